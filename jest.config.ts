@@ -1,0 +1,41 @@
+import type { Config } from 'jest';
+
+/** `EXPRESS=4 npm test` runs every test on Express 4. */
+const express = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
+
+function project(displayName: string, emitDecoratorMetadata: boolean, testMatch: string[]): Config {
+  const tsconfig = {
+    target: 'ES2022',
+    module: 'commonjs',
+    isolatedModules: true,
+    esModuleInterop: true,
+    experimentalDecorators: true,
+    emitDecoratorMetadata,
+  };
+  return {
+    displayName,
+    testMatch,
+    roots: ['<rootDir>/src', '<rootDir>/test', '<rootDir>/sample-server'],
+    globals: { TYPE_METADATA: emitDecoratorMetadata },
+    transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
+    moduleNameMapper: {
+      '^express-dto-binder$': '<rootDir>/src/index.ts',
+      '^express-dto-binder/client$': '<rootDir>/src/client/index.ts',
+      '^express-dto-binder/(msgpack|protobuf)$': '<rootDir>/src/formats/$1.ts',
+      ...express,
+    },
+  };
+}
+
+const config: Config = {
+  testTimeout: 30_000,
+  collectCoverageFrom: ['src/**/*.ts'],
+  coverageThreshold: { global: { branches: 95 } },
+  projects: [
+    project('tsc', true, ['<rootDir>/test/**/*.test.ts']),
+    // esbuild, tsx and swc may emit no design:type, and a DTO must bind the same.
+    project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts']),
+  ],
+};
+
+export default config;
