@@ -1,0 +1,60 @@
+import { STATUS_OF, type ErrorCode } from './codes';
+
+/** One bad field of a request. */
+export interface FieldError {
+  /** The validator's name, such as `isInt`, or a code from the library's table. */
+  errorCode: string;
+  /** The full path in wire names, such as `lines[1].quantity`. */
+  fieldName: string;
+  /** What is wrong with the value. */
+  message: string;
+}
+
+/** What an {@link HttpError} can carry beside its status, code and message. */
+export interface HttpErrorOptions {
+  /** The fields at fault. */
+  errors?: readonly FieldError[];
+  /** Headers for the response, such as `Retry-After`. */
+  headers?: Readonly<Record<string, string>>;
+  /** The underlying error. It is never sent. */
+  cause?: unknown;
+}
+
+/**
+ * An error meant for the client. It has `status`, `statusCode`, `expose` and `headers` as http-errors defines them,
+ * so any Express error handler can take it.
+ *
+ * @example
+ * throw new HttpError(409, 'EmailTaken', 'That address has an account already');
+ */
+export class HttpError extends Error {
+  override readonly name: string = 'HttpError';
+  /** The HTTP status, from 400 to 599. */
+  readonly status: number;
+  /** The same as `status`. */
+  readonly statusCode: number;
+  /** A stable name for the cause, sent as `errorCode`. */
+  readonly code: string;
+  /** Always true: the message was written for the client, whatever the status. */
+  readonly expose: boolean = true;
+  /** The fields at fault. */
+  readonly errors: readonly FieldError[];
+  /** Headers for the response. */
+  readonly headers: Readonly<Record<string, string>> | undefined;
+
+  constructor(status: number, code: string, message: string, options: HttpErrorOptions = {}) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    if (!Number.isInteger(status) || status < 400 || status > 599) {
+      throw new RangeError(`An HttpError needs a status from 400 to 599, not ${status}`);
+    }
+    this.status = this.statusCode = status;
+    this.code = code;
+    this.errors = options.errors ?? [];
+    this.headers = options.headers;
+  }
+}
+
+/** An error from the library's own table. */
+export function refusal(code: ErrorCode, message: string, options?: HttpErrorOptions): HttpError {
+  return new HttpError(STATUS_OF[code], code, message, options);
+}

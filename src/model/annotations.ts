@@ -1,0 +1,109 @@
+import type { Class } from './shape';
+
+/** A part of the request that a value can come from. */
+export type Source = 'route' | 'query' | 'body' | 'header' | 'cookie';
+
+/** Limits on the files of one `@Upload()` property. */
+export interface UploadOptions {
+  /** Takes a list of files. `@IsArray()` or an emitted array type says the same. */
+  multiple?: boolean;
+  /** The largest file, in bytes or as text such as `'2mb'`. Default `limits.fileSize`. */
+  maxSize?: number | string;
+  /** The media types taken, such as `'image/png'` or `'image/*'`. It is the client's label that is checked. */
+  types?: readonly string[];
+}
+
+/** How a class or a property is spelled in XML. No other format looks at this. */
+export interface XmlOptions {
+  /** The element's or attribute's name. On a class: its name as the root and as a list item. */
+  name?: string;
+  /** The namespace. On a class it also holds for the class's child elements. */
+  namespace?: string;
+  /** The prefix to write the namespace with. Without one, it becomes the default namespace. */
+  prefix?: string;
+  /** On a property: an attribute of its class's element, or that element's text. Default `'element'`. */
+  as?: 'element' | 'attribute' | 'text';
+  /** On a property: its place. Lower comes first, after all that have none. */
+  order?: number;
+  /** On a list: one element around the items (the default), or the property's element once for each item. */
+  list?: 'wrapped' | 'repeated';
+  /** On a wrapped list: the name of its items. */
+  itemName?: string;
+  /** On a date: its spelling in UTC, made of `yyyy`, `MM`, `dd`, `HH`, `mm`, `ss`, `SSS` and literal text. */
+  date?: string;
+}
+
+/** A path that `services()` serves a DTO at. */
+export interface RouteDefinition {
+  /** The template, such as `/orders/{id}`. */
+  readonly path: string;
+  /** Upper-case verbs. An empty list takes all. */
+  readonly verbs: readonly string[];
+}
+
+/** What `@Returns` takes: a class, `String`, `Number`, `Boolean`, `Date` or `Buffer`, or one of those in brackets. */
+export type ResponseType = Class | readonly [Class];
+
+export interface PropertyAnnotations {
+  from?: { source: Source; name: string | undefined };
+  body?: 'message' | 'stream';
+  upload?: UploadOptions;
+  wrapper?: Class;
+  xml?: XmlOptions;
+}
+
+export interface ClassAnnotations {
+  routes: RouteDefinition[];
+  returns?: ResponseType;
+  xml?: XmlOptions;
+  properties: Map<string, PropertyAnnotations>;
+}
+
+const store = new WeakMap<object, ClassAnnotations>();
+
+/** What the library's decorators have said on this very class. */
+export function annotationsOf(type: object): ClassAnnotations {
+  let annotations = store.get(type);
+  if (!annotations) store.set(type, (annotations = { routes: [], properties: new Map() }));
+  return annotations;
+}
+
+/** A class and its base classes, the furthest base first. */
+export function lineageOf(type: Class): Class[] {
+  const base: unknown = Object.getPrototypeOf(type);
+  return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
+}
+
+/** The annotations of a class's properties, with the inherited ones. */
+export function propertyAnnotationsOf(type: Class): Map<string, PropertyAnnotations> {
+  const merged = new Map<string, PropertyAnnotations>();
+  for (const ancestor of lineageOf(type)) {
+    for (const [key, own] of annotationsOf(ancestor).properties) merged.set(key, { ...merged.get(key), ...own });
+  }
+  return merged;
+}
+
+/** What the class, or its nearest base that says so, answers with. */
+export function responseTypeOf(type: Class): ResponseType | undefined {
+  return lineageOf(type)
+    .map((ancestor) => annotationsOf(ancestor).returns)
+    .findLast(Boolean);
+}
+
+/** Under standard decorators the second argument is a context object, and nothing reaches the class. */
+export function assertLegacyDecorator(decorator: string, key: unknown): void {
+  if (typeof key !== 'object') return;
+  throw new TypeError(
+    `@${decorator} was compiled as a standard decorator. Set "experimentalDecorators": true in tsconfig.json.`,
+  );
+}
+
+const VERB = /^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS|QUERY|SEARCH|REPORT|PROPFIND|PROPPATCH|COPY|MOVE|PURGE)$/;
+
+/** Reads `'get, put'` or `['GET', 'PUT']`. `ANY` stands for all verbs, as an empty list does. */
+export function verbsOf(verbs: string | readonly string[]): string[] {
+  const list = [verbs].flat().flatMap((text) => text.toUpperCase().match(/[^\s,;]+/g) ?? []);
+  const wrong = list.find((verb) => verb !== 'ANY' && !VERB.test(verb));
+  if (wrong) throw new TypeError(`"${wrong}" is not an HTTP verb`);
+  return list.includes('ANY') ? [] : [...new Set(list)];
+}

@@ -1,0 +1,145 @@
+import { annotationsOf, lineageOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
+import type { PlainObject } from './plain-data';
+import { readProperty, type ShapeContext } from './property';
+import { rulesOf, typeRulesOf } from './rules';
+import type { Class, Property, Shape } from './shape';
+import { TransformerMetadata, type Direction } from './transformer-metadata';
+
+interface Members {
+  properties: Property[];
+  validated: Property[];
+  body: Property | undefined;
+  byName: Map<string, Property>;
+  byLowerName: Map<string, Property>;
+  unsetKeys: string[];
+  opaque: boolean;
+}
+
+function descriptorOf(type: Class, key: string): PropertyDescriptor | undefined {
+  return lineageOf(type)
+    .map((ancestor) => Object.getOwnPropertyDescriptor(ancestor.prototype, key))
+    .findLast(Boolean);
+}
+
+/** A new instance shows the defaults and, where fields are defined, their order. */
+function sampleOf(type: Class): PlainObject | undefined {
+  try {
+    return new (type as new () => PlainObject)();
+  } catch {
+    return undefined;
+  }
+}
+
+/** A class's shape. Its members are read on first use, so that classes can refer to each other. */
+export class ClassShape implements Shape {
+  readonly name: string;
+  readonly xml: XmlOptions;
+  private readonly transformer: TransformerMetadata;
+  private known: Members | undefined;
+
+  constructor(
+    readonly type: Class,
+    private readonly direction: Direction,
+    private readonly context: ShapeContext,
+  ) {
+    this.name = type.name;
+    // A subclass stays in its base's namespace, but has a name of its own.
+    const inherited = lineageOf(type).map((ancestor) => annotationsOf(ancestor).xml);
+    const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
+    this.xml = { namespace, prefix, ...inherited.at(-1) };
+    this.transformer = new TransformerMetadata(type, direction, context.transformer);
+  }
+
+  get properties(): readonly Property[] {
+    return this.members.properties;
+  }
+
+  get validated(): readonly Property[] {
+    return this.members.validated;
+  }
+
+  get body(): Property | undefined {
+    return this.members.body;
+  }
+
+  get unsetKeys(): readonly string[] {
+    return this.members.unsetKeys;
+  }
+
+  get opaque(): boolean {
+    return this.members.opaque;
+  }
+
+  find(name: string): Property | undefined {
+    const { byName, byLowerName } = this.members;
+    return byName.get(name) ?? byLowerName.get(name.toLowerCase());
+  }
+
+  extraName(key: string): string | undefined {
+    return this.transformer.open && !this.transformer.isHidden(key) ? this.context.rename(key) : undefined;
+  }
+
+  private get members(): Members {
+    return (this.known ??= this.readMembers());
+  }
+
+  private readMembers(): Members {
+    const { type, direction, context, transformer } = this;
+    const sample = sampleOf(type);
+    const fields = Object.keys(sample ?? {});
+    const annotations = propertyAnnotationsOf(type);
+    const rules = rulesOf(type, context.validator);
+    const allRules = typeRulesOf(type);
+    const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
+    // A response has the fields without decorators too.
+    const declared = direction === 'out' ? new Set([...decorated, ...fields]) : decorated;
+    const ordered = [...declared].every((key) => fields.includes(key) || descriptorOf(type, key))
+      ? new Set([...fields.filter((key) => declared.has(key)), ...declared])
+      : declared;
+
+    const all = [...ordered].map((key) =>
+      readProperty(
+        {
+          owner: type,
+          key,
+          direction,
+          transformer,
+          annotations: annotations.get(key) ?? {},
+          rules: rules.get(key) ?? [],
+          allRules: allRules.get(key) ?? [],
+          defaultValue: fields.includes(key) ? sample?.[key] : undefined,
+        },
+        context,
+      ),
+    );
+    const properties = all.filter(({ key, exposed, defaultValue }) => {
+      if (transformer.isHidden(key) || key === '__proto__' || key === 'constructor') return false;
+      const descriptor = descriptorOf(type, key);
+      if (direction === 'out') return exposed || (transformer.open && !descriptor);
+      if ((descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
+      const { from, body, upload } = annotations.get(key) ?? {};
+      return exposed || transformer.open || (from ?? body ?? upload) !== undefined;
+    });
+    // A header's or a cookie's name is not one that the query or the body can use.
+    const named = properties.filter(
+      ({ from }) => direction === 'out' || (from?.source !== 'header' && from?.source !== 'cookie'),
+    );
+    return {
+      properties,
+      // What cannot be sent is not required, but its validators still run.
+      validated: all.map((property) => (properties.includes(property) ? property : { ...property, required: false })),
+      body: properties.find(({ key }) => annotations.get(key)?.body),
+      byName: new Map(named.map((property) => [property.name, property])),
+      byLowerName: new Map(named.toReversed().map((property) => [property.name.toLowerCase(), property])),
+      unsetKeys: fields.filter((key) => sample?.[key] === undefined),
+      opaque: decorated.size === 0 && (!sample || fields.length > 0),
+    };
+  }
+}
+
+/** A shape with a name and no properties. */
+export function bareShape(type: Class): Shape {
+  const nothing = (): undefined => undefined;
+  const members = { properties: [], validated: [], unsetKeys: [], body: undefined, opaque: true };
+  return { type, name: type.name, xml: annotationsOf(type).xml ?? {}, ...members, find: nothing, extraName: nothing };
+}

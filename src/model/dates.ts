@@ -1,0 +1,86 @@
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+
+// A space stands for the plus of an offset too: that is what an unescaped `+` in a query decodes to.
+const ZONE = String.raw`(Z|UTC|GMT| ?[+-]\d\d(?::?\d\d)?| \d\d:\d\d)`;
+const ISO = new RegExp(
+  String.raw`^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?)?${ZONE}?$`,
+  'i',
+);
+const ISO_BASIC = new RegExp(
+  String.raw`^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d{1,12}))?)?${ZONE}?)?$`,
+  'i',
+);
+const DAY = '(?:mon|tue|wed|thu|fri|sat|sun)';
+const RFC_1123 = new RegExp(
+  String.raw`^(?:${DAY}, )?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d):(\d\d)(?::(\d\d))? (GMT|UTC|Z|[+-]\d{4})$`,
+  'i',
+);
+const JS_TO_STRING = new RegExp(
+  String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4})(?: \(.{1,100}\))?$`,
+  'i',
+);
+// The offset of a WCF date says where it was written. The number is UTC already.
+const WCF = /^\\?\/Date\((-?\d{1,16})(?:[+-]\d{4})?\)\\?\/$/;
+
+type Part = string | number | undefined;
+
+function offsetMinutes(zone: string | undefined): number {
+  const digits = zone?.replace(/\D/g, '');
+  if (!zone || !digits) return 0;
+  const hours = Number(digits.slice(0, 2));
+  const minutes = Number(digits.slice(2));
+  if (hours > 23 || minutes > 59) return NaN;
+  return (zone.includes('-') ? -1 : 1) * (hours * 60 + minutes);
+}
+
+function fromTime(time: number): Date | undefined {
+  const date = new Date(time);
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+function fromParts([year, month, day, hour, minute, second, fraction, zone]: readonly Part[]): Date | undefined {
+  const [h, m, s] = [Number(hour ?? 0), Number(minute ?? 0), Number(second ?? 0)];
+  // Date.UTC would move the years 0 to 99 into the 1900s.
+  const date = new Date(0);
+  date.setUTCFullYear(Number(year), Number(month) - 1, Number(day));
+  if (date.getUTCMonth() !== Number(month) - 1 || h > 23 || m > 59 || s > 59) return undefined;
+  const ms = fraction === undefined ? 0 : Number(`${fraction}00`.slice(0, 3));
+  return fromTime(date.getTime() + ((h * 60 + m - offsetMinutes(zone as string | undefined)) * 60 + s) * 1000 + ms);
+}
+
+const monthOf = (name: string | undefined): number => MONTHS.indexOf(String(name).toLowerCase()) + 1;
+
+/** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
+export function parseDate(text: string): Date | undefined {
+  let m = ISO.exec(text) ?? ISO_BASIC.exec(text);
+  // `2025-01-31 10:00` must not be taken for a date with an offset, so a zone with a space needs a time before it.
+  if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : fromParts(m.slice(1));
+  if ((m = WCF.exec(text))) return fromTime(Number(m[1]));
+  if ((m = RFC_1123.exec(text))) return fromParts([m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]]);
+  if ((m = JS_TO_STRING.exec(text))) return fromParts([m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]]);
+  return undefined;
+}
+
+/** ISO 8601 as .NET writes it: no trailing zeros in the fraction. */
+export function shortIsoDate(date: Date): string {
+  return date.toISOString().replace(/\.?0*Z$/, 'Z');
+}
+
+const TOKENS = ['yyyy', 'MM', 'dd', 'HH', 'mm', 'ss', 'SSS'];
+const TOKEN = new RegExp(TOKENS.join('|'), 'g');
+
+/** Writes a date in UTC by a pattern such as `dd.MM.yyyy`. */
+export function formatDateAs(date: Date, pattern: string): string {
+  const parts = date.toISOString().split(/(?<=\d)\D/);
+  return pattern.replace(TOKEN, (token) => parts[TOKENS.indexOf(token)]!);
+}
+
+/** Reads what {@link formatDateAs} writes. */
+export function parseDateAs(text: string, pattern: string): Date | undefined {
+  const parts: string[] = [];
+  for (const { 0: token, index } of pattern.matchAll(TOKEN)) {
+    parts[TOKENS.indexOf(token)] = text.slice(index, index + token.length);
+  }
+  const date = fromParts(parts);
+  return date && formatDateAs(date, pattern) === text ? date : undefined;
+}

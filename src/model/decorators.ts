@@ -1,0 +1,154 @@
+import 'reflect-metadata';
+import bytes from 'bytes';
+import {
+  annotationsOf,
+  assertLegacyDecorator,
+  verbsOf,
+  type PropertyAnnotations,
+  type ResponseType,
+  type Source,
+  type UploadOptions,
+  type XmlOptions,
+} from './annotations';
+import type { Class } from './shape';
+import { checkXmlOptions } from './xml-options';
+
+const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
+
+function onProperty(decorator: string, annotations: PropertyAnnotations): PropertyDecorator {
+  return (target, key) => {
+    assertLegacyDecorator(decorator, key);
+    if (typeof target === 'function' || typeof key !== 'string') {
+      throw new TypeError(`@${decorator} goes on an instance property with a string name`);
+    }
+    const { properties } = annotationsOf(target.constructor);
+    properties.set(key, { ...properties.get(key), ...annotations });
+  };
+}
+
+/**
+ * Says where `services()` serves a DTO. A class can have several; a subclass inherits none.
+ *
+ * @param path - A template with `{Var}`, `{Rest*}`, or variables inside a segment.
+ * @param verbs - A list, or text such as `'GET PUT'`. With none, the route takes every verb.
+ * @example
+ * ```ts
+ * @Route('/orders/{id}', 'GET')
+ * class GetOrder { @IsInt() id!: number; }
+ * ```
+ */
+export function Route(path: string, verbs: string | readonly string[] = []): ClassDecorator {
+  if (typeof path !== 'string' || !path.startsWith('/')) throw new TypeError('@Route needs a path that starts with /');
+  const route = { path, verbs: verbsOf(verbs) };
+  return (target: object, context?: unknown) => {
+    assertLegacyDecorator('Route', context);
+    // Decorators run from the bottom up.
+    annotationsOf(target).routes.unshift(route);
+  };
+}
+
+/**
+ * Says what a DTO is answered with. A plain object that the handler returns is cut down to that class's properties.
+ *
+ * @example
+ * ```ts
+ * @Returns([Order])
+ * class FindOrders { declare readonly $returns?: Order[]; }
+ * ```
+ */
+export function Returns(type: ResponseType): ClassDecorator {
+  const item: unknown = Array.isArray(type) && type.length === 1 ? type[0] : type;
+  if (typeof item !== 'function' || !item.prototype) {
+    throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
+  }
+  return (target: object, context?: unknown) => {
+    assertLegacyDecorator('Returns', context);
+    annotationsOf(target).returns = type;
+  };
+}
+
+/**
+ * Makes one property the whole body, so that a bare list binds beside route values.
+ *
+ * @example
+ * ```ts
+ * class SetTags { @IsInt() id!: number; @MessageBody() @IsString({ each: true }) tags!: string[]; }
+ * ```
+ */
+export function MessageBody(): PropertyDecorator {
+  return onProperty('MessageBody', { body: 'message' });
+}
+
+/**
+ * Pins a property to one source. `name` is its name there, if that is not its wire name.
+ *
+ * @example
+ * ```ts
+ * class Report { @From('header', 'X-Tenant') @IsUUID() tenant!: string; }
+ * ```
+ */
+export function From(source: Source, name?: string): PropertyDecorator {
+  if (!SOURCES.includes(source)) throw new TypeError(`@From needs one of: ${SOURCES.join(', ')}`);
+  return onProperty('From', { from: { source, name } });
+}
+
+/**
+ * Gives a property the body as a `Readable`, inflated but not parsed, whatever its type.
+ *
+ * @example
+ * ```ts
+ * class PutFile { @IsString() name!: string; @RequestStream() content!: Readable; }
+ * ```
+ */
+export function RequestStream(): PropertyDecorator {
+  return onProperty('RequestStream', { body: 'stream' });
+}
+
+/**
+ * Gives a property the file, or files, of a multipart form. It is required unless it has `@IsOptional()` or a default.
+ *
+ * @example
+ * ```ts
+ * class SetAvatar { @Upload({ maxSize: '2mb', types: ['image/*'] }) picture!: UploadedFile; }
+ * ```
+ */
+export function Upload(options: UploadOptions = {}): PropertyDecorator {
+  const { multiple, maxSize, types, ...others } = options;
+  const size = maxSize === undefined ? undefined : (bytes.parse(maxSize) ?? NaN);
+  const typesFit = types === undefined || (Array.isArray(types) && types.every((type) => /^\S+\/\S+$/.test(`${type}`)));
+  if (Object.keys(others).length > 0 || !typesFit || (size !== undefined && !(size >= 0))) {
+    throw new TypeError(`@Upload takes multiple, maxSize (such as '2mb') and types (such as ['image/*'])`);
+  }
+  return onProperty('Upload', { upload: { multiple, maxSize: size, types } });
+}
+
+/**
+ * Says that a property is kept in a wrapper from the `wrappers` option. Its other decorators describe the inner value.
+ * It can be left out where the property has a default, or the compiler emits type metadata.
+ *
+ * @example
+ * ```ts
+ * class Hello { @Wrapped(Option) @IsString() name!: Option<string>; }
+ * ```
+ */
+export function Wrapped(wrapper: Class): PropertyDecorator {
+  if (typeof wrapper !== 'function') throw new TypeError('@Wrapped needs the class of a wrapper');
+  return onProperty('Wrapped', { wrapper });
+}
+
+/**
+ * Controls how a class or a property is spelled in XML, in both directions.
+ *
+ * @example
+ * ```ts
+ * @Xml({ name: 'PO', namespace: 'urn:example:orders' })
+ * class PurchaseOrder { @Xml({ as: 'attribute', name: 'No' }) @IsInt() number!: number; }
+ * ```
+ */
+export function Xml(options: XmlOptions): ClassDecorator & PropertyDecorator {
+  checkXmlOptions(options);
+  return (target: object, key?: string | symbol): void => {
+    if (key === undefined) annotationsOf(target).xml = options;
+    else onProperty('Xml', { xml: options })(target, key);
+  };
+}

@@ -1,0 +1,93 @@
+import { isPlainObject } from './plain-data';
+import { RuleEvidence, typeOfValues } from './rule-types';
+import type { Rule } from './rules';
+import { ANY, isStructured, type ValueType } from './shape';
+
+/** All that is known of one property's type. */
+export interface TypeClues {
+  /** What `@Type` or `@Upload` says of the value or its items. */
+  explicit: ValueType | undefined;
+  /** The class that `@Type` names, which may be a container. */
+  explicitClass: unknown;
+  rules: readonly Rule[];
+  /** The emitted `design:type`, if the compiler emits any. */
+  design: unknown;
+  defaultValue: unknown;
+  /** `@MessageBody()`. */
+  wholeBody: boolean;
+  /** The type that a class stands for, if it is a scalar's, has a converter or has decorators. */
+  typeOfClass: (type: unknown) => ValueType | undefined;
+}
+
+type Container = 'array' | 'set' | 'map' | 'record' | 'array or record';
+
+function containerOfClass(type: unknown): Container | undefined {
+  return type === Set ? 'set' : type === Map ? 'map' : type === Array ? 'array' : undefined;
+}
+
+const classOf = (value: unknown): unknown => (typeof value === 'object' ? value?.constructor : undefined);
+
+function containerOf(clues: TypeClues, own: RuleEvidence): Container | undefined {
+  const declared = [clues.explicitClass, own.instanceOf, clues.design, classOf(clues.defaultValue)]
+    .map(containerOfClass)
+    .find(Boolean);
+  if (declared && declared !== 'array') return declared;
+  if (own.saysList) return 'array';
+  // A transform or a converter may well turn one piece of text into a list.
+  if (declared && !own.scalar) return 'array';
+  if (!clues.rules.some((rule) => rule.each)) return undefined;
+  if (declared) return 'array';
+  if (own.saysObject || isPlainObject(clues.defaultValue)) return 'record';
+  // `Object` is what tsc emits for a record, and for `Line[] | null` too.
+  if (clues.design === Object && !clues.wholeBody) return 'array or record';
+  // `each` on a single value is harmless in class-validator, so people leave it there.
+  return clues.typeOfClass(clues.design) || own.scalar ? undefined : 'array';
+}
+
+/** `@Type` wins, but a validator can narrow it: `Number` to an integer, or to an enum. */
+function narrowed(explicit: ValueType | undefined, byRules: ValueType | undefined): ValueType | undefined {
+  if (!explicit || !byRules) return explicit ?? byRules;
+  const narrows = byRules.kind === 'enum' && (explicit.kind === 'number' || explicit.kind === 'string');
+  return narrows || byRules.kind === explicit.kind ? byRules : explicit;
+}
+
+function singleType(clues: TypeClues, own: RuleEvidence): ValueType {
+  const { explicit, design, defaultValue, typeOfClass } = clues;
+  const designed = typeOfClass(design);
+  return (
+    narrowed(explicit, own.scalar) ??
+    typeOfClass(own.instanceOf) ??
+    designed ??
+    typeOfValues([defaultValue]) ??
+    typeOfClass(classOf(defaultValue)) ??
+    (own.saysObject || isPlainObject(defaultValue) ? { kind: 'map', item: ANY, container: 'record' } : undefined) ??
+    (own.saysCoordinate ? { kind: 'number', integer: false } : ANY)
+  );
+}
+
+function itemType(clues: TypeClues, each: RuleEvidence): ValueType {
+  const { explicit, defaultValue, typeOfClass } = clues;
+  const item =
+    narrowed(explicit, each.scalar) ??
+    typeOfClass(each.instanceOf) ??
+    (Array.isArray(defaultValue) ? typeOfValues(defaultValue) : undefined) ??
+    (each.saysObject ? { kind: 'map', item: ANY, container: 'record' } : ANY);
+  return each.saysList ? listOf(item, 'array', true) : item;
+}
+
+function listOf(item: ValueType, container: 'array' | 'set', unruled: boolean): ValueType & { kind: 'list' } {
+  const orNested = unruled && !isStructured(item) && item.kind !== 'any' && item.kind !== 'file';
+  return { kind: 'list', item, container, orNested };
+}
+
+/** Types come from `@Type`, else the validators, else `design:type`, else the default value. */
+export function inferType(clues: TypeClues): ValueType {
+  const own = new RuleEvidence(clues.rules, false);
+  const each = new RuleEvidence(clues.rules, true);
+  const container = containerOf(clues, own);
+  if (!container) return singleType(clues, own.saysAnything ? own : each);
+  const item = itemType(clues, each);
+  if (container === 'map' || container === 'record') return { kind: 'map', item, container };
+  const list = listOf(item, container === 'set' ? 'set' : 'array', !each.saysAnything && clues.explicit !== undefined);
+  return container === 'array or record' ? { ...list, orRecord: true } : list;
+}

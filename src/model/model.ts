@@ -1,0 +1,98 @@
+import { propertyAnnotationsOf, type ResponseType } from './annotations';
+import { bareShape, ClassShape } from './class-shape';
+import { namerFor, type Naming } from './naming';
+import type { ShapeContext } from './property';
+import { rulesOf, type RuleOptions } from './rules';
+import { ANY, type Class, type Converter, type Shape, type ValueType, type Wrapper } from './shape';
+import { TransformerMetadata, type Direction, type TransformerOptions } from './transformer-metadata';
+
+/** The options that change what a class looks like on the wire. */
+export interface ModelOptions {
+  naming?: Naming;
+  converters?: readonly Converter[];
+  wrappers?: readonly Wrapper[];
+  transformer?: TransformerOptions;
+  validator?: RuleOptions;
+}
+
+const SCALARS = new Map<unknown, ValueType>([
+  [String, { kind: 'string' }],
+  [Number, { kind: 'number', integer: false }],
+  [Boolean, { kind: 'boolean' }],
+  [Date, { kind: 'date' }],
+  [BigInt, { kind: 'bigint' }],
+  [Uint8Array, { kind: 'bytes' }],
+  [globalThis.Buffer ?? Uint8Array, { kind: 'bytes' }],
+]);
+
+/** These say nothing of the values that they hold. */
+const VAGUE = new Set<unknown>([Object, Array, Set, Map, Function, Promise, Symbol]);
+
+/** True if `type` is `base` or extends it. */
+export function extendsClass(type: unknown, base: Class): boolean {
+  return type === base || (typeof type === 'function' && type.prototype instanceof base);
+}
+
+/** The shapes of classes under one set of options. Each is read from the decorators once. */
+export class Model implements ShapeContext {
+  readonly rename: (name: string) => string;
+  readonly transformer: TransformerOptions;
+  readonly validator: RuleOptions;
+  private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
+  private readonly bareShapes = new WeakMap<Class, Shape>();
+  private readonly decorated = new WeakMap<Class, boolean>();
+
+  constructor(readonly options: ModelOptions = {}) {
+    this.rename = namerFor(options.naming);
+    this.transformer = options.transformer ?? {};
+    this.validator = options.validator ?? {};
+  }
+
+  shapeOf(type: Class, direction: Direction): Shape {
+    let shape = this.shapes[direction].get(type);
+    if (!shape) this.shapes[direction].set(type, (shape = new ClassShape(type, direction, this)));
+    return shape;
+  }
+
+  /** The shape of a class with no decorators that turns up in a response. The class is not constructed for it. */
+  bareShapeOf(type: Class): Shape {
+    let shape = this.bareShapes.get(type);
+    if (!shape) this.bareShapes.set(type, (shape = bareShape(type)));
+    return shape;
+  }
+
+  /** The type that `@Returns` declares. */
+  responseType(declared: ResponseType): ValueType {
+    if (typeof declared === 'function') return this.typeOfClass(declared, 'out', true) ?? ANY;
+    return { kind: 'list', item: this.responseType(declared[0]), container: 'array' };
+  }
+
+  typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined {
+    if (typeof type !== 'function' || VAGUE.has(type)) return undefined;
+    const converter = this.converterFor(type);
+    if (converter) return { kind: 'converted', converter };
+    const scalar = SCALARS.get(type);
+    if (scalar) return scalar;
+    if (this.wrapperFor(type) || !(named || this.isDecorated(type as Class))) return undefined;
+    return { kind: 'object', shape: this.shapeOf(type as Class, direction) };
+  }
+
+  converterFor(type: unknown): Converter | undefined {
+    return this.options.converters?.findLast((converter) => extendsClass(type, converter.type));
+  }
+
+  wrapperFor(type: unknown): Wrapper | undefined {
+    return this.options.wrappers?.findLast((wrapper) => extendsClass(type, wrapper.type));
+  }
+
+  /** True if a property of the class has a decorator from any of the three libraries, or the class excludes all. */
+  isDecorated(type: Class): boolean {
+    let decorated = this.decorated.get(type);
+    if (decorated === undefined) {
+      const metadata = new TransformerMetadata(type, 'in', {});
+      decorated = metadata.keys.length + rulesOf(type).size + propertyAnnotationsOf(type).size > 0 || !metadata.open;
+      this.decorated.set(type, decorated);
+    }
+    return decorated;
+  }
+}

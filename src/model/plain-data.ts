@@ -1,0 +1,44 @@
+/** An object that holds data alone: its keys came from a request or go into a response. */
+export type PlainObject = Record<string, unknown>;
+
+/** True for `{}` and `Object.create(null)`, from any realm. */
+export function isPlainObject(value: unknown): value is PlainObject {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}
+
+export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+}
+
+/** Reads a key without looking at the prototype. */
+export function getKey(source: object, key: string): unknown {
+  return Object.hasOwn(source, key) ? (source as PlainObject)[key] : undefined;
+}
+
+const FAR_INDEX = 2 ** 31;
+
+/** Writes a key that a stranger chose. `__proto__` becomes an own key like any other. */
+export function setKey(target: PlainObject, key: string, value: unknown): void {
+  if (key === '__proto__') {
+    Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+    return;
+  }
+  // V8 reserves 12 kB for `{ 1000: x }`, so a megabyte of those would take a gigabyte. An object that has once held
+  // a very large index keeps its numeric keys in a hash table instead.
+  if (key.length > 1 && key.charCodeAt(0) <= 57 && Number(key) > 0 && !Object.hasOwn(target, FAR_INDEX)) {
+    target[FAR_INDEX] = undefined;
+    delete target[FAR_INDEX];
+  }
+  target[key] = value;
+}
+
+/** Shortens a name that a client chose, for use in a message. */
+export function clip(name: string): string {
+  return name.length > 80 ? `${name.slice(0, 80)}…` : name;
+}

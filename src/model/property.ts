@@ -1,0 +1,131 @@
+import type { TypeMetadata } from 'class-transformer';
+import type { PropertyAnnotations } from './annotations';
+import { inferType } from './infer-type';
+import type { Rule, RuleOptions } from './rules';
+import { ANY, leafOf, type Class, type Property, type Shape, type ValueType, type Wrapper } from './shape';
+import type { Direction, TransformerMetadata, TransformerOptions } from './transformer-metadata';
+
+/** What reading a class needs from the model. */
+export interface ShapeContext {
+  readonly rename: (name: string) => string;
+  readonly transformer: TransformerOptions;
+  readonly validator: RuleOptions;
+  shapeOf(type: Class, direction: Direction): Shape;
+  /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
+  typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
+  wrapperFor(type: unknown): Wrapper | undefined;
+}
+
+/** What the decorators and a new instance say of one property. */
+export interface PropertyFacts {
+  owner: Class;
+  key: string;
+  direction: Direction;
+  transformer: TransformerMetadata;
+  annotations: PropertyAnnotations;
+  /** The rules in force under the chosen groups. */
+  rules: readonly Rule[];
+  /** The rules of every group: the class's own list first, then each base class's. */
+  allRules: readonly (readonly Rule[])[];
+  defaultValue: unknown;
+}
+
+function unionOf({ options }: TypeMetadata, direction: Direction, context: ShapeContext): ValueType | undefined {
+  if (!options.discriminator) return undefined;
+  const { property, subTypes } = options.discriminator;
+  const variants = subTypes.map(({ name, value }) => ({ name, shape: context.shapeOf(value, direction) }));
+  const keepsDiscriminator = options.keepDiscriminatorProperty === true;
+  return {
+    kind: 'union',
+    discriminator: context.rename(property),
+    discriminatorKey: property,
+    keepsDiscriminator,
+    variants,
+  };
+}
+
+function namedClass({ owner, key }: PropertyFacts, metadata: TypeMetadata | undefined): unknown {
+  if (!metadata || metadata.typeFunction?.length || metadata.options.discriminator) return undefined;
+  if (!metadata.typeFunction) return metadata.reflectedType;
+  const type: unknown = metadata.typeFunction();
+  if (typeof type === 'function') return type;
+  throw new TypeError(`@Type on ${owner.name}.${key} gives no class. Is there a circular import?`);
+}
+
+function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
+  const { annotations, direction, owner, key } = facts;
+  if (annotations.body === 'stream') return { kind: 'stream' };
+  const wrapper = context.wrapperFor(facts.defaultValue?.constructor);
+  const types = (facts.allRules.length > 0 ? facts.allRules : [[]]).map((rules) =>
+    inferType({
+      explicit: annotations.upload ? { kind: 'file' } : explicit,
+      explicitClass: annotations.upload?.multiple ? Array : named,
+      rules,
+      design: Reflect.getMetadata('design:type', owner.prototype as object, key),
+      defaultValue: wrapper ? wrapper.unwrap(facts.defaultValue) : facts.defaultValue,
+      wholeBody: annotations.body !== undefined || annotations.upload !== undefined,
+      typeOfClass: (type) => context.typeOfClass(type, direction, false),
+    }),
+  );
+  return types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!;
+}
+
+const hasKind = (rules: readonly Rule[], ...kinds: Rule['kind'][]): boolean =>
+  rules.some((rule) => kinds.includes(rule.kind));
+
+export function readProperty(facts: PropertyFacts, context: ShapeContext): Property {
+  const { owner, key, direction, transformer, annotations, rules, defaultValue } = facts;
+  const allRules = facts.allRules[0] ?? [];
+  const metadata = transformer.typeOf(key);
+  const named = namedClass(facts, metadata);
+  const explicitType =
+    metadata && (unionOf(metadata, direction, context) ?? context.typeOfClass(named, direction, true));
+  const type = declaredType(facts, context, explicitType, named);
+  const design: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
+  const wrapper = [annotations.wrapper, design, named, defaultValue?.constructor]
+    .map((candidate) => context.wrapperFor(candidate))
+    .find(Boolean);
+
+  const typeFunction = metadata?.typeFunction?.length && !explicitType ? metadata.typeFunction : undefined;
+  const typeFor = (object: object): ValueType => {
+    const chosen: unknown = typeFunction?.({ newObject: undefined, object, property: key });
+    return declaredType(facts, context, context.typeOfClass(chosen, direction, true) ?? ANY, chosen);
+  };
+
+  const name = transformer.nameOf(key) ?? context.rename(key);
+  const { from, upload, body } = annotations;
+  const pinnedName = from && (from.name ?? name);
+  const transforms = transformer.transformsOf(key);
+  const ungrouped = allRules.filter((rule) => !rule.metadata.groups?.length);
+  const optional = hasKind(rules, 'optional', 'condition') || hasKind(ungrouped, 'optional', 'condition');
+  const outOfGroup = allRules.length > 0 && rules.length === 0;
+  const isNested = type.kind === 'object' || type.kind === 'union';
+  const nestedRules = allRules.filter((rule) => rule.kind === 'nested');
+  return {
+    key,
+    name: direction === 'in' && (from?.source === 'body' || from?.source === 'query') ? pinnedName! : name,
+    type,
+    optional,
+    nullableItems:
+      allRules.some((rule) => rule.kind === 'optional' && rule.each) ||
+      (optional && nestedRules.length === 0 && leafOf(type).kind !== 'union'),
+    defaultValue,
+    from: from && { source: from.source, name: pinnedName! },
+    transformed: transforms.length > 0,
+    rules,
+    wrapper,
+    upload,
+    xml: annotations.xml ?? {},
+    exposedName: transformer.nameOf(key) ?? key,
+    exposed: transformer.isExposed(key),
+    transforms,
+    explicitType,
+    typeFor: typeFunction && typeFor,
+    required:
+      (isNested || upload !== undefined || body === 'message') &&
+      !outOfGroup &&
+      // A condition that is in force decides for each request.
+      (hasKind(rules, 'optional', 'condition') || !optional),
+    descends: nestedRules.length === 0 || nestedRules.some((rule) => rules.includes(rule) || ungrouped.includes(rule)),
+  };
+}

@@ -1,0 +1,44 @@
+/** One segment of a route's template. */
+export type TemplateSegment =
+  | { readonly kind: 'literal'; readonly text: string }
+  | { readonly kind: 'wildcard'; readonly variable: string }
+  /** `literals` stand before, between and after the variables. A bare `{id}` has two empty ones. */
+  | { readonly kind: 'variables'; readonly literals: readonly string[]; readonly variables: readonly string[] };
+
+const NAME = /^[\p{L}\p{N}_$-]+$/u;
+
+/** A literal as it stands in a URL. */
+const encode = (text: string): string => encodeURI(text).replace(/%25(?=[0-9a-f]{2})/gi, '%');
+
+function parseSegment(text: string, fail: (problem: string) => never): TemplateSegment {
+  const wildcard = /^\{(?:\*\*?([^{}*]+)|([^{}*]+)\*)\}$/.exec(text);
+  const pieces = wildcard ? ['', wildcard[1] ?? wildcard[2]!, ''] : text.split(/\{([^{}]*)\}/);
+  const literals = pieces.filter((_, index) => index % 2 === 0);
+  const variables = pieces.filter((_, index) => index % 2 === 1);
+  if (literals.some((literal) => /[{}?#]/.test(literal))) fail('has a stray {, }, ? or #');
+  if (text.startsWith(':')) fail(`must spell the variable ${text} as {${text.slice(1)}}`);
+  if (!variables.every((name) => NAME.test(name)))
+    fail('has a variable that is not {Name}, or {Name*} as a whole segment');
+  if (literals.slice(1, -1).includes('')) fail('has two variables with nothing between them');
+  if (wildcard) return { kind: 'wildcard', variable: variables[0]! };
+  if (variables.length === 0) return { kind: 'literal', text: encode(text) };
+  return { kind: 'variables', literals: literals.map(encode), variables };
+}
+
+export const variablesOf = (segment: TemplateSegment): readonly string[] =>
+  segment.kind === 'literal' ? [] : segment.kind === 'wildcard' ? [segment.variable] : segment.variables;
+
+/** Parses a template such as `/files/{Name}.{Ext}`. Literals come out percent-encoded. */
+export function parseTemplate(path: string): TemplateSegment[] {
+  const fail = (problem: string): never => {
+    throw new TypeError(`The route "${path}" ${problem}.`);
+  };
+  const segments = path
+    .split('/')
+    .filter(Boolean)
+    .map((text) => parseSegment(text, fail));
+  const names = segments.flatMap(variablesOf).map((name) => name.toLowerCase());
+  if (new Set(names).size < names.length) fail('has the same variable twice');
+  if (segments.filter(({ kind }) => kind === 'wildcard').length > 1) fail('has more than one wildcard');
+  return segments;
+}

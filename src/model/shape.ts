@@ -1,0 +1,218 @@
+import type { TransformFnParams } from 'class-transformer';
+import type { Source, UploadOptions, XmlOptions } from './annotations';
+import type { Rule } from './rules';
+
+/** Any class, abstract or not, whatever its constructor takes. */
+export type Class<T = unknown> = abstract new (...args: never[]) => T;
+
+/** A class that a request can be bound to. It is made with no arguments. */
+export type DtoClass<T extends object = object> = new (...args: never[]) => T;
+
+/**
+ * Spells a value class as one piece of text, in the route, the query and every format.
+ *
+ * @example
+ * const money: Converter<Money> = { type: Money, parse: (text) => Money.parse(text), format: (m) => m.toString() };
+ * app.use(binding({ converters: [money] }));
+ */
+export interface Converter<T = unknown> {
+  /** The value class. */
+  type: Class<T>;
+  /** Makes a value. Throwing or returning `undefined` is a 400 on the field; only an `HttpError`'s message is sent. */
+  parse(text: string): T | undefined;
+  /** Spells a value. */
+  format(value: T): string;
+  /** JSON Schema keywords that describe the text, such as `pattern` and `examples`. */
+  schema?: Readonly<Record<string, unknown>>;
+}
+
+/**
+ * A generic box such as `Option<T>`. Validators and responses see what is inside.
+ *
+ * @example
+ * const option: Wrapper<Option<unknown>> = {
+ *   type: Option, wrap: (value) => Option.some(value), empty: () => Option.none(), unwrap: (o) => o.orUndefined(),
+ * };
+ */
+export interface Wrapper<W = unknown> {
+  /** The box's class, or the base class of its cases. */
+  type: Class<W>;
+  /** Boxes a value that was sent. */
+  wrap(value: unknown): W;
+  /** The box for a value that is absent or null. */
+  empty(): W;
+  /** The value inside, or `undefined` for an empty box. */
+  unwrap(wrapper: W): unknown;
+}
+
+/**
+ * Runs after each instance of a class is filled, at any depth, and before it is validated.
+ *
+ * @example
+ * const tidy: Reviver<Address> = { type: Address, revive: (address) => address.normalised() };
+ */
+export interface Reviver<T = unknown> {
+  /** The class; its subclasses count too. */
+  type: Class<T>;
+  /** Changes the instance, or returns one to take its place. */
+  revive(instance: T): T | undefined | void;
+}
+
+/** A member of an enum. */
+export interface EnumMember {
+  /** The name in the source. */
+  readonly name: string;
+  /** The value that the DTO holds. */
+  readonly value: string | number;
+}
+
+/** One of the classes that a discriminator chooses between. */
+export interface Variant {
+  /** The discriminator's value. */
+  readonly name: string;
+  /** The class that it stands for. */
+  readonly shape: Shape;
+}
+
+/** The type of a value, as the decorators give it. */
+export type ValueType =
+  | { readonly kind: 'string' | 'boolean' | 'date' | 'bigint' | 'bytes' | 'file' | 'stream' | 'any' }
+  | { readonly kind: 'number'; readonly integer: boolean }
+  | { readonly kind: 'enum'; readonly members: readonly EnumMember[] }
+  | { readonly kind: 'converted'; readonly converter: Converter }
+  | { readonly kind: 'object'; readonly shape: Shape }
+  | {
+      readonly kind: 'union';
+      /** The wire name of the property that chooses the class. */
+      readonly discriminator: string;
+      /** @internal That property's name in the class. */
+      readonly discriminatorKey: string;
+      /** @internal Whether a bound instance keeps it. */
+      readonly keepsDiscriminator: boolean;
+      readonly variants: readonly Variant[];
+    }
+  | {
+      readonly kind: 'list';
+      readonly item: ValueType;
+      readonly container: 'array' | 'set';
+      /** The decorators fit a record of these items just as well, so an object binds as one. */
+      readonly orRecord?: boolean;
+      /** Nothing says how deep the list is, so an item may be such a list again. */
+      readonly orNested?: boolean;
+    }
+  | { readonly kind: 'map'; readonly item: ValueType; readonly container: 'record' | 'map' };
+
+/** The member of {@link ValueType} that has this `kind`. */
+export type TypeOfKind<K extends ValueType['kind']> = Extract<ValueType, { kind: K }>;
+
+export type TransformFunction = (params: TransformFnParams) => unknown;
+
+/** One property of a {@link Shape}. */
+export interface Property {
+  /** The name in the class. */
+  readonly key: string;
+  /** The name on the wire. */
+  readonly name: string;
+  /** What it holds; for a wrapper, what the wrapper holds. */
+  readonly type: ValueType;
+  /** Whether it has `@IsOptional()` or `@ValidateIf()`. */
+  readonly optional: boolean;
+  /** Whether an item of its list or record may be null, where the items are objects. */
+  readonly nullableItems: boolean;
+  /** The value that a new instance has. */
+  readonly defaultValue: unknown;
+  /** The source that `@From` pins it to, and its name there. */
+  readonly from: { readonly source: Source; readonly name: string } | undefined;
+  /** Whether it has a `@Transform` in this direction, so that `type` may not describe the wire. */
+  readonly transformed: boolean;
+  /** The validators in force. */
+  readonly rules: readonly Rule[];
+  /** The box that its value is kept in. */
+  readonly wrapper: Wrapper | undefined;
+  /** Its `@Upload` options. */
+  readonly upload: UploadOptions | undefined;
+  /** Its `@Xml` options. */
+  readonly xml: XmlOptions;
+  /** @internal The name that class-transformer knows it by. */
+  readonly exposedName: string;
+  /** @internal Whether it has `@Expose`. */
+  readonly exposed: boolean;
+  /** @internal */
+  readonly transforms: readonly TransformFunction[];
+  /** @internal What `@Type` alone says of the value or its items. */
+  readonly explicitType: ValueType | undefined;
+  /** @internal For a `@Type` that looks at the data. */
+  readonly typeFor: ((object: object) => ValueType) | undefined;
+  /** @internal A missing value is an error even with no validator to say so. */
+  readonly required: boolean;
+  /** @internal Whether the objects inside it are validated. */
+  readonly descends: boolean;
+}
+
+/** What a class looks like on the wire, in one direction: as a request, or as a response. */
+export interface Shape {
+  /** The class. */
+  readonly type: Class;
+  /** The class's name. */
+  readonly name: string;
+  /** The properties that are read, or written, in declared order. */
+  readonly properties: readonly Property[];
+  /** The property that takes the whole body: `@MessageBody()` or `@RequestStream()`. */
+  readonly body: Property | undefined;
+  /** The class's `@Xml` options. */
+  readonly xml: XmlOptions;
+  /** The property with this wire name: the exact spelling first, else any letter case. */
+  find(name: string): Property | undefined;
+  /** @internal The properties that are validated, whether they are bound or not. */
+  readonly validated: readonly Property[];
+  /** @internal The keys that a new instance owns with no value. */
+  readonly unsetKeys: readonly string[];
+  /** @internal It has fields or methods but no decorators, so a request could fill nothing. */
+  readonly opaque: boolean;
+  /** @internal The wire name of an instance's undeclared key, or undefined if it is not written. */
+  extraName(key: string): string | undefined;
+}
+
+export const ANY: ValueType = { kind: 'any' };
+
+/** True for a type whose values are lists or objects on the wire. */
+export function isStructured(type: ValueType): boolean {
+  return type.kind === 'object' || type.kind === 'union' || type.kind === 'list' || type.kind === 'map';
+}
+
+/** The type of what stands under a key or an index of a value of this type. */
+export function typeAt(type: ValueType, key: string): ValueType {
+  switch (type.kind) {
+    case 'list':
+    case 'map':
+      return type.item;
+    case 'object':
+      return type.shape.find(key)?.type ?? ANY;
+    case 'union':
+      return type.variants.map((variant) => variant.shape.find(key)).find(Boolean)?.type ?? ANY;
+    default:
+      return ANY;
+  }
+}
+
+/** The type under any lists and records. */
+export function leafOf(type: ValueType): ValueType {
+  return type.kind === 'list' || type.kind === 'map' ? leafOf(type.item) : type;
+}
+
+/** The shapes that a value of this type can hold, at any depth. */
+export function shapesIn(type: ValueType, found = new Set<Shape>()): Set<Shape> {
+  const leaf = leafOf(type);
+  const direct = leaf.kind === 'object' ? [leaf] : leaf.kind === 'union' ? leaf.variants : [];
+  for (const { shape } of direct) {
+    if (found.has(shape)) continue;
+    found.add(shape);
+    for (const property of shape.properties) shapesIn(property.type, found);
+  }
+  return found;
+}
+
+/** The type that a request's body must have. */
+export function bodyTypeOf(shape: Shape): ValueType {
+  return shape.body?.type ?? { kind: 'object', shape };
+}

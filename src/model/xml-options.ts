@@ -1,0 +1,43 @@
+import type { XmlOptions } from './annotations';
+
+const START = 'A-Za-z_\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u3001-\\uD7FF';
+
+/** A character that may start an XML name, and one that may follow, as the inside of a character class. */
+export const XML_NAME_CHARACTERS = { start: START, rest: `${START}0-9.\\-` };
+
+const NAME = new RegExp(`^[${XML_NAME_CHARACTERS.start}][${XML_NAME_CHARACTERS.rest}]*$`);
+
+/** True for a name that XML takes as it is, with no prefix. */
+export function isXmlName(name: unknown): boolean {
+  return typeof name === 'string' && NAME.test(name);
+}
+
+type Check = readonly [expected: string, fits: (value: unknown) => boolean];
+
+const oneOf = (...choices: unknown[]): Check => [`one of ${choices.join(', ')}`, (value) => choices.includes(value)];
+const NAME_CHECK: Check = ['an XML name without a prefix', isXmlName];
+
+const CHECKS: Record<keyof XmlOptions, Check> = {
+  name: NAME_CHECK,
+  prefix: NAME_CHECK,
+  itemName: NAME_CHECK,
+  namespace: ['a string', (value) => typeof value === 'string'],
+  as: oneOf('element', 'attribute', 'text'),
+  list: oneOf('wrapped', 'repeated'),
+  order: ['a number', Number.isFinite],
+  date: ['a pattern with yyyy, MM and dd', (value) => /^(?=.*yyyy)(?=.*MM)(?=.*dd)/.test(String(value))],
+};
+
+export function checkXmlOptions(options: XmlOptions): void {
+  for (const [key, value] of Object.entries(options)) {
+    if (!Object.hasOwn(CHECKS, key)) {
+      throw new TypeError(`@Xml has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}`);
+    }
+    const [expected, fits] = CHECKS[key as keyof XmlOptions];
+    if (value !== undefined && !fits(value)) throw new TypeError(`@Xml's "${key}" must be ${expected}`);
+  }
+  if (options.prefix && !options.namespace) throw new TypeError(`@Xml's "prefix" needs a "namespace"`);
+  if (options.as === 'attribute' && options.namespace && !options.prefix) {
+    throw new TypeError(`@Xml: an attribute in a namespace needs a "prefix"`);
+  }
+}
