@@ -1,0 +1,127 @@
+import { clip, setKey, type PlainObject } from '../../model/plain-data';
+import { ANY, isStructured, typeAt, type Property, type ValueType } from '../../model/shape';
+import { fieldTypeOf, parseField } from '../form/fit';
+import type { ReadContext } from '../format';
+import { bodyOfRows, rowTargetOf, type RowTarget } from '../rows';
+import { restore } from './formulas';
+import { NumberStyle } from './numbers';
+import { isBlank, readTable, type HeaderScore, type Row } from './table';
+
+interface Column {
+  readonly title: string;
+  readonly name: string;
+  readonly type: ValueType;
+  /** A blank cell is `''` for a string that must be there, and else a value not sent. */
+  readonly keepsBlank: boolean;
+}
+
+/** `Unit Price`, `unit_price` and `unitPrice` are one name. */
+const loosely = (name: string): string => name.toLowerCase().replace(/[\s_"-]+/g, '');
+
+function propertiesOf(item: ValueType): readonly Property[] {
+  if (item.kind === 'object') return item.shape.properties;
+  return item.kind === 'union' ? item.variants.flatMap(({ shape }) => shape.properties) : [];
+}
+
+/** With no names to go by, the header is the first row as full as the file is wide. */
+const byWidth: HeaderScore = (row, head) => {
+  const filled = row.cells.filter((cell) => !isBlank(cell)).length;
+  const alike = head.filter(({ cells }) => cells.length === row.cells.length).length;
+  const isTitle = filled === 1 && row.cells.length > 1;
+  return row.cells.length > 1 && !isTitle ? 1 + alike + row.cells.length / 1e6 : 1;
+};
+
+function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Column | undefined)[] {
+  const properties = propertiesOf(item);
+  const byName = new Map(properties.map((property) => [loosely(property.name), property]));
+  const seen = new Set<string>();
+  return header.cells.map((cell) => {
+    const title = restore(cell.trim());
+    if (title === '') return undefined;
+    const property = properties.find(({ name }) => name === title) ?? byName.get(loosely(title));
+    const name = property?.name ?? title;
+    if (seen.has(name) && (property || properties.length === 0)) {
+      throw new SyntaxError(`Row ${header.number} has the column "${clip(title)}" twice`);
+    }
+    seen.add(name);
+    if (!property) {
+      const type = item.kind === 'map' ? item.item : ANY;
+      return { title, name, type, keepsBlank: properties.length === 0 && ['any', 'string'].includes(type.kind) };
+    }
+    const mustBeThere = item.kind === 'object' && !property.optional && property.defaultValue === undefined;
+    const keepsBlank = property.type.kind === 'string' && (mustBeThere || blank === 'keep');
+    return { title, name, type: fieldTypeOf(property), keepsBlank };
+  });
+}
+
+function readCell(cell: string, type: ValueType, numbers: NumberStyle, depth: number): unknown {
+  if (type.kind === 'number') return numbers.respell(cell);
+  return isStructured(type) ? parseField(restore(cell), type, depth, 2) : restore(cell);
+}
+
+function readRecords(text: string, target: RowTarget, context: ReadContext): unknown[] {
+  const { item } = target;
+  const names = new Set(propertiesOf(item).map(({ name }) => loosely(name)));
+  const byNames: HeaderScore = ({ cells }) => new Set(cells.map(loosely).filter((name) => names.has(name))).size;
+  const { header, rows } = readTable(text, context.limits.fields, names.size > 0 ? byNames : byWidth, true);
+  if (!header) {
+    if (rows.length === 0) return [];
+    const expected = propertiesOf(item).map(({ name }) => name);
+    throw new SyntaxError(`No row names the columns. Expected a header with: ${expected.join(', ')}`);
+  }
+  const columns = columnsOf(header, item, context);
+  const numbers = new NumberStyle();
+  for (const { number, cells } of rows) {
+    cells.forEach((cell, index) => {
+      if (columns[index]?.type.kind === 'number') numbers.observe(cell);
+      if (index < columns.length || isBlank(cell)) return;
+      throw new SyntaxError(
+        `Row ${number} has a value in column ${index + 1}, past the header's last. Is a quote missing?`,
+      );
+    });
+  }
+  context.locate((path) => {
+    const [index, name] = path.slice(target.property ? 1 : 0);
+    const row = typeof index === 'number' ? rows[index] : undefined;
+    const column = columns.find((candidate) => candidate?.name === name)?.title ?? name;
+    return row && `row ${row.number}${column === undefined ? '' : `, column "${clip(String(column))}"`}`;
+  });
+  return rows.map(({ cells }) => {
+    const record: PlainObject = {};
+    cells.forEach((cell, index) => {
+      const column = columns[index];
+      if (!column || (isBlank(cell) && !column.keepsBlank)) return;
+      setKey(record, column.name, readCell(cell, column.type, numbers, context.limits.depth));
+    });
+    return record;
+  });
+}
+
+/** Scalars stand in one column or in one row, and lists in a row each. The list's name may stand above them. */
+function readValues(text: string, { item, property }: RowTarget, context: ReadContext): unknown[] {
+  const { fields, depth } = context.limits;
+  const table = readTable(text, fields, byWidth, false).rows;
+  const titled = table[0]?.cells.length === 1 && loosely(table[0].cells[0]!) === loosely(property?.name ?? '');
+  const rows = table
+    .slice(titled ? 1 : 0)
+    .map(({ number, cells }) => ({ number, cells: cells.filter((cell) => !isBlank(cell)) }));
+  const numbers = new NumberStyle();
+  for (const { cells } of rows) for (const cell of cells) numbers.observe(cell);
+  const isGrid = item.kind === 'list';
+  const wide = rows.find(({ cells }) => cells.length > 1);
+  if (wide && rows.length > 1 && !isGrid) throw new SyntaxError(`Row ${wide.number} has more than one value`);
+  context.locate((path) => {
+    const index = path[property ? 1 : 0];
+    if (typeof index !== 'number') return undefined;
+    return wide && !isGrid ? `row ${wide.number}, column ${index + 1}` : `row ${rows[index]?.number}`;
+  });
+  const type = isGrid ? typeAt(item, '') : item;
+  const values = rows.map(({ cells }) => cells.map((cell) => readCell(cell, type, numbers, depth)));
+  return isGrid ? values : values.flat();
+}
+
+export function readCsv(text: string, context: ReadContext): unknown {
+  const target = rowTargetOf(context.type)!;
+  const hasColumns = ['object', 'union', 'map', 'any'].includes(target.item.kind);
+  return bodyOfRows((hasColumns ? readRecords : readValues)(text, target, context), target);
+}

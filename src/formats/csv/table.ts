@@ -1,0 +1,92 @@
+import { CsvError, parse, type Options } from 'csv-parse/sync';
+import { refusal } from '../../errors/http-error';
+import { tooManyFields } from '../../model/limits';
+
+/** A row that has something in it. */
+export interface Row {
+  /** From 1, as a spreadsheet shows it. */
+  readonly number: number;
+  readonly cells: readonly string[];
+}
+
+/** Rows, and the header above them where one was looked for. */
+export interface Table {
+  readonly header: Row | undefined;
+  readonly rows: readonly Row[];
+}
+
+/** Scores a row as the header, given the rows at the top of the file. 0 means that it is none. */
+export type HeaderScore = (row: Row, head: readonly Row[]) => number;
+
+/** A row, and the offset of the byte after it. */
+type PlacedRow = Row & { readonly end: number };
+
+const DELIMITERS = [',', ';', '\t'];
+
+/** How far down the header may be, under titles and notes. */
+const HEAD_ROWS = 30;
+
+export const isBlank = (cell: string): boolean => cell.trim() === '';
+
+/** `above` is the number of rows before these bytes. */
+function split(bytes: Buffer, options: Options, limit: number, above: number, rows: PlacedRow[] = []): PlacedRow[] {
+  let records = 0;
+  let number = above;
+  const onRecord: Options['on_record'] = (cells, info) => {
+    number = above + ++records + info.empty_lines;
+    if (cells.length > limit) throw tooManyFields(limit);
+    // The parser builds an Error for each such row, which is slow.
+    if (info.invalid_field_length > Math.max(limit, HEAD_ROWS)) {
+      throw refusal('TooManyFields', `More than ${limit} rows differ in length from the first (limits.fields)`);
+    }
+    if (!cells.every(isBlank)) rows.push({ number, cells, end: info.bytes });
+    return cells;
+  };
+  try {
+    parse(bytes, {
+      ...options,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      relax_column_count: true,
+      // An inch mark inside an unquoted cell is text.
+      relax_quotes: true,
+      skip_empty_lines: true,
+      on_record: onRecord,
+    });
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error;
+    const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'A quote is misplaced';
+    throw new SyntaxError(`${problem} in row ${number + 1}, column ${Number(error.index) + 1}`, { cause: error });
+  }
+  return rows;
+}
+
+/** The top of the file under one delimiter, as far as it parses. */
+function headOf(bytes: Buffer, delimiter: string, limit: number, above: number): PlacedRow[] {
+  const rows: PlacedRow[] = [];
+  try {
+    split(bytes, { delimiter, to: HEAD_ROWS }, limit, above, rows);
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw error;
+  }
+  return rows;
+}
+
+/** Finds the delimiter and the header together: they are the pair that scores best, and the first such. */
+export function readTable(text: string, limit: number, score: HeaderScore, hasHeader: boolean): Table {
+  const hint = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(text);
+  const bytes = Buffer.from(hint ? text.slice(hint[0].length) : text);
+  const above = hint ? 1 : 0;
+  let best: { delimiter: string; row?: PlacedRow; score: number } = { delimiter: hint?.[1] ?? ',', score: 0 };
+  for (const delimiter of hint ? [hint[1]!] : DELIMITERS) {
+    const head = headOf(bytes, delimiter, limit, above);
+    for (const row of head) {
+      const points = score(row, head);
+      if (points > best.score) best = { delimiter, row, score: points };
+    }
+  }
+  const { delimiter, row: header } = best;
+  if (!header || !hasHeader) return { header: undefined, rows: split(bytes, { delimiter }, limit, above) };
+  // Where every name of the header has a space before it, so has every value.
+  const trim = header.cells.length > 1 && header.cells.slice(1).every((cell) => cell.startsWith(' '));
+  return { header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limit, header.number) };
+}

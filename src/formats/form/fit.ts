@@ -1,0 +1,126 @@
+import { refusal } from '../../errors/http-error';
+import { tooDeep, type Limits } from '../../model/limits';
+import { setKey, type PlainObject } from '../../model/plain-data';
+import { REPEATED, Unreadable } from '../../model/read-marks';
+import { parseBoolean } from '../../model/scalars';
+import { ANY, isStructured, typeAt, type Property, type ValueType } from '../../model/shape';
+import { fitJsv } from '../jsv/fit';
+import { JsvSyntaxError, parseNestedJsv } from '../jsv/parse';
+import { parseJson } from '../parse-json';
+import { FieldNode, fieldTree } from './keys';
+import type { Pair } from './pairs';
+
+export interface FieldOptions {
+  readonly limits: Readonly<Limits>;
+  readonly blank: 'absent' | 'keep';
+  /** With no DTO to go by, text in brackets or braces is taken for JSV, if it parses. */
+  readonly guess?: boolean;
+}
+
+const STRINGIFIED_OBJECT = new Unreadable('was sent as "[object Object]". Send it as JSV, such as {name:value}');
+const MIXED = new Unreadable('was sent both as a value and with keys below it', 'RepeatedValue');
+const INDEX = /^\d+$/;
+
+/** Reads the one piece of text that holds a whole list or object: JSON if it looks it and parses, else JSV. */
+export function parseField(text: string, type: ValueType, depth: number, level: number): unknown {
+  if (text.startsWith('[object Object]')) return STRINGIFIED_OBJECT;
+  if (text.startsWith('{"') || text.startsWith('[{"')) {
+    try {
+      const single = type.kind === 'list' && !type.orRecord && text.startsWith('{');
+      return parseJson(single ? `[${text}]` : text, type, depth, level);
+    } catch (error) {
+      if (!(error instanceof SyntaxError)) throw error;
+    }
+  }
+  try {
+    return fitJsv(parseNestedJsv(text, depth, level), type);
+  } catch (error) {
+    if (error instanceof JsvSyntaxError) return new Unreadable(`is not valid JSV: ${error.message}`);
+    throw error;
+  }
+}
+
+/** The type that a property's fields are read as. A transform gets them as they came. */
+export const fieldTypeOf = (property: Property): ValueType => (property.transformed ? ANY : property.type);
+
+/** Gives fields the structure of their type. Scalars stay text, and `undefined` stands for a value not sent. */
+class FieldFitter {
+  constructor(private readonly options: FieldOptions) {}
+
+  /** `declared` is the property's own type, which says whether a blank is kept. */
+  fit(node: FieldNode, type: ValueType, level: number, declared = type): unknown {
+    const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(declared.kind);
+    const values = keepsBlank ? node.values : node.values.filter((value) => value !== '');
+    if (node.children) return values.length > 0 ? MIXED : this.fitChildren(node.children, type, level);
+    if (values.length === 0) return undefined;
+    if (values.length === 1 && !node.listed && node.values.length === 1) return this.fitValue(values[0], type, level);
+    if (type.kind === 'list' || (type.kind === 'any' && (node.listed || values.length > 1))) {
+      return this.fitItems(node.values, typeAt(type, ''), level);
+    }
+    if (values.length === 1) return this.fitValue(values[0], type, level);
+    if (type.kind !== 'boolean') return REPEATED;
+    // A hidden field beside a checkbox sends both.
+    const read = values.map((value) => (typeof value === 'string' ? parseBoolean(value) : undefined));
+    return read.includes(undefined) ? values[read.indexOf(undefined)] : read.includes(true);
+  }
+
+  fitChildren(children: ReadonlyMap<string, FieldNode>, type: ValueType, level: number): unknown {
+    if (level >= this.options.limits.depth) throw tooDeep(this.options.limits.depth);
+    const mayBeList = type.kind === 'list' || (type.kind === 'any' && level > 0);
+    if (mayBeList && [...children.keys()].every((key) => INDEX.test(key)))
+      return this.fitIndexed(children, type, level);
+    const object: PlainObject = {};
+    let sent = level === 0;
+    for (const [key, child] of children) {
+      const property = type.kind === 'object' ? type.shape.find(key) : undefined;
+      const childType = property ? fieldTypeOf(property) : typeAt(type, key);
+      const value = this.fit(child, childType, level + 1, property?.type);
+      if (value === undefined) continue;
+      setKey(object, key, value);
+      sent = true;
+    }
+    return sent ? object : undefined;
+  }
+
+  private fitIndexed(children: ReadonlyMap<string, FieldNode>, type: ValueType, level: number): unknown {
+    const { fields } = this.options.limits;
+    const indexed = [...children].map(([key, node]) => ({ index: Number(key), node }));
+    if (indexed.some(({ index }) => index > fields)) {
+      throw refusal('TooManyFields', `A list index is higher than ${fields} (limits.fields)`);
+    }
+    const nodes = indexed.sort((a, b) => a.index - b.index).map(({ node }) => node);
+    return this.fitItems(nodes, typeAt(type, ''), level);
+  }
+
+  private fitItems(values: readonly unknown[], item: ValueType, level: number): unknown[] | undefined {
+    const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(item.kind);
+    const items = values
+      .filter((value) => value !== '' || keepsBlank)
+      .map((value) => this.fitValue(value, item, level + 1))
+      .filter((value) => value !== undefined);
+    return items.length > 0 ? items : undefined;
+  }
+
+  private fitValue(value: unknown, type: ValueType, level: number): unknown {
+    if (value instanceof FieldNode) return this.fit(value, type, level);
+    if (typeof value !== 'string') return value;
+    const { limits, guess } = this.options;
+    if (isStructured(type)) return parseField(value, type, limits.depth, level);
+    if (!guess || !/^[[{]/.test(value)) return value;
+    const parsed = parseField(value, type, limits.depth, level);
+    return parsed instanceof Unreadable ? value : parsed;
+  }
+}
+
+/** Makes a tree of a query's or a form's fields, with the structure that `type` asks for. */
+export function fitFields(pairs: readonly Pair[], type: ValueType, options: FieldOptions): PlainObject {
+  const { children } = fieldTree(pairs, type, options.limits.depth);
+  return children ? (new FieldFitter(options).fitChildren(children, type, 0) as PlainObject) : {};
+}
+
+/** Fits the values of one route variable, header or cookie. `undefined` stands for a value not sent. */
+export function fitField(values: readonly unknown[], property: Property, options: FieldOptions): unknown {
+  const node = new FieldNode();
+  for (const value of values) node.values.push(value);
+  return new FieldFitter(options).fit(node, fieldTypeOf(property), 1, property.type);
+}

@@ -1,0 +1,64 @@
+import { tooDeep } from '../../model/limits';
+import type { ValueType } from '../../model/shape';
+import type { Pair } from './pairs';
+
+/** All that was sent under one key: its own values, the `key[]` ones, and the keys below it. */
+export class FieldNode {
+  readonly values: unknown[] = [];
+  /** Whether the key was written as a list, so that one value is one item and not JSV. */
+  listed = false;
+  children: Map<string, FieldNode> | undefined;
+
+  child(name: string): FieldNode {
+    let node = (this.children ??= new Map<string, FieldNode>()).get(name);
+    if (!node) this.children.set(name, (node = new FieldNode()));
+    return node;
+  }
+}
+
+const STEP = /\[([^[\]]*)\]|\.([^.[\]]+)/y;
+
+/**
+ * Splits `a[0].b` and `a[0][b]`. A key that follows neither pattern is one name, and so is one that a property has,
+ * such as `hub.mode`.
+ */
+export function splitKey(key: string, type: ValueType, depth: number): string[] {
+  const first = key.search(/[.[]/);
+  if (first <= 0 || (type.kind === 'object' && type.shape.find(key))) return [key];
+  const steps = [key.slice(0, first)];
+  for (STEP.lastIndex = first; STEP.lastIndex < key.length;) {
+    const match = STEP.exec(key);
+    if (!match) return [key];
+    if (steps.push(match[1] ?? match[2]!) > depth) throw tooDeep(depth);
+  }
+  return steps;
+}
+
+/** In `a[][b]=1&a[][c]=2&a[][b]=3`, a name that the last item has already starts the next item. */
+function lastOpenItem(node: FieldNode, rest: readonly string[]): FieldNode {
+  const last = node.values.at(-1);
+  const taken = rest.reduce((at, step) => at?.children?.get(step), last instanceof FieldNode ? last : undefined);
+  if (last instanceof FieldNode && !taken) return last;
+  const item = new FieldNode();
+  node.values.push(item);
+  return item;
+}
+
+/** Sorts pairs into a tree by their keys. No index becomes an array's, so a large one costs nothing. */
+export function fieldTree(pairs: readonly Pair[], type: ValueType, depth: number): FieldNode {
+  const root = new FieldNode();
+  for (const [key, value] of pairs) {
+    const steps = splitKey(key, type, depth);
+    let node = root;
+    steps.forEach((step, index) => {
+      if (step !== '' || index === 0) {
+        node = node.child(step);
+        return;
+      }
+      node.listed = true;
+      if (index < steps.length - 1) node = lastOpenItem(node, steps.slice(index + 1));
+    });
+    node.values.push(value);
+  }
+  return root;
+}

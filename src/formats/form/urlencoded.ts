@@ -1,0 +1,34 @@
+import { refusal } from '../../errors/http-error';
+import type { Format } from '../format';
+import { fitFields } from './fit';
+import { parsePairs } from './pairs';
+
+/** No form starts so. It is what `curl -d` sends when nobody sets the Content-Type. */
+const DOCUMENT = /^\s*(?:\{|\[\s*(?:[[{"]|\]\s*$|[^\]=]*,|[^=]*$)|(<))/;
+
+export function assertIsForm(text: string): void {
+  const match = DOCUMENT.exec(text.slice(0, 200));
+  if (!match) return;
+  const name = match[1] ? 'xml' : 'json';
+  throw refusal(
+    'UnsupportedMediaType',
+    `The body looks like ${name.toUpperCase()} but is labelled application/x-www-form-urlencoded, which is curl's ` +
+      `default. Send it with "Content-Type: application/${name}".`,
+  );
+}
+
+export const formFormat: Format = {
+  name: 'form',
+  mediaTypes: ['application/x-www-form-urlencoded'],
+  checksDepth: true,
+  read(text, context) {
+    assertIsForm(text);
+    const { charset } = context.parameters;
+    // Escapes stand for UTF-8 under any Unicode charset.
+    const decode =
+      charset && !/^utf/i.test(charset) ? (bytes: Uint8Array) => context.decode(bytes, charset) : undefined;
+    // A form that was saved as a file ends with a line end. A value's own would be escaped.
+    const pairs = parsePairs(text.replace(/\r?\n$/, ''), context.limits.fields, decode);
+    return fitFields(pairs, context.type, context);
+  },
+};

@@ -1,0 +1,87 @@
+import type { Class, ValueType } from '../model/shape';
+import type { Format } from './format';
+
+const CLASSES: Partial<Record<ValueType['kind'], Class>> = {
+  list: Array,
+  map: Object,
+  string: String,
+  number: Number,
+  boolean: Boolean,
+  date: Date,
+  bytes: Buffer,
+};
+
+/** The class that `canRead` and `canWrite` are asked about for a declared type. */
+export function classOfType(type: ValueType): Class | undefined {
+  if (type.kind === 'object') return type.shape.type;
+  return type.kind === 'converted' ? type.converter.type : CLASSES[type.kind];
+}
+
+const unique = (values: readonly string[]): string[] => [...new Set(values.map((value) => value.toLowerCase()))];
+
+export const suffixesOf = (format: Format): readonly string[] => format.suffixes ?? [format.name];
+
+/** One media type: a format, and behind it the ones that it replaced. */
+export class FormatStack {
+  readonly names: readonly string[];
+  readonly mediaTypes: readonly string[];
+  readonly suffixes: readonly string[];
+  readonly readers: readonly Format[];
+  readonly writers: readonly Format[];
+
+  /** @param formats - The latest first. */
+  constructor(readonly formats: readonly Format[]) {
+    this.names = unique(formats.map(({ name }) => name));
+    this.mediaTypes = unique(formats.flatMap(({ mediaTypes }) => mediaTypes));
+    this.suffixes = unique(formats.flatMap(suffixesOf));
+    this.readers = formats.filter((format) => 'read' in format || 'readBytes' in format || 'readStream' in format);
+    this.writers = formats.filter((format) => 'write' in format);
+  }
+
+  get name(): string {
+    return this.names[0]!;
+  }
+
+  /** True for any of its names or media types. */
+  isCalled(label: string): boolean {
+    const lower = label.toLowerCase();
+    return this.names.includes(lower) || this.mediaTypes.includes(lower);
+  }
+
+  /** The readers that take this type, in the order of their turn. */
+  readersFor(type: ValueType): Format[] {
+    return this.readers.filter((format) => format.canRead?.(classOfType(type), type) ?? true);
+  }
+
+  /** The writers that take this class, in the order of their turn. */
+  writersFor(type: Class | undefined, valueType: ValueType): Format[] {
+    return this.writers.filter((format) => format.canWrite?.(type, valueType) ?? true);
+  }
+}
+
+/** Stacks each format on the one that it replaces. */
+export function stackFormats(formats: readonly Format[]): FormatStack[] {
+  const stacks: FormatStack[] = [];
+  for (const format of formats) {
+    const index = stacks.findIndex((stack) => stack.isCalled(format.name) || stack.isCalled(format.mediaTypes[0]!));
+    if (index < 0) stacks.push(new FormatStack([format]));
+    else stacks[index] = new FormatStack([format, ...stacks[index]!.formats]);
+  }
+  return stacks;
+}
+
+/** The stacks that `consumes` or `produces` names, in that order. */
+export function chooseFormats(
+  stacks: readonly FormatStack[],
+  option: 'consumes' | 'produces',
+  labels: readonly string[] | undefined,
+): FormatStack[] {
+  const able = stacks.filter((stack) => (option === 'consumes' ? stack.readers : stack.writers).length > 0);
+  const chosen = labels?.map((label) => {
+    const stack = able.find((candidate) => candidate.isCalled(label));
+    if (stack) return stack;
+    const choices = able.map(({ name }) => name).join(', ');
+    throw new TypeError(`${option} names "${label}", which is not among the formats for that: ${choices}.`);
+  });
+  return chosen ? [...new Set(chosen)] : able;
+}

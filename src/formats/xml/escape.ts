@@ -1,0 +1,23 @@
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\t': '&#9;',
+  '\n': '&#10;',
+  '\r': '&#13;',
+};
+
+// XML 1.0 cannot hold most control characters or half a surrogate pair, not even as references. They become U+FFFD.
+const FORBIDDEN = String.raw`\0-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF`;
+const SUSPECT = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`);
+const IN_TEXT = new RegExp(String.raw`[&<>\r${FORBIDDEN}]`, 'gu');
+const IN_ATTRIBUTE = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`, 'gu');
+
+const replacement = (char: string): string => ENTITIES[char] ?? '\uFFFD';
+
+/** Makes any string safe as an element's text, in XML or HTML. */
+export const escapeText = (text: string): string => (SUSPECT.test(text) ? text.replace(IN_TEXT, replacement) : text);
+
+/** Makes any string safe between double quotes, in XML or HTML. */
+export const escapeAttribute = (text: string): string => text.replace(IN_ATTRIBUTE, replacement);

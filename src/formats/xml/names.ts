@@ -1,0 +1,49 @@
+import type { Property, Shape, ValueType } from '../../model/shape';
+import { XML_NAME_CHARACTERS } from '../../model/xml-options';
+
+const NOT_IN_NAME = new RegExp(`^[^${XML_NAME_CHARACTERS.start}]|[^${XML_NAME_CHARACTERS.rest}]`, 'g');
+
+/** Spells what XML does not take in a name as .NET does: `a b` becomes `a_x0020_b`. */
+export function encodeName(name: string): string {
+  const escape = (char: string): string => `_x${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`;
+  return name.replace(NOT_IN_NAME, escape) || '_';
+}
+
+export const classElementName = (shape: Shape): string => shape.xml.name ?? encodeName(shape.name || 'item');
+
+export const propertyElementName = (property: Property): string => property.xml.name ?? encodeName(property.name);
+
+/** The name of a list of items with this name. */
+export const listName = (item: string): string => `ArrayOf${item.charAt(0).toUpperCase()}${item.slice(1)}`;
+
+/** The name of a list's item of a declared type. It is undefined where only the value can tell. */
+export function itemElementName(type: ValueType): string | undefined {
+  switch (type.kind) {
+    case 'object':
+      return classElementName(type.shape);
+    case 'list':
+      return listName(itemElementName(type.item) ?? 'item');
+    case 'number':
+      return type.integer ? 'int' : 'double';
+    case 'enum':
+      return type.members.every(({ value }) => typeof value === 'number') ? 'int' : 'string';
+    case 'string':
+    case 'converted':
+      return 'string';
+    case 'boolean':
+      return 'boolean';
+    case 'date':
+      return 'dateTime';
+    case 'bigint':
+      return 'long';
+    case 'bytes':
+      return 'base64Binary';
+    case 'map':
+      return 'item';
+    default:
+      return undefined;
+  }
+}
+
+/** The names that items go by when nothing declares them. In free-form data, they mark a list. */
+export const ITEM_NAME = /^(?:string|int|long|double|boolean|dateTime|base64Binary|anyType|item|ArrayOf.+)$/;

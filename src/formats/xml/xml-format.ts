@@ -1,0 +1,25 @@
+import type { Format } from '../format';
+import { fitDocument } from './fit';
+import { parseXml } from './parse';
+import { XmlWriter } from './write';
+
+export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
+
+/** A declaration that can be read as ASCII is not UTF-16, whatever it says. .NET writes many such. */
+export function declaredCharset(bytes: Buffer): string | undefined {
+  const label = /^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"']+)["']/.exec(bytes.toString('latin1', 0, 200))?.[1];
+  return label && /^(utf-?(16|32)|ucs|unicode)/i.test(label) ? undefined : label;
+}
+
+export const xmlFormat: Format = {
+  name: 'xml',
+  mediaTypes: ['application/xml', 'text/xml'],
+  rich: true,
+  checksDepth: true,
+  charsetOf: declaredCharset,
+  read: (text, { type, limits }) => fitDocument(parseXml(text, limits.depth), type),
+  write(value, context) {
+    const writer = new XmlWriter((object) => context.shapeOf(object));
+    return XML_DECLARATION + writer.root(value, context.type, 'Response');
+  },
+};
