@@ -1,0 +1,134 @@
+import { refusal, type HttpError } from '../errors/http-error';
+import { canGenerate, Generator } from '../model/generate';
+import type { Model } from '../model/model';
+import { isPlainObject, type PlainObject } from '../model/plain-data';
+import { shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { generateCheck, passTest } from './generate-check';
+import { ObjectBuilder, type Sent } from './object-builder';
+import type { BinderOptions } from './options';
+import { formatPath, stepsOf, type Key } from './path';
+import { PropertyChecker, type Check, type CheckFinder } from './property-checker';
+import type { Issue, Run } from './run';
+
+/** The values of one request, each decoded already. */
+export interface Sources {
+  /** `undefined` if there is none. */
+  body?: unknown;
+  /** Whether the body has numbers and booleans of its own, as JSON has. */
+  typed?: boolean;
+  query?: PlainObject;
+  /** Nobody signed the query, so it fills only the properties that are pinned to it. */
+  signed?: boolean;
+  /** Values from the route, headers and cookies. They win. */
+  direct?: ReadonlyMap<Property, unknown>;
+}
+
+/** How one property is validated. */
+export interface PropertyPath {
+  /** Such as `Line.quantity`. */
+  property: string;
+  /** `'inlined'` is generated code, `'compiled'` calls its validators directly, `'reference'` calls `validate`. */
+  path: 'inlined' | 'compiled' | 'reference';
+}
+
+/** Turns plain values into validated instances, under one set of options. */
+export class Binder {
+  private readonly builders = new WeakMap<Shape, ObjectBuilder>();
+  private readonly checks = new WeakMap<Class, Check>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly options: BinderOptions,
+  ) {}
+
+  /** Makes the instance. Values that do not fit are reported to `run`. */
+  build(shape: Shape, { body, typed = false, query, signed, direct }: Sources, run: Run): object {
+    const builder = this.builderOf(shape);
+    const fields = shape.body || body === undefined ? {} : body;
+    if (!isPlainObject(fields)) {
+      const hint = Array.isArray(body) ? ', not a list' : '';
+      throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hint}`);
+    }
+    if (!query && !direct && !builder.pinsSources) return builder.build(fields, typed, undefined, run);
+
+    const from = (source: 'body' | 'query') => (property: Property) =>
+      property !== shape.body && (property.from ? property.from.source === source : source === 'body' || !signed);
+    const found = new Map<Property, Sent>([
+      ...builder.match(query ?? {}, false, undefined, run, from('query')),
+      ...builder.match(fields, typed, undefined, run, from('body')),
+    ]);
+    if (shape.body && body !== undefined) found.set(shape.body, { value: body, typed });
+    for (const [property, value] of direct ?? []) found.set(property, { value, typed: false });
+    return builder.fill(found, builder.needsObject ? { ...(signed ? {} : query), ...fields } : fields, undefined, run);
+  }
+
+  /** Validates an instance, and every object inside it. */
+  check(shape: Shape, instance: object, run: Run): void {
+    if (!run.full) this.findCheck(instance, { kind: 'object', shape })?.(instance, undefined, run);
+  }
+
+  /** Compiles all that a shape needs, and tells how each of its properties is validated. */
+  prepare(root: Shape): PropertyPath[] {
+    return [...shapesIn({ kind: 'object', shape: root })].flatMap((shape) => {
+      this.builderOf(shape);
+      this.checkOf(shape.type);
+      return this.checkersOf(shape).map((checker): PropertyPath => {
+        const inlined = canGenerate && passTest(checker, new Generator()) !== undefined;
+        const path = this.options.engine === 'reference' ? 'reference' : inlined ? 'inlined' : 'compiled';
+        return { property: `${shape.name}.${checker.property.key}`, path };
+      });
+    });
+  }
+
+  private readonly builderOf = (shape: Shape): ObjectBuilder => {
+    let builder = this.builders.get(shape);
+    if (!builder) this.builders.set(shape, (builder = new ObjectBuilder(shape, this.options, this.builderOf)));
+    return builder;
+  };
+
+  private readonly findCheck: CheckFinder = (object: object, declared: ValueType) => {
+    const type = (Object.getPrototypeOf(object) as object | null)?.constructor as Class | undefined;
+    const known = type && this.checks.get(type);
+    if (known) return known;
+    if (!isPlainObject(object) && this.model.isDecorated(type!)) return this.checkOf(type!);
+    return declared.kind === 'object'
+      ? this.checkOf(declared.shape.type)
+      : isPlainObject(object)
+        ? undefined
+        : () => undefined;
+  };
+
+  private checkersOf(shape: Shape): PropertyChecker[] {
+    return shape.validated.map((property) => new PropertyChecker(property, this.options, this.findCheck));
+  }
+
+  private checkOf(type: Class): Check {
+    let check = this.checks.get(type);
+    if (!check) {
+      const checkers = this.checkersOf(this.model.shapeOf(type, 'in'));
+      check = (object, path, run) => checkers.forEach((checker) => checker.check(object, path, run));
+      if (this.options.engine === 'compiled' && canGenerate) check = generateCheck(checkers, check);
+      this.checks.set(type, check);
+    }
+    return check;
+  }
+}
+
+/** The 400 for a request's bad fields. `locate` can add where in the document a field stood. */
+export function validationError(
+  issues: readonly Issue[],
+  prefix: readonly Key[],
+  locate: (path: Key[]) => string | undefined,
+): HttpError {
+  const errors = issues.map(({ path, code, message }) => {
+    const steps = stepsOf(path);
+    const place = locate(steps);
+    return {
+      errorCode: code,
+      fieldName: formatPath([...prefix, ...steps]),
+      message: place ? `${message} (${place})` : message,
+    };
+  });
+  const first = errors[0]?.message || 'The request is not valid';
+  return refusal('ValidationFailed', errors.length > 1 ? `${first}, and ${errors.length - 1} more` : first, { errors });
+}

@@ -1,0 +1,20 @@
+import type { ClassTransformOptions } from 'class-transformer';
+import type { Reviver } from '../model/shape';
+
+/** The options of class-validator that say how rules are run. */
+export interface CheckOptions {
+  skipMissingProperties?: boolean;
+  skipNullProperties?: boolean;
+  skipUndefinedProperties?: boolean;
+  stopAtFirstError?: boolean;
+  dismissDefaultMessages?: boolean;
+}
+
+export interface BinderOptions {
+  readonly engine: 'compiled' | 'reference';
+  readonly rejectsUnknown: boolean;
+  readonly revivers: readonly Reviver[];
+  /** What a `@Transform` gets as its `options`. */
+  readonly transformer: ClassTransformOptions;
+  readonly validator: CheckOptions;
+}

@@ -1,0 +1,77 @@
+import { plainToInstance } from 'class-transformer';
+import { getMetadataStorage, validate, validateSync, type ValidationError } from 'class-validator';
+import type { PlainObject } from '../model/plain-data';
+import type { Rule } from '../model/rules';
+import type { Property, Shape } from '../model/shape';
+import type { CheckOptions } from './options';
+import { shareRequest } from './request-of';
+import { argumentsFor, messageAfterThrow, type Outcome, type RuleRunner } from './run-rule';
+
+const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
+
+/**
+ * The values that `plainToInstance` sets rightly. It takes a record for one instance, loses `constructor` keys and
+ * cannot say which transform threw, so the rest is set beside it.
+ */
+function suitsLibrary({ type, key, transformed, wrapper, typeFor }: Property, value: unknown, shape: Shape): boolean {
+  if (transformed || wrapper || typeFor || key in shape.type.prototype) return false;
+  if (type.kind === 'list') return Array.isArray(value) && SCALARS.has(type.item.kind);
+  return SCALARS.has(type.kind) && value !== undefined && typeof value !== 'symbol';
+}
+
+/** Makes one instance with `plainToInstance`. `values` are by property, and converted already. */
+export function instantiateWithLibrary(
+  shape: Shape,
+  values: readonly unknown[],
+  store: (instance: object, index: number) => void,
+): object {
+  const suited = shape.properties.map((property, index) => suitsLibrary(property, values[index], shape));
+  const plain = Object.fromEntries(shape.properties.flatMap(({ key }, i) => (suited[i] ? [[key, values[i]]] : [])));
+  const instance = plainToInstance(shape.type as new () => PlainObject, plain, { ignoreDecorators: true });
+  shape.properties.forEach(({ key, defaultValue }, index) => {
+    if (!suited[index]) return store(instance, index);
+    if (defaultValue !== undefined || shape.unsetKeys.includes(key)) return;
+    // Keys are added in declared order, whichever way their values came.
+    const value = instance[key];
+    delete instance[key];
+    instance[key] = value;
+  });
+  return instance;
+}
+
+/**
+ * Has class-validator see one rule only. Its first act is to ask the store for the class's rules, and the answer below
+ * removes itself then, so nothing else ever meets it.
+ */
+function withOnly<T>(rule: Rule, call: () => T): T {
+  const storage = getMetadataStorage();
+  const restore = (): boolean => Reflect.deleteProperty(storage, 'getTargetValidationMetadatas');
+  storage.getTargetValidationMetadatas = () => {
+    restore();
+    return [rule.metadata];
+  };
+  try {
+    return call();
+  } finally {
+    restore();
+  }
+}
+
+const outcomeOf = ([error]: ValidationError[]): Outcome => error && (Object.values(error.constraints ?? {})[0] ?? '');
+
+/** Runs one rule through class-validator's `validate`. */
+export function referenceRule(rule: Rule, { dismissDefaultMessages }: CheckOptions): RuleRunner {
+  const options = { dismissDefaultMessages };
+  const key = rule.metadata.propertyName;
+  return (object, value) => {
+    // class-validator reads the property itself, and must find what is inside a wrapper or a record.
+    const same = Object.is((object as PlainObject)[key], value);
+    const subject = same ? object : shareRequest(object, Object.create(object, { [key]: { value } }) as object);
+    if (!rule.builtIn) return withOnly(rule, () => validate(subject, options)).then(outcomeOf);
+    try {
+      return outcomeOf(withOnly(rule, () => validateSync(subject, options)));
+    } catch {
+      return messageAfterThrow(rule, argumentsFor(rule, object, value), options);
+    }
+  };
+}
