@@ -1,0 +1,126 @@
+import { randomUUID } from 'node:crypto';
+import { createReadStream } from 'node:fs';
+import { copyFile, open, readFile, rm, writeFile, type FileHandle } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { refusal } from '../errors/http-error';
+import type { ReadContext } from '../formats/format';
+import { tooLarge, type Limits } from '../model/limits';
+import { clip } from '../model/plain-data';
+import { ReceivedFile, type UploadedFile } from '../model/uploaded-file';
+import { requestAborted } from './body-stream';
+import { decodeText } from './charset';
+
+export type FileInfo = Parameters<ReadContext['saveFile']>[0];
+
+/** A file up to this size stays in memory. */
+const IN_MEMORY = 64 * 1024;
+
+/** The last part of a path from any system, without control characters. */
+function baseName(path: string): string {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/\p{Cc}/gu, '');
+  return name === '.' || name === '..' ? '' : name;
+}
+
+export class StoredFile extends ReceivedFile implements UploadedFile {
+  readonly field: string;
+  readonly name: string;
+  readonly type: string;
+  readonly size: number;
+  readonly #charset: string | undefined;
+  /** The bytes, or the path of a file. */
+  readonly #content: Buffer | string;
+
+  constructor({ field, name, type, charset }: FileInfo, size: number, content: Buffer | string) {
+    super();
+    this.field = field;
+    this.name = baseName(name);
+    this.type = type;
+    this.size = size;
+    this.#charset = charset;
+    this.#content = content;
+  }
+
+  stream(): Readable {
+    const content = this.#content;
+    return typeof content === 'string' ? createReadStream(content) : Readable.from([content], { objectMode: false });
+  }
+
+  async text(): Promise<string> {
+    return decodeText(await this.bytes(), this.#charset);
+  }
+
+  async bytes(): Promise<Buffer> {
+    return typeof this.#content === 'string' ? readFile(this.#content) : Buffer.from(this.#content);
+  }
+
+  async saveTo(path: string): Promise<void> {
+    // Private either way, as a copy of the temporary file is.
+    await (typeof this.#content === 'string'
+      ? copyFile(this.#content, path)
+      : writeFile(path, this.#content, { mode: 0o600 }));
+  }
+
+  /** What a response shows of a file. */
+  toJSON(): object {
+    return { name: this.name, type: this.type, size: this.size };
+  }
+}
+
+/** The files of one request. */
+export class FileStore {
+  readonly files: UploadedFile[] = [];
+  private readonly paths: string[] = [];
+  private saving: Promise<unknown> = Promise.resolve();
+  private disposed = false;
+
+  constructor(private readonly directory: string | undefined) {}
+
+  save(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {
+    const saved = this.saving.then(() => this.receive(info, content, limits));
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  /** Removes every temporary file, also one that is still being written. */
+  async dispose(): Promise<void> {
+    this.disposed = true;
+    await Promise.all(this.paths.splice(0).map((path) => rm(path, { force: true })));
+  }
+
+  private async receive(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {
+    if (this.files.length >= limits.files) {
+      throw refusal('PayloadTooLarge', `The form has more than ${limits.files} files (limits.files)`);
+    }
+    let chunks: Uint8Array[] = [];
+    let size = 0;
+    let path: string | undefined;
+    let handle: FileHandle | undefined;
+    try {
+      for await (const chunk of content) {
+        assertFileSize(info, (size += chunk.length), limits);
+        chunks.push(chunk);
+        if (size <= IN_MEMORY) continue;
+        path ??= join(this.directory ?? tmpdir(), `upload-${randomUUID()}`);
+        handle ??= await open(path, 'wx', 0o600);
+        await handle.writeFile(chunks.length > 1 ? Buffer.concat(chunks) : chunk);
+        chunks = [];
+      }
+    } finally {
+      if (handle) this.paths.push(path!);
+      await handle?.close();
+      if (this.disposed) await this.dispose();
+    }
+    if (this.disposed) throw requestAborted();
+    const file = new StoredFile(info, size, path ?? Buffer.concat(chunks));
+    this.files.push(file);
+    return file;
+  }
+}
+
+export function assertFileSize({ field, maxSize }: FileInfo, size: number, limits: Limits): void {
+  if (size <= (maxSize ?? limits.fileSize)) return;
+  const option = maxSize === undefined ? 'limits.fileSize' : 'the maxSize of @Upload';
+  throw tooLarge(`The file in "${clip(field)}"`, maxSize ?? limits.fileSize, option);
+}

@@ -1,0 +1,176 @@
+import { Readable } from 'node:stream';
+import { parse as parseContentType } from 'content-type';
+import { HttpError, refusal } from '../errors/http-error';
+import type { FieldOptions } from '../formats/form/fit';
+import type { Format, ReadContext } from '../formats/format';
+import type { FormatStack } from '../formats/registry';
+import { assertDepth } from '../model/limits';
+import { clip, isThenable } from '../model/plain-data';
+import type { ValueType } from '../model/shape';
+import type { UploadedFile } from '../model/uploaded-file';
+import { hasBody, type SizeLimit } from './body-stream';
+import { decodeText } from './charset';
+import type { FileInfo } from './files';
+import { fitParsedForm, parsedBodyOf } from './parsed-body';
+import { readBytes } from './read-bytes';
+import type { BodyRequest, RequestBody } from './request-body';
+
+export interface BodyOptions extends FieldOptions {
+  readonly consumes: readonly FormatStack[];
+  readonly tempDirectory: string | undefined;
+}
+
+type Locate = Parameters<ReadContext['locate']>[0];
+
+/** A decoded body. */
+export interface Decoded {
+  readonly value: unknown;
+  readonly typed: boolean;
+  readonly locate?: Locate;
+}
+
+const NO_PARAMETERS = Object.freeze({});
+
+export function contentTypeOf({ headers }: BodyRequest): {
+  type: string;
+  parameters: Readonly<Record<string, string>>;
+} {
+  const header = headers['content-type'] ?? '';
+  return header === 'application/json' ? { type: header, parameters: NO_PARAMETERS } : parseContentType(header);
+}
+
+/** The format of a media type. One that ends in `+json` or `+xml` is read as JSON or XML. */
+export function stackFor(mediaType: string, stacks: readonly FormatStack[]): FormatStack | undefined {
+  const exact = stacks.find((stack) => stack.mediaTypes.includes(mediaType));
+  const syntax = exact ? undefined : /\+(json|xml)$/.exec(mediaType)?.[1];
+  return syntax ? stacks.find((stack) => stack.names.includes(syntax)) : exact;
+}
+
+function unsupported(mediaType: string, type: ValueType, consumes: readonly FormatStack[]): HttpError {
+  const choices = consumes.filter((stack) => stack.readersFor(type).length > 0).map((stack) => stack.mediaTypes[0]);
+  const cause = mediaType ? `A body of type "${clip(mediaType)}" cannot be read here` : 'The body has no Content-Type';
+  return refusal('UnsupportedMediaType', `${cause}. Send one of: ${choices.join(', ')}`);
+}
+
+/** A failing disk is the server's fault. Anything else that a reader throws is the body's. */
+function blame(error: unknown, format: Format): unknown {
+  if (error instanceof HttpError || (error as NodeJS.ErrnoException | undefined)?.syscall) return error;
+  // Only the built-in readers' messages are known not to quote the body.
+  const detail = error instanceof SyntaxError && format.checksDepth ? `: ${error.message}` : '';
+  return refusal('MalformedBody', `The body is not valid ${format.name.toUpperCase()}${detail}`, { cause: error });
+}
+
+/** One reading of one body. */
+class Reading implements ReadContext {
+  readonly limits: ReadContext['limits'];
+  readonly blank: ReadContext['blank'];
+  readonly request: BodyRequest;
+  place: Locate | undefined;
+  /** The reader whose turn it is. */
+  private turn = 0;
+  private input: Buffer | Readable | string = '';
+
+  constructor(
+    readonly type: ValueType,
+    readonly mediaType: string,
+    readonly parameters: Readonly<Record<string, string>>,
+    private readonly readers: readonly Format[],
+    private readonly body: RequestBody,
+    private readonly options: BodyOptions,
+  ) {
+    this.limits = options.limits;
+    this.blank = options.blank;
+    this.request = body.req;
+  }
+
+  decode(bytes: Uint8Array, charset?: string): string {
+    return decodeText(bytes, charset ?? 'utf8');
+  }
+
+  saveFile(file: FileInfo, content: AsyncIterable<Uint8Array>): Promise<UploadedFile> {
+    return this.body.fileStore(this.options.tempDirectory).save(file, content, this.limits);
+  }
+
+  locate(place: Locate): void {
+    this.place = place;
+  }
+
+  fallback(): unknown {
+    if (++this.turn >= this.readers.length) throw unsupported(this.mediaType, this.type, this.options.consumes);
+    return this.read(this.input);
+  }
+
+  /** Hands the input to the current reader, in the form that it asks for. */
+  read(input: Buffer | Readable | string): unknown {
+    this.input = input;
+    const format = this.readers[this.turn]!;
+    if (input instanceof Readable) {
+      if (format.readStream) return format.readStream(input, this);
+      return readBytes(input, bodyLimit(this.options)).then((bytes) => this.read(bytes));
+    }
+    if (format.read) {
+      const sniffer = this.readers.find((reader) => 'charsetOf' in reader);
+      const text =
+        typeof input === 'string'
+          ? input
+          : decodeText(input, this.parameters.charset, (bytes) => sniffer?.charsetOf?.(bytes));
+      return format.read(text, this);
+    }
+    const bytes = typeof input === 'string' ? Buffer.from(input) : input;
+    if (format.readBytes) return format.readBytes(bytes, this);
+    return format.readStream?.(Readable.from([bytes], { objectMode: false }), this);
+  }
+}
+
+export const bodyLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.body, option: 'limits.body' });
+export const streamLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.stream, option: 'limits.stream' });
+
+/** A form's size follows from the limits on its text and its files. */
+const formLimit = ({ limits }: FieldOptions): SizeLimit => ({
+  bytes: limits.stream + limits.files * limits.fileSize,
+  option: 'limits.stream',
+});
+
+/** Reads and decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
+export async function readBody(body: RequestBody, type: ValueType, options: BodyOptions): Promise<Decoded | undefined> {
+  const { req } = body;
+  const drained = !body.loaded && body.drained;
+  const parsed = drained ? parsedBodyOf(req) : undefined;
+  const text = drained && !body.leftover && typeof req.body === 'string' ? req.body : undefined;
+  if (!hasBody(req) && !(drained && req.headers['content-type'] && (parsed ?? text ?? body.leftover))) return undefined;
+
+  const { type: mediaType, parameters } = contentTypeOf(req);
+  const stack = stackFor(mediaType, options.consumes);
+  const readers = stack?.readersFor(type) ?? [];
+  const [format] = readers;
+  if (!stack || !format) {
+    // A chunked request can turn out to have no body, and then its type does not matter.
+    const mayBeEmpty = !drained && !mediaType && req.headers['content-length'] === undefined;
+    if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
+    throw unsupported(mediaType, type, options.consumes);
+  }
+  const typed = readers.find((reader) => reader.typed !== undefined)?.typed ?? false;
+  const isMultipart = stack.isCalled('multipart');
+  if (parsed !== undefined) {
+    if (isMultipart || stack.isCalled('form')) {
+      return { value: fitParsedForm(req, type, options, () => body.fileStore(options.tempDirectory)), typed };
+    }
+    assertDepth(parsed, options.limits.depth);
+    return { value: parsed, typed };
+  }
+
+  const streams = !format.read && !format.readBytes;
+  const input =
+    text ??
+    (await (streams ? body.stream((isMultipart ? formLimit : streamLimit)(options)) : body.bytes(bodyLimit(options))));
+  if (!(input instanceof Readable) && input.length === 0) return undefined;
+  const reading = new Reading(type, mediaType, parameters, readers, body, options);
+  try {
+    const result = reading.read(input);
+    const value: unknown = isThenable(result) ? await result : result;
+    if (!format.checksDepth) assertDepth(value, options.limits.depth);
+    return { value, typed, locate: reading.place };
+  } catch (error) {
+    throw blame(error, format);
+  }
+}

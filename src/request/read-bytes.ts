@@ -1,0 +1,66 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import rawBody from 'raw-body';
+import { HttpError } from '../errors/http-error';
+import { bodyTooLarge, requestAborted, type SizeLimit } from './body-stream';
+
+/** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
+const DRAIN_MS = 5000;
+
+/** Reads a stream to its end. */
+export function readBytes(stream: Readable, limit: SizeLimit): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    rawBody(stream, { limit: limit.bytes }, (error, bytes) => {
+      if (!error) resolve(bytes);
+      else if (error instanceof HttpError || error.type === 'stream.encoding.set') reject(error);
+      else reject(error.type === 'entity.too.large' ? bodyTooLarge(limit) : requestAborted(error));
+    });
+  });
+}
+
+/**
+ * Reads a request's bytes and puts them back, so that later middleware finds the stream as it was. A stream that has
+ * not yet said 'end' takes them back, which is why this reads by hand: raw-body waits for that event.
+ */
+export function peekBytes(req: IncomingMessage, limit: SizeLimit): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const stop = (error?: HttpError): void => {
+      req.off('readable', take).off('end', take).off('close', abort).off('error', abort);
+      if (error) return reject(error);
+      const bytes = Buffer.concat(chunks);
+      if (bytes.length > 0 && !req.readableEnded) req.unshift(bytes);
+      // The stream notices on the next tick that nobody listens for 'readable' any more.
+      process.nextTick(resolve, bytes);
+    };
+    const abort = (): void => stop(requestAborted());
+    function take(): void {
+      for (let chunk; req.readableLength > 0 && (chunk = req.read() as Buffer | null) !== null;) {
+        if ((size += chunk.length) > limit.bytes) return stop(bodyTooLarge(limit));
+        chunks.push(chunk);
+      }
+      if (req.complete || req.readableEnded) stop();
+      else req.read(0);
+    }
+    if (req.destroyed) return abort();
+    req.on('readable', take).on('end', take).on('close', abort).on('error', abort);
+  });
+}
+
+/** Once the answer is out, throws away what was not read of the body, or hangs up on a client that keeps sending. */
+export function discardUnread(req: IncomingMessage): void {
+  if (req.readableEnded || req.destroyed) return;
+  req.unpipe().removeAllListeners('readable').resume();
+  // A read that was waiting holds the stream paused until the next tick.
+  setImmediate(() => req.resume());
+  if (req.complete) return;
+  const timer = setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
+  req.once('close', () => clearTimeout(timer));
+}
+
+/** Calls back when the response has been sent or its client has gone, also if that has happened already. */
+export function whenClosed(res: ServerResponse, callback: () => void): void {
+  if (res.closed || res.destroyed) process.nextTick(callback);
+  else res.once('close', callback);
+}

@@ -1,0 +1,133 @@
+import type { Response } from 'express';
+import type { HttpError } from '../errors/http-error';
+import type { Format, WriteContext, Written } from '../formats/format';
+import type { Limits } from '../model/limits';
+import type { Class, Shape, ValueType } from '../model/shape';
+import type { Choice, Offer, Wish } from './accept';
+import type { Projection } from './class-writer';
+import { UNDECLARED, type Projector } from './projector';
+
+/** The options that writing needs. */
+export interface WriteOptions {
+  readonly offer: Offer;
+  readonly projector: Projector;
+  readonly dates: 'iso' | 'wcf';
+  readonly limits: Readonly<Limits>;
+}
+
+/** A response that is still to be written. */
+export interface Answer {
+  readonly res: Response;
+  readonly wish: Wish;
+  readonly options: WriteOptions;
+  /** What `@Returns` declares. */
+  readonly type: ValueType | undefined;
+  /** The request's DTO. */
+  readonly dto: Shape | undefined;
+}
+
+/** What is to be written, as formats are asked about it. */
+export interface Subject {
+  readonly source: unknown;
+  readonly class: Class | undefined;
+  readonly type: ValueType;
+  readonly error?: HttpError;
+}
+
+/** One writing of one value in the format that was chosen. */
+export class Writing implements WriteContext {
+  readonly type: ValueType;
+  readonly error: HttpError | undefined;
+  readonly mediaType: string;
+  readonly response: Response;
+  source: unknown;
+  private projection!: Projection;
+  /** The writer whose turn it is. */
+  private turn = 0;
+
+  constructor(
+    private readonly answer: Answer,
+    private readonly subject: Subject,
+    private readonly choice: Choice,
+    private readonly writers: readonly Format[],
+  ) {
+    this.type = subject.type;
+    this.source = subject.source;
+    this.error = subject.error;
+    this.mediaType = choice.mediaType;
+    this.response = answer.res;
+  }
+
+  get request(): Response['req'] {
+    return this.response.req;
+  }
+
+  get operation(): string | undefined {
+    return this.answer.dto?.name;
+  }
+
+  get dates(): 'iso' | 'wcf' {
+    return this.answer.options.dates;
+  }
+
+  /** Whether the chosen writer can take items as they come. */
+  get streams(): boolean {
+    return 'writeItems' in this.writers[0]!;
+  }
+
+  get alternatives(): WriteContext['alternatives'] {
+    const { request, answer, subject, choice } = this;
+    // A link is a GET, and cannot say `format` where the DTO has a field of that name.
+    if (request.method !== 'GET' || answer.dto?.find('format')) return [];
+    const [, page = '', search] = /([^/?]*)(?:\?(.*))?$/.exec(request.originalUrl.replace(/^[^?]*\//, '')) ?? [];
+    const path = answer.wish.suffix === undefined ? '' : `./${page.slice(0, -answer.wish.suffix.length - 1)}`;
+    const kept = search?.split('&').filter((pair) => pair !== '' && !/^format(=|$)/i.test(pair)) ?? [];
+    return answer.options.offer.stacks
+      .filter((stack) => stack !== choice.stack && stack.writersFor(subject.class, subject.type).length > 0)
+      .map(({ name }) => ({ name, href: `${path}?${[...kept, `format=${name}`].join('&')}` }));
+  }
+
+  shapeOf(object: object): Shape | undefined {
+    return this.projection.shapes?.get(object);
+  }
+
+  fallback(): Written | Promise<Written> {
+    if (++this.turn < this.writers.length) return this.write();
+    throw new Error(`The format "${this.choice.stack.name}" replaces no writer that it could fall back to`);
+  }
+
+  write(): Written | Promise<Written> {
+    const format = this.begin();
+    return format.write!(this.answer.options.projector.project(this.source, this.type, this.projection) ?? null, this);
+  }
+
+  writeItems(items: AsyncIterable<unknown>): Written {
+    const format = this.begin();
+    const { type, projection, answer } = this;
+    async function* projected(): AsyncGenerator<unknown> {
+      const itemType = type.kind === 'list' ? type.item : type;
+      for await (const item of items) yield answer.options.projector.project(item, itemType, projection) ?? null;
+    }
+    return format.writeItems!(projected(), this);
+  }
+
+  private begin(): Format {
+    const format = this.writers[this.turn]!;
+    this.projection = { shapes: format.rich ? new WeakMap() : undefined, cuts: this.type !== UNDECLARED };
+    return format;
+  }
+}
+
+/** The writing for the first of these formats that can write the subject. */
+export function firstWriting(answer: Answer, subject: Subject, choices: readonly Choice[]): Writing | undefined {
+  for (const choice of choices) {
+    const writers = choice.stack.writersFor(subject.class, subject.type);
+    if (writers.length > 0) return new Writing(answer, subject, choice, writers);
+  }
+  return undefined;
+}
+
+export function varyOnAccept(res: Response): void {
+  if (res.hasHeader('Vary')) res.vary('Accept');
+  else res.setHeader('Vary', 'Accept');
+}

@@ -1,0 +1,88 @@
+import { create as contentDisposition } from 'content-disposition';
+
+/** The status and headers of an {@link HttpResult}. */
+export interface ResultOptions {
+  /** Default: what is set on `res`, which starts as 200. */
+  status?: number;
+  /** With a Content-Type among them, text, bytes and streams are sent as they are. */
+  headers?: Readonly<Record<string, string | number | readonly string[]>>;
+}
+
+/**
+ * A handler's value with a status and headers.
+ *
+ * @example
+ * handle(CreateOrder, (dto) => new HttpResult(shop.create(dto), { status: 201, headers: { Location: '/orders/7' } }));
+ */
+export class HttpResult<T = unknown> {
+  /** What is written. It can be anything that a handler can return. */
+  readonly value: T;
+  /** The status, if it sets one. */
+  readonly status: number | undefined;
+  /** The headers that it sets. */
+  readonly headers: NonNullable<ResultOptions['headers']>;
+
+  constructor(value: T, { status, headers = {} }: ResultOptions = {}) {
+    if (status !== undefined && !(Number.isInteger(status) && status >= 200 && status <= 599)) {
+      throw new RangeError(`An HttpResult needs a status from 200 to 599, not ${status}`);
+    }
+    this.value = value;
+    this.status = status;
+    this.headers = headers;
+  }
+
+  /**
+   * A redirect. Characters that a URL cannot hold are escaped.
+   *
+   * @example
+   * handle(GetProduct, ({ id }) => HttpResult.redirect(`/products/${slugOf(id)}`, 301));
+   */
+  static redirect(url: string, status: 301 | 302 | 303 | 307 | 308 = 302): HttpResult<never> {
+    const location = url.replace(/[^\x21-\x7E]+|["<>\\^`{|}]|%(?![0-9a-f]{2})/gi, (text) =>
+      encodeURIComponent(wellFormed(text)),
+    );
+    return new HttpResult(undefined as never, { status, headers: { Location: location } });
+  }
+
+  /**
+   * A value that the browser saves under a name. Text, bytes and streams are sent as they are, as `type` or else as the
+   * name's extension says; any other value in the negotiated format.
+   *
+   * @example
+   * handle(GetInvoice, ({ id }) => HttpResult.download(createReadStream(pathOf(id)), 'Rechnung März.pdf'));
+   */
+  static download<T>(content: T, fileName: string, type?: string): HttpResult<T> {
+    const name =
+      wellFormed(fileName)
+        .replace(/^.*[/\\]/s, '')
+        .replace(/\p{Cc}/gu, '') || 'download';
+    const headers = { 'Content-Disposition': contentDisposition(name), ...(type && { 'Content-Type': type }) };
+    return new Download(content, { headers }, name);
+  }
+}
+
+export class Download<T> extends HttpResult<T> {
+  constructor(
+    content: T,
+    options: ResultOptions,
+    readonly fileName: string,
+  ) {
+    super(content, options);
+  }
+}
+
+const wellFormed = (text: string): string => text.replace(/\p{Surrogate}/gu, '\uFFFD');
+
+/** These describe the connection that the answer came over, not the answer. */
+const HOP_BY_HOP = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade)$/;
+
+/** A `fetch` Response as a result. `fetch` has inflated its body, so the headers about the encoded bytes go. */
+export function relay(response: Response): HttpResult {
+  const inflated = response.type !== 'default' && response.headers.has('content-encoding');
+  const headers: Record<string, string | string[]> = {};
+  for (const [name, value] of response.headers) {
+    if (HOP_BY_HOP.test(name) || (inflated && /^content-(encoding|length)$/.test(name))) continue;
+    headers[name] = name === 'set-cookie' ? response.headers.getSetCookie() : value;
+  }
+  return new HttpResult(response.body ?? undefined, { status: response.status, headers });
+}

@@ -1,0 +1,65 @@
+import type { Response } from 'express';
+import type { Written } from '../formats/format';
+import { Source } from './source';
+
+type Chunk = string | Uint8Array;
+
+/** Text is always sent as UTF-8, and its Content-Type says so. */
+function label(res: Response, mediaType: string | undefined, isText: boolean): void {
+  const type = mediaType ?? String(res.getHeader('Content-Type') ?? 'application/octet-stream');
+  const labelled = !isText ? type : `${mediaType ?? type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`;
+  res.setHeader('Content-Type', labelled);
+}
+
+const takesNoBody = ({ statusCode }: Response): boolean =>
+  statusCode === 204 || statusCode === 205 || statusCode === 304;
+
+/** Ends with no body. A 200 becomes a 204. */
+export function sendNothing(res: Response): void {
+  if (res.statusCode === 200 && !res.hasHeader('Content-Length')) res.statusCode = 204;
+  if (res.req.method !== 'HEAD' || takesNoBody(res)) {
+    for (const name of ['Content-Type', 'Content-Length']) res.removeHeader(name);
+  }
+  res.end();
+}
+
+function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): void {
+  label(res, mediaType, typeof body === 'string');
+  const { method } = res.req;
+  const bytes = typeof body === 'string' ? Buffer.from(body) : Buffer.from(body.buffer, body.byteOffset, body.length);
+  // Express adds the ETag and answers conditional requests. No other verb can be conditional on one, so they skip the hash.
+  if (method === 'GET' || method === 'HEAD' || takesNoBody(res)) {
+    res.send(bytes);
+  } else {
+    res.setHeader('Content-Length', bytes.length);
+    res.end(bytes);
+  }
+}
+
+/** Sends chunks as fast as the client takes them. The headers wait for the first, so an early failure gets its error. */
+export async function sendChunks(res: Response, chunks: Source, mediaType: string | undefined): Promise<void> {
+  try {
+    const first = await chunks.peek();
+    if (res.destroyed) return;
+    label(res, mediaType, typeof first === 'string');
+    if (res.req.fresh) res.statusCode = 304;
+    if (takesNoBody(res)) return sendNothing(res);
+    if (res.req.method !== 'HEAD') {
+      let resume: (() => void) | undefined;
+      const wake = (): void => resume?.();
+      res.on('drain', wake).on('close', wake);
+      for await (const chunk of chunks) {
+        if (!res.write(chunk) && !res.destroyed) await new Promise<void>((resolve) => (resume = resolve));
+      }
+    }
+    if (!res.destroyed) res.end();
+  } finally {
+    chunks.close();
+  }
+}
+
+/** Sends what a writer gave. With no `mediaType`, the Content-Type is the one that is set on `res`. */
+export function send(res: Response, written: Written, mediaType?: string): void | Promise<void> {
+  if (typeof written === 'string' || written instanceof Uint8Array) return sendWhole(res, written, mediaType);
+  return sendChunks(res, new Source(written, res), mediaType);
+}

@@ -1,0 +1,55 @@
+import type { ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+import { ReadableStream } from 'node:stream/web';
+
+const END: IteratorResult<unknown> = { done: true, value: undefined };
+
+/** A stream or an async iterable that a response is fed from. It is closed when the client goes. */
+export class Source implements AsyncIterable<unknown> {
+  /** The Node stream behind it, if it is a stream of either kind. */
+  readonly stream: Readable | undefined;
+  private readonly iterator: AsyncIterator<unknown>;
+  private ahead: IteratorResult<unknown> | undefined;
+  private closed = false;
+
+  constructor(iterable: AsyncIterable<unknown>, res: ServerResponse) {
+    const source =
+      iterable instanceof ReadableStream
+        ? Readable.fromWeb(iterable, { objectMode: true, highWaterMark: 1 })
+        : iterable;
+    this.stream = typeof (source as Readable).pipe === 'function' ? (source as Readable) : undefined;
+    // Once it is closed, nobody is left to hear of an error.
+    this.stream?.on('error', () => undefined);
+    this.iterator = source[Symbol.asyncIterator]();
+    if (res.destroyed) this.close();
+    else res.once('close', () => this.close());
+  }
+
+  /** The next item, which stays the next. */
+  async peek(): Promise<unknown> {
+    return (this.ahead ??= await this.next()).value as unknown;
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.stream?.destroy();
+    Promise.resolve(this.iterator.return?.()).catch(() => undefined);
+  }
+
+  [Symbol.asyncIterator](): AsyncIterator<unknown> {
+    return { next: () => this.next() };
+  }
+
+  private async next(): Promise<IteratorResult<unknown>> {
+    const { ahead } = this;
+    this.ahead = undefined;
+    if (this.closed) return END;
+    try {
+      return ahead ?? (await this.iterator.next());
+    } catch (error) {
+      if (this.closed) return END;
+      throw error;
+    }
+  }
+}

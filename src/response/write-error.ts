@@ -1,0 +1,47 @@
+import { HttpError } from '../errors/http-error';
+import type { ValueType } from '../model/shape';
+import { asksForProblem, PROBLEM_JSON } from './accept';
+import { errorResponseOf, problemOf } from './error-body';
+import { firstWriting, varyOnAccept, type Answer } from './format-writing';
+import { send } from './send';
+
+export interface ErrorOptions {
+  /** The type of `ErrorResponse`. */
+  readonly errorType: ValueType;
+  readonly problemDetails: boolean;
+  /** Hears of a format that fails to write the error. */
+  readonly onFailure: (error: unknown) => void;
+}
+
+/** These describe the body that was not sent. */
+const STALE =
+  /^(content-(type|length|disposition|encoding|language|range|location)|etag|last-modified|location|expires|cache-control|transfer-encoding)$/;
+
+export function clearContentHeaders({ res }: Answer): void {
+  for (const name of res.getHeaderNames()) {
+    if (STALE.test(name) && !/no-(store|cache)/.test(String(res.getHeader(name)))) res.removeHeader(name);
+  }
+}
+
+/** Writes an error in the best format that can hold it, be that acceptable or not. JSON is the last resort. */
+export async function writeError(answer: Answer, error: HttpError, options: ErrorOptions): Promise<void> {
+  const { res, wish } = answer;
+  const { offer } = answer.options;
+  res.statusCode = error.status;
+  for (const [name, value] of Object.entries(error.headers ?? {})) res.setHeader(name, value);
+  varyOnAccept(res);
+
+  const body = errorResponseOf(error);
+  const subject = { source: body, class: HttpError, type: options.errorType, error };
+  const writing = firstWriting(answer, subject, [...offer.choices(wish), ...offer.all()]);
+  const isJson = !writing || writing.mediaType === 'application/json';
+  const asked = wish.suffix === undefined && wish.name === undefined && asksForProblem(wish.accept);
+  if (asked || (isJson && options.problemDetails)) return send(res, JSON.stringify(problemOf(error)), PROBLEM_JSON);
+  try {
+    if (writing) return await send(res, await writing.write(), writing.mediaType);
+  } catch (failure) {
+    if (res.headersSent) throw failure;
+    options.onFailure(failure);
+  }
+  return send(res, JSON.stringify(body), 'application/json');
+}
