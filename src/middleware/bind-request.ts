@@ -1,0 +1,133 @@
+import { validationError, type Sources } from '../binding/binder';
+import type { Key } from '../binding/path';
+import { Run, type Issue } from '../binding/run';
+import { HttpError, refusal } from '../errors/http-error';
+import { fitFields } from '../formats/form/fit';
+import { isThenable, type PlainObject } from '../model/plain-data';
+import type { ValueType } from '../model/shape';
+import { directValues } from '../request/direct-values';
+import { queryPairs } from '../request/query';
+import { bodyLimit, readBody, streamLimit, type Decoded } from '../request/read-body';
+import { bufferRequest, buffers } from './buffering';
+import { contextOf } from './context';
+import type { Plan } from './plan';
+import type { RequestState } from './state';
+
+/** Gives the body for one DTO. It is not called if a custom binder does without. */
+export type BodyReader = () => Promise<Decoded | undefined>;
+
+async function verifyBody({ res }: RequestState, { settings }: Plan): Promise<void> {
+  const context = contextOf(res);
+  const bytes = await context.body.bytes(bodyLimit(settings), true);
+  let cause: unknown;
+  try {
+    if ((await settings.options.verify!(bytes, context)) !== false) return;
+  } catch (error) {
+    if (error instanceof HttpError) throw error;
+    // A signature of the wrong length makes `timingSafeEqual` throw, and that is the client's doing.
+    cause = error;
+  }
+  throw refusal('VerificationFailed', "The request's body did not pass verification", { cause });
+}
+
+/** Buffers and verifies the body, where the options ask for that. */
+export function prepareBody(state: RequestState, plan: Plan): Promise<unknown> | undefined {
+  if (plan.settings.options.verify) return verifyBody(state, plan);
+  return buffers(state, plan.settings, 'request') ? bufferRequest(state, plan.settings) : undefined;
+}
+
+/** Reads the body as `type`, and puts it on `req.body`. */
+export async function decodeBody(
+  state: RequestState,
+  { settings }: Plan,
+  type: ValueType,
+): Promise<Decoded | undefined> {
+  const { body } = contextOf(state.res);
+  if (type.kind === 'stream') return { value: await body.stream(streamLimit(settings)), typed: true };
+  // A form with files cannot be read twice, so a second `bind` uses the first one's reading.
+  if (state.decoded && !body.loaded && body.taken) return state.decoded;
+  const decoded = await readBody(body, type, settings);
+  if (!decoded) return undefined;
+  // The mark tells Express 4's parsers that the stream has been used.
+  if (!body.keeps) body.req._body = true;
+  state.req.body = decoded.value;
+  return (state.decoded = decoded);
+}
+
+function queryOf({ req }: RequestState, { shape, settings, ignoredQuery, readsQuery }: Plan): PlainObject | undefined {
+  if (!readsQuery || !req.url.includes('?')) return undefined;
+  const pairs = queryPairs(req, settings.limits.fields).filter(([key]) => !ignoredQuery.has(key.toLowerCase()));
+  return pairs.length > 0 ? fitFields(pairs, { kind: 'object', shape }, settings) : undefined;
+}
+
+function sourcesOf(state: RequestState, plan: Plan, decoded: Decoded | undefined): Sources {
+  const { req } = state;
+  const { shape, settings } = plan;
+  const hasDirect = plan.readsHeaders || Object.keys(req.params ?? {}).length > 0;
+  return {
+    body: decoded?.value,
+    typed: decoded?.typed,
+    query: queryOf(state, plan),
+    signed: settings.options.verify !== undefined,
+    direct: hasDirect ? directValues(shape, req, req.params ?? {}, settings) : undefined,
+  };
+}
+
+/** One DTO on its way from a request. `prefix` is its place in a batch. */
+export class DtoBinding {
+  private readonly run: Run;
+  private decoded: Decoded | undefined;
+  private built: Promise<object> | undefined;
+
+  constructor(
+    private readonly state: RequestState,
+    private readonly plan: Plan,
+    private readonly read: BodyReader,
+    private readonly prefix: readonly Key[] = [],
+  ) {
+    this.run = new Run(plan.settings.limits.errors, state.req);
+  }
+
+  /** Gives the valid DTO, or throws a 400 with all its bad fields. */
+  async bind(): Promise<object> {
+    const { plan, run } = this;
+    const dto = plan.binders.length > 0 ? await this.bindCustom() : this.build(await this.read());
+    plan.settings.binder.check(plan.shape, dto, run);
+    const found = run.issues();
+    const issues = isThenable(found) ? await found : found;
+    if (issues.length > 0) throw this.errorFor(issues);
+    return dto;
+  }
+
+  private build(decoded: Decoded | undefined): object {
+    const { state, plan } = this;
+    this.decoded = decoded;
+    return plan.settings.binder.build(plan.shape, sourcesOf(state, plan, decoded), this.run);
+  }
+
+  private async bindCustom(): Promise<object> {
+    const buildOnce = (): Promise<object> => (this.built ??= this.read().then((decoded) => this.build(decoded)));
+    // A binder counts on its types, so it is not given an instance with a value that did not fit.
+    const bindDefault = async (): Promise<object> => {
+      const dto = await buildOnce();
+      const issues = await this.run.issues();
+      if (issues.length > 0) throw this.errorFor(issues);
+      return dto;
+    };
+    const { shape, binders } = this.plan;
+    for (const binder of binders) {
+      const dto = await binder.bind(this.state.req, bindDefault);
+      if (dto) return dto instanceof shape.type ? dto : Object.assign(new (shape.type as new () => object)(), dto);
+    }
+    return buildOnce();
+  }
+
+  private errorFor(issues: readonly Issue[]): HttpError {
+    const { body } = this.plan.shape;
+    const locate = this.decoded?.locate;
+    // A reader knows paths inside the body, and the DTO's body property is one step above those.
+    const inBody = (path: Key[]): string | undefined =>
+      body && path[0] !== body.name ? undefined : locate?.(path.slice(body ? 1 : 0));
+    return validationError(issues, this.prefix, inBody);
+  }
+}

@@ -1,0 +1,102 @@
+import type { NextFunction, RequestHandler } from 'express';
+import { hasBody } from '../request/body-stream';
+import { bufferRequest, bufferResponse, buffers } from './buffering';
+import { provideJsvQuery } from './jsv-query';
+import { layerOf, type Layer } from './layer';
+import { destinationOf, placeOf } from './look-ahead';
+import type { Options } from './options';
+import { takenByRawHandler } from './raw-handlers';
+import { stopsOf } from './router-stack';
+import type { Settings } from './settings';
+import { stateOf, type RequestState } from './state';
+import { pathOf, takeSuffix } from './suffix';
+import { tag } from './tags';
+
+/** The route further on may have other limits, or may want its body as a stream. Its word counts. */
+function settingsAhead(state: RequestState, middleware: object, settings: Settings): Settings {
+  const { req } = state;
+  const path = pathOf(req.url);
+  const stops = stopsOf(req, path, path);
+  const destination = destinationOf(stops, placeOf(stops, middleware), settings, req.method);
+  return destination?.endpoint.planFor(destination.outer).settings ?? settings;
+}
+
+function capture(state: RequestState, middleware: object, next: NextFunction): void {
+  const { settings } = state;
+  bufferResponse(state, settings);
+  if (!buffers(state, settings, 'request')) return next();
+  const ahead = hasBody(state.req) ? settingsAhead(state, middleware, settings) : settings;
+  const reading = buffers(state, ahead, 'request') ? bufferRequest(state, ahead) : undefined;
+  if (reading) reading.then(() => next(), next);
+  else next();
+}
+
+/** The whole chain as one function, since each layer of a router costs time. */
+export function chainOf(layer: Layer): RequestHandler {
+  return tag({ layer }, function binding(req, res, next) {
+    const state = stateOf(req, res);
+    state.enter(layer, binding);
+    if (takenByRawHandler(state, state.settings, next)) return;
+    takeSuffix(state, binding);
+    provideJsvQuery(state);
+    capture(state, binding, next);
+  });
+}
+
+/**
+ * Does what `captureBody`, `negotiate` and `jsvQuery` do, and sets the options for all that follows in its app or
+ * router. Mount it before any guard that looks at `req.path` itself.
+ *
+ * @example
+ * app.use(binding({ limits: { body: '5mb' }, unknown: 'reject' }));
+ */
+export function binding(options?: Options): RequestHandler {
+  return chainOf(layerOf(options, 'binding()'));
+}
+
+/**
+ * Sets up body reading. It reads nothing until a binder asks, unless `bufferedStream` is on.
+ *
+ * @example
+ * app.use('/hooks', captureBody({ bufferedStream: 'request' }));
+ */
+export function captureBody(options?: Options): RequestHandler {
+  const layer = layerOf(options, 'captureBody()');
+  return tag({ layer }, function captureBody(req, res, next) {
+    const state = stateOf(req, res);
+    state.enter(layer, captureBody);
+    if (!takenByRawHandler(state, state.settings, next)) capture(state, captureBody, next);
+  });
+}
+
+/**
+ * Sets up the choice of response format, and lets `/users.csv` reach a `/users` that uses `bind` or `handle`.
+ *
+ * @example
+ * legacy.use(negotiate({ produces: ['xml'] }));
+ */
+export function negotiate(options?: Options): RequestHandler {
+  const layer = layerOf(options, 'negotiate()');
+  return tag({ layer }, function negotiate(req, res, next) {
+    const state = stateOf(req, res);
+    state.enter(layer, negotiate);
+    takeSuffix(state, negotiate);
+    next();
+  });
+}
+
+/**
+ * Provides `req.jsvQuery`: the query as an untyped tree, decoded on first use. `req.query` is not touched.
+ *
+ * @example
+ * app.get('/search', jsvQuery(), (req, res) => res.json(req.jsvQuery)); // ?sorts=[{by:age}]
+ */
+export function jsvQuery(options?: Options): RequestHandler {
+  const layer = layerOf(options, 'jsvQuery()');
+  return tag({ layer }, function jsvQuery(req, res, next) {
+    const state = stateOf(req, res);
+    state.enter(layer, jsvQuery);
+    provideJsvQuery(state);
+    next();
+  });
+}

@@ -1,0 +1,37 @@
+import { hasAnswered } from '../response/answered';
+import { HttpResult } from '../response/http-result';
+import { writeValue } from '../response/write-value';
+import { contextOf } from './context';
+import type { Context, Filter } from './options';
+import type { RequestState } from './state';
+
+/** Runs one step of each filter in turn. It gives true if one of them has ended the request. */
+export async function endedByFilter(
+  state: RequestState,
+  filters: readonly Filter[],
+  step: (filter: Filter, context: Context) => unknown,
+): Promise<boolean> {
+  for (const filter of filters) {
+    const result = await step(filter, contextOf(state.res));
+    if (hasAnswered(state.res)) return true;
+    if (!(result instanceof HttpResult)) continue;
+    // It is not the handler's value, so `@Returns` does not describe it.
+    await writeValue({ ...state.answer(), type: undefined }, result);
+    return true;
+  }
+  return false;
+}
+
+/** Passes a value through the filters, the innermost first. */
+export async function filterResult(
+  { res }: RequestState,
+  filters: readonly Filter[],
+  value: unknown,
+): Promise<unknown> {
+  for (const filter of filters.toReversed()) {
+    if (hasAnswered(res)) break;
+    const replaced = await filter.onResult?.(value, contextOf(res));
+    if (replaced !== undefined) value = replaced;
+  }
+  return value;
+}

@@ -1,0 +1,69 @@
+import type { Request, Response } from 'express';
+import type { PlainObject } from '../model/plain-data';
+import { queryValue } from '../request/query';
+import { contentTypeOf, type Decoded } from '../request/read-body';
+import type { Answer } from '../response/format-writing';
+import type { Layer } from './layer';
+import type { Plan } from './plan';
+import { Scope } from './scope';
+import type { Settings } from './settings';
+
+const STATE = Symbol('express-dto-binder state');
+
+/** All that the library knows of one request. Nothing outlives it. */
+export class RequestState {
+  readonly scope: Scope;
+  /** The route that is binding the request. Its options hold from then on, also for an error handler further out. */
+  plan: Plan | undefined;
+  /** The path's suffix, once it has been taken off. */
+  suffix: string | undefined;
+  /** The format that the way in stands for. */
+  format: string | undefined;
+  /** Whether `jsvQuery` has run. */
+  hasJsvQuery = false;
+  jsvQuery: PlainObject | undefined;
+  /** The last reading of the body. */
+  decoded: Decoded | undefined;
+  /** The raw handlers that have declined the request. */
+  declined: Set<unknown> | undefined;
+  private pinned: Settings | undefined;
+
+  constructor(
+    readonly req: Request,
+    readonly res: Response,
+  ) {
+    this.scope = new Scope(req);
+  }
+
+  get settings(): Settings {
+    return this.pinned ?? this.scope.settings;
+  }
+
+  /** Adds the options of a middleware that is running. */
+  enter(layer: Layer, middleware: object): void {
+    this.scope.enter(layer, middleware);
+    this.pinned &&= this.pinned.with(layer);
+  }
+
+  pin(plan: Plan): void {
+    this.plan = plan;
+    this.pinned = plan.settings;
+  }
+
+  /** What writing a response needs. */
+  answer(settings = this.settings): Answer {
+    const { req, res, plan } = this;
+    const asked = queryValue(req, 'format');
+    const name = asked === undefined || plan?.shape.find('format') ? this.format : asked;
+    const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType: contentTypeOf(req).type };
+    return { res, wish, options: settings, type: plan?.responseType, dto: plan?.shape };
+  }
+}
+
+type Carrier = { [STATE]?: RequestState };
+
+export const existingStateOf = (req: Request): RequestState | undefined => (req as Carrier)[STATE];
+
+export function stateOf(req: Request, res: Response = req.res!): RequestState {
+  return ((req as Carrier)[STATE] ??= new RequestState(req, res));
+}

@@ -1,0 +1,63 @@
+// The library without its plugins. The plugins import it from here, so they can use nothing that users cannot.
+export { HttpError } from './errors/http-error';
+export type { FieldError, HttpErrorOptions } from './errors/http-error';
+
+export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from './model/decorators';
+export type { ResponseType, RouteDefinition, Source, UploadOptions, XmlOptions } from './model/annotations';
+export type { Limits } from './model/limits';
+export type { Naming } from './model/naming';
+export type { ResponseOf } from './model/response-of';
+export type { Rule } from './model/rules';
+export type {
+  Class,
+  Converter,
+  DtoClass,
+  EnumMember,
+  Property,
+  Reviver,
+  Shape,
+  ValueType,
+  Variant,
+  Wrapper,
+} from './model/shape';
+export type { UploadedFile } from './model/uploaded-file';
+
+export type { Format, ReadContext, WriteContext, Written } from './formats/format';
+export { JsvSyntaxError, parseJsv } from './formats/jsv/parse';
+export type { JsvValue } from './formats/jsv/parse';
+export { stringifyJsv } from './formats/jsv/stringify';
+
+export type { PropertyPath } from './binding/binder';
+
+export { HttpResult } from './response/http-result';
+export type { ResultOptions } from './response/http-result';
+
+export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './middleware/accessors';
+export { binding, captureBody, jsvQuery, negotiate } from './middleware/chain';
+export { errorHandler } from './middleware/error-handler';
+export { bind, explain, handle } from './middleware/handle';
+export type { Handler, HandlerResult } from './middleware/handler';
+export type {
+  Context,
+  Filter,
+  LimitOptions,
+  MappedError,
+  Options,
+  Plugin,
+  Rendered,
+  RequestBinder,
+} from './middleware/options';
+export { reply } from './middleware/reply';
+export { UseFilter } from './middleware/use-filter';
+
+export type {
+  Entry,
+  Operation,
+  OperationDescription,
+  OperationDocs,
+  OperationOptions,
+  ServiceHost,
+  ServicePlugin,
+} from './services/plugin';
+export { services } from './services/services';
+export type { Services, ServicesOptions, VerbHandlers } from './services/services';

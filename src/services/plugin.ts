@@ -1,0 +1,103 @@
+import type { NextFunction, Request, RequestHandler, Response, Router } from 'express';
+import type { Options, Plugin } from '../middleware/options';
+import type { RouteDefinition } from '../model/annotations';
+import type { Limits } from '../model/limits';
+import type { DtoClass, Shape, ValueType } from '../model/shape';
+
+/** What documents say of an operation. It changes nothing of how the operation is served. */
+export interface OperationDocs {
+  /** One line. */
+  summary?: string;
+  /** Any length, in CommonMark. */
+  description?: string;
+  /** The groups that it is listed in. */
+  tags?: readonly string[];
+  /** Marks it as not to be used any more. */
+  deprecated?: boolean;
+  /** The security schemes that it needs, as OpenAPI lists them. */
+  security?: readonly Readonly<Record<string, readonly string[]>>[];
+  /** The status of a successful answer, if that is not 200. */
+  status?: number;
+}
+
+/** The options of one operation. */
+export interface OperationOptions extends Options {
+  /** Express middleware that runs before the operation, at every way in. */
+  use?: readonly RequestHandler[];
+  /** Limits the handler to these verbs, so that the DTO can be added again with another for other verbs. */
+  verbs?: string | readonly string[];
+  /** The operation's name, if not its class's. */
+  name?: string;
+  /** What documents say of it. */
+  docs?: OperationDocs;
+}
+
+/** An operation under all the options that hold for it. */
+export interface OperationDescription {
+  /** The request DTO. */
+  readonly request: Shape;
+  /** What `@Returns` declares. */
+  readonly response: ValueType | undefined;
+  /** The body of an error. */
+  readonly error: ValueType;
+  /** The usual media type of each format that can read its body. */
+  readonly consumes: readonly string[];
+  /** The usual media type of each format that can write its response. */
+  readonly produces: readonly string[];
+  /** The limits in force. */
+  readonly limits: Readonly<Limits>;
+  /** The innermost value of each option that is not a list. */
+  readonly options: Readonly<Options>;
+}
+
+/** How a request that did not come by one of the operation's routes is served. */
+export interface Entry {
+  /** Options that are further in than the operation's own. Pass the same object each time: it is compiled once. */
+  options?: Options;
+  /** The name of the format to answer in, whatever Accept says. `?format=` still wins. */
+  format?: string;
+  /** The body is a list of requests, and the answer is the list of their results. */
+  batch?: boolean;
+}
+
+/** A DTO and its handler. A DTO with a handler for each verb is several operations of one name. */
+export interface Operation {
+  /** Its class's name, unless it was given another. */
+  readonly name: string;
+  /** The request DTO's class. */
+  readonly type: DtoClass;
+  /** The verbs that its handler is limited to. An empty list is no limit. */
+  readonly verbs: readonly string[];
+  /** Its routes, each with the verbs that reach this handler there. */
+  readonly routes: readonly RouteDefinition[];
+  /** What documents say of it. */
+  readonly docs: OperationDocs;
+  /** Describes it. With a request, the options of the app around the router count too. */
+  describe(req?: Request): OperationDescription;
+  /** Serves a request: `use`, filters, binding, validation, the handler and the answer. */
+  serve(req: Request, res: Response, next: NextFunction, entry?: Entry): void;
+}
+
+/** What a plugin can see and do in a router of operations. */
+export interface ServiceHost {
+  /** The operations so far, in the order in which they were added. The list grows. */
+  readonly operations: readonly Operation[];
+  /** The operations with this name, in any letter case. */
+  find(name: string): readonly Operation[];
+  /** For the plugin's own routes and middleware. It comes before the operations' routes. */
+  readonly router: Router;
+}
+
+/**
+ * A plugin that also adds to a router of operations. Only `services()` takes one.
+ *
+ * @example
+ * const index = (): ServicePlugin => ({
+ *   name: 'index',
+ *   setup: (host) => host.router.get('/operations', (req, res) => reply(res, host.operations.map(({ name }) => name))),
+ * });
+ */
+export interface ServicePlugin extends Plugin {
+  /** Called once, before any operation is added. */
+  setup?: (host: ServiceHost) => unknown;
+}

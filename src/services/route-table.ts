@@ -1,0 +1,119 @@
+import type { TemplateSegment } from '../model/route-template';
+
+/** A route that matches a path. */
+export interface RouteMatch<T> {
+  readonly route: T;
+  /** For each variable in order, its text as it stands in the URL. A wildcard's is its segments. */
+  readonly values: readonly (string | readonly string[])[];
+  /** Lower is more specific, segment by segment. */
+  readonly ranks: readonly number[];
+}
+
+/** A segment with literals and variables ranks between a literal and a bare variable, by the length of its literals. */
+const [LITERAL, VARIABLE, WILDCARD] = [0, 1, 2];
+
+interface Pattern<T> {
+  readonly literals: readonly string[];
+  readonly rank: number;
+  readonly node: TableNode<T>;
+}
+
+/** Splits a segment at the pattern's literals, from the right, so that `{Name}.{Ext}` takes `a.b.txt` as `a.b`, `txt`. */
+function splitAt(segment: string, lower: string, literals: readonly string[]): string[] | undefined {
+  const start = literals[0]!.length;
+  let end = segment.length - literals.at(-1)!.length;
+  const values: string[] = [];
+  for (const literal of literals.slice(1, -1).reverse()) {
+    const at = lower.lastIndexOf(literal, end - literal.length - 1);
+    if (at <= start) return undefined;
+    values.unshift(segment.slice(at + literal.length, end));
+    end = at;
+  }
+  return end > start ? [segment.slice(start, end), ...values] : undefined;
+}
+
+class TableNode<T> {
+  readonly routes: T[] = [];
+  readonly literals = new Map<string, TableNode<T>>();
+  /** By their first and last literal, so that a segment is tried only against those that can fit. */
+  readonly patterns = new Map<string, Pattern<T>[]>();
+  /** The lengths of those two literals. */
+  readonly ends = new Map<string, readonly [number, number]>();
+  wildcard: TableNode<T> | undefined;
+
+  child(segment: TemplateSegment): TableNode<T> {
+    if (segment.kind === 'wildcard') return (this.wildcard ??= new TableNode());
+    if (segment.kind === 'literal') {
+      const key = segment.text.toLowerCase();
+      if (!this.literals.has(key)) this.literals.set(key, new TableNode());
+      return this.literals.get(key)!;
+    }
+    const literals = segment.literals.map((literal) => literal.toLowerCase());
+    const [first, last] = [literals[0]!, literals.at(-1)!];
+    const similar = this.patterns.get(`${first}/${last}`) ?? [];
+    const same = similar.find((pattern) => pattern.literals.join('/') === literals.join('/'));
+    if (same) return same.node;
+    const pattern = { literals, rank: VARIABLE / (1 + literals.join('').length), node: new TableNode<T>() };
+    this.patterns.set(`${first}/${last}`, [...similar, pattern]);
+    this.ends.set(`${first.length}/${last.length}`, [first.length, last.length]);
+    return pattern.node;
+  }
+}
+
+function bySpecificity<T>(a: RouteMatch<T>, b: RouteMatch<T>): number {
+  const wild = Number(a.ranks.includes(WILDCARD)) - Number(b.ranks.includes(WILDCARD));
+  const index = a.ranks.findIndex((rank, at) => rank !== b.ranks[at]);
+  return (
+    wild || (index < 0 || index >= b.ranks.length ? b.ranks.length - a.ranks.length : a.ranks[index]! - b.ranks[index]!)
+  );
+}
+
+/**
+ * A tree of templates, by segment. Literals match in any letter case but are never unescaped, and doubled slashes match
+ * nothing: a path that Express's own guards would not recognise must not reach an operation either.
+ */
+export class RouteTable<T> {
+  private readonly root = new TableNode<T>();
+  /** The most segments that a template has. */
+  private longest = 0;
+
+  /** The routes with this template, whatever its variables are called. Push to it to add one. */
+  routesAt(template: readonly TemplateSegment[]): T[] {
+    this.longest = Math.max(this.longest, template.length);
+    return template.reduce((node, segment) => node.child(segment), this.root).routes;
+  }
+
+  /** Every route that fits the path, the most specific first. */
+  match(path: string): RouteMatch<T>[] {
+    const segments = path === '/' ? [] : path.slice(1, path.endsWith('/') ? -1 : undefined).split('/');
+    const found: RouteMatch<T>[] = [];
+    const visit = (
+      node: TableNode<T>,
+      index: number,
+      values: RouteMatch<T>['values'],
+      ranks: readonly number[],
+    ): void => {
+      const { wildcard } = node;
+      if (wildcard) {
+        // No template goes on for long, so only the last few places can be where the wildcard ends.
+        for (let end = Math.max(index, segments.length - this.longest); end <= segments.length; end++) {
+          visit(wildcard, end, [...values, segments.slice(index, end)], [...ranks, WILDCARD]);
+        }
+      }
+      const segment = segments[index];
+      if (segment === undefined) return void found.push(...node.routes.map((route) => ({ route, values, ranks })));
+      const lower = segment.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
+      const literal = node.literals.get(lower);
+      if (literal) visit(literal, index + 1, values, [...ranks, LITERAL]);
+      for (const [first, last] of node.ends.values()) {
+        if (first + last >= lower.length) continue;
+        for (const pattern of node.patterns.get(`${lower.slice(0, first)}/${lower.slice(lower.length - last)}`) ?? []) {
+          const parts = splitAt(segment, lower, pattern.literals);
+          if (parts) visit(pattern.node, index + 1, [...values, ...parts], [...ranks, pattern.rank]);
+        }
+      }
+    };
+    if (!segments.includes('')) visit(this.root, 0, [], []);
+    return found.sort(bySpecificity);
+  }
+}

@@ -1,0 +1,91 @@
+import { Router } from 'express';
+import { chainOf } from '../middleware/chain';
+import type { AnyHandler } from '../middleware/endpoint';
+import { errorHandler } from '../middleware/error-handler';
+import type { Handler } from '../middleware/handler';
+import { layerOf } from '../middleware/layer';
+import type { Options } from '../middleware/options';
+import { moveToEnd } from '../middleware/router-stack';
+import { Settings } from '../middleware/settings';
+import { annotationsOf } from '../model/annotations';
+import { isPlainObject } from '../model/plain-data';
+import type { DtoClass } from '../model/shape';
+import { Catalogue } from './catalogue';
+import { dispatcherOf } from './dispatch';
+import { ServiceOperation } from './operation';
+import type { OperationOptions, ServicePlugin } from './plugin';
+
+/** The options of a router of operations. */
+export interface ServicesOptions extends Options {
+  /** Here a plugin may add routes too. */
+  plugins?: readonly ServicePlugin[];
+}
+
+/** A handler for each verb. `any` takes the verbs that have none. */
+export type VerbHandlers<T extends object> = Partial<
+  Record<'get' | 'post' | 'put' | 'patch' | 'delete' | 'any', Handler<T>>
+>;
+
+/** An Express router that serves DTOs at their `@Route`s. Middleware that is mounted on it before an `add` guards them. */
+export interface Services extends Router {
+  /** Serves a DTO. A clash of routes or names, or a variable that fills no property, throws. */
+  add<T extends object>(type: DtoClass<T>, handler: Handler<T> | VerbHandlers<T>, options?: OperationOptions): this;
+}
+
+function handlersOf(handler: unknown, options: OperationOptions): [AnyHandler, OperationOptions][] {
+  const entries = isPlainObject(handler) ? Object.entries(handler) : [];
+  if (entries.length === 0) return [[handler as AnyHandler, options]];
+  if (options.verbs) throw new TypeError('add() takes the verbs option or a handler for each verb, not both');
+  return entries.map(([verbs, one]) => [one as AnyHandler, { ...options, verbs }]);
+}
+
+/**
+ * Makes a router of operations, with the binding chain and the error handler in it. It can be mounted anywhere.
+ *
+ * @example
+ * const api = services({ plugins: [openApi({ title: 'Shop', version: '1' })] });
+ * api.add(PlaceOrder, (order) => shop.place(order), { use: [requireLogin] });
+ * app.use('/v2', api);
+ */
+export function services(options: ServicesOptions = {}): Services {
+  const isServicePlugin = (plugin: unknown): plugin is ServicePlugin =>
+    typeof (plugin as ServicePlugin | null)?.setup === 'function';
+  const given: unknown = options.plugins;
+  const withSetup = Array.isArray(given) ? given.filter(isServicePlugin) : [];
+  const plugins = withSetup.length > 0 ? options.plugins?.map(({ setup: _setup, ...rest }) => rest) : options.plugins;
+  const layer = layerOf(plugins ? { ...options, plugins } : options, 'services()');
+  const settings = Settings.DEFAULT.with(layer);
+  const catalogue = new Catalogue(settings);
+
+  const router = Router({ mergeParams: true });
+  const pluginRouter = Router({ mergeParams: true });
+  const [dispatcher, onError] = [dispatcherOf(catalogue), errorHandler()];
+  router.use(chainOf(layer), ...(withSetup.length > 0 ? [pluginRouter] : []), dispatcher, onError);
+  const host = { operations: catalogue.operations, find: (name: string) => catalogue.find(name), router: pluginRouter };
+  for (const plugin of withSetup) plugin.setup?.(host);
+
+  // The error handler stays last, whatever is mounted on the router.
+  for (const method of ['use', 'route'] as const) {
+    const original = Reflect.get(router, method) as (...args: unknown[]) => unknown;
+    Reflect.set(router, method, (...args: unknown[]) => {
+      const result = original.apply(router, args);
+      moveToEnd(router, onError);
+      return result;
+    });
+  }
+
+  const add = (type: DtoClass, handler: unknown, own: OperationOptions = {}): Router => {
+    for (const [one, oneOptions] of handlersOf(handler, own)) {
+      const operation = new ServiceOperation(type, one, oneOptions, settings);
+      const hasRoutes = annotationsOf(type).routes.length > 0;
+      if (operation.routes.length === 0 && (hasRoutes || withSetup.length === 0)) {
+        const verbs = hasRoutes ? ` for ${operation.verbs.join(', ')}` : '';
+        throw new TypeError(`${operation.name} has no @Route${verbs}, so no request could reach that handler.`);
+      }
+      catalogue.add(operation);
+    }
+    moveToEnd(router, pluginRouter, dispatcher, onError);
+    return router;
+  };
+  return Object.assign(router, { add }) as Services;
+}
