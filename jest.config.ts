@@ -1,7 +1,8 @@
+/** @jest-config-loader-options {"transpileOnly": true} */
 import type { Config } from 'jest';
 
 /** `EXPRESS=4 npm test` runs every test on Express 4. */
-const express = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
+const express: Record<string, string> = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
 
 function project(displayName: string, emitDecoratorMetadata: boolean, testMatch: string[]): Config {
   const tsconfig = {
