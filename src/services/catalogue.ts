@@ -3,7 +3,7 @@ import { parseTemplate, variablesOf, type TemplateSegment } from '../model/route
 import { propertyOfVariable } from '../model/route-variables';
 import { leafOf, type Property, type Shape } from '../model/shape';
 import type { ServiceOperation } from './operation';
-import { RouteTable } from './route-table';
+import { RouteTable } from '../model/route-table';
 
 /** One route of one operation. */
 export interface OperationRoute {

@@ -4,7 +4,7 @@ import { stateOf, type RequestState } from '../middleware/state';
 import { offersSuffix, pathOf, skipsGuard, splitSuffix } from '../middleware/suffix';
 import { tag } from '../middleware/tags';
 import type { Catalogue, OperationRoute } from './catalogue';
-import type { RouteMatch } from './route-table';
+import type { RouteMatch } from '../model/route-table';
 
 type Match = RouteMatch<OperationRoute>;
 

@@ -1,4 +1,4 @@
-import type { TemplateSegment } from '../model/route-template';
+import type { TemplateSegment } from './route-template';
 
 /** A route that matches a path. */
 export interface RouteMatch<T> {
