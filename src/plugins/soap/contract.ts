@@ -1,0 +1,119 @@
+import type { Request } from 'express';
+import { encodeName } from '../../formats/xml/names';
+import { DEFAULT_LIMITS } from '../../model/limits';
+import { ANY, leafOf } from '../../model/shape';
+import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
+import { takesMessage } from './message';
+import type { Settings } from './options';
+import { element, FAULT_DETAIL, XS, type Member } from './schema-type';
+import { TypeTable } from './type-table';
+
+/** An operation as SOAP sees it. */
+export interface SoapOperation {
+  readonly operation: Operation;
+  readonly shape: Shape;
+  readonly rejectsUnknown: boolean;
+  /** The element in the request's Body. Its name is the operation's name in the WSDL. */
+  readonly request: Member;
+  readonly response: Member;
+  /** Whether the handler's value stands in a `result` element, because it is no object of one class. */
+  readonly wrapsResult: boolean;
+}
+
+interface Described {
+  readonly operation: Operation;
+  readonly description: OperationDescription;
+}
+
+/** A message is a POST, so it goes to the handler for POST, else to the one for every verb. */
+function takesPost(operation: Operation, host: ServiceHost): boolean {
+  const namesakes = host.find(operation.name);
+  const chosen = namesakes.find(({ verbs }) => verbs.includes('POST')) ?? namesakes.find(({ verbs }) => !verbs.length);
+  return chosen === operation;
+}
+
+/** An envelope holds neither a stream nor a file. */
+const fitsInEnvelope = ({ properties }: Shape): boolean =>
+  !properties.some(({ type, optional, defaultValue }) => {
+    const { kind } = leafOf(type);
+    return kind === 'stream' || (kind === 'file' && !optional && defaultValue === undefined);
+  });
+
+/** `@Xml` renames the class, so it does not rename an operation that has a name of its own. */
+const elementNameOf = ({ operation, description: { request } }: Described): string =>
+  (operation.name === request.name ? request.xml.name : undefined) ?? encodeName(operation.name);
+
+/** The operations that SOAP can reach and their types, under one set of options. */
+export class Contract {
+  readonly operations: readonly SoapOperation[];
+  readonly table = new TypeTable();
+  /** The widest of any operation, since a message is read before its operation is known. */
+  readonly limits: Pick<Limits, 'body' | 'depth'>;
+  private readonly byName = new Map<string, SoapOperation>();
+  private readonly elementNames = new Set([FAULT_DETAIL.name]);
+
+  constructor(described: readonly Described[]) {
+    const widest = (key: 'body' | 'depth'): number =>
+      described.length > 0
+        ? Math.max(...described.map(({ description }) => description.limits[key]))
+        : DEFAULT_LIMITS[key];
+    this.limits = { body: widest('body'), depth: widest('depth') };
+    const names = described.map((one) => this.claim(elementNameOf(one)));
+    // Responses come first: a class that goes both ways is then one type, which requires nothing.
+    const responses = described.map(({ description }, index) => this.responseOf(names[index]!, description));
+    this.operations = described.map(({ operation, description }, index) => ({
+      operation,
+      shape: description.request,
+      rejectsUnknown: description.options.unknown === 'reject',
+      request: this.requestOf(names[index]!, description),
+      ...responses[index]!,
+    }));
+    for (const one of this.operations) this.byName.set(one.request.name.toLowerCase(), one);
+    for (const one of this.operations) this.byName.set(one.request.name, one);
+  }
+
+  /** The operation that an element names: the exact spelling first, else any letter case. */
+  find(name: string): SoapOperation | undefined {
+    return this.byName.get(name) ?? this.byName.get(name.toLowerCase());
+  }
+
+  private requestOf(name: string, { request: shape, options }: OperationDescription): Member {
+    if (takesMessage(shape)) return element(name, XS.anyType);
+    const strict = !options.skipMissingProperties && !options.skipUndefinedProperties && !options.skipNullProperties;
+    return element(name, this.table.typeFor({ kind: 'object', shape }, { direction: 'in', strict }, name));
+  }
+
+  private responseOf(
+    operation: string,
+    { response = ANY }: OperationDescription,
+  ): Pick<SoapOperation, 'response' | 'wrapsResult'> {
+    const name = this.claim(`${operation}Response`);
+    const type = this.table.typeFor(response, { direction: 'out', strict: false }, `${operation}Result`);
+    if (type.kind === 'object') return { response: element(name, type), wrapsResult: false };
+    const wrapper = this.table.sequence(`${type.name}Result`, 'object', [element('result', type)]);
+    return { response: element(name, wrapper), wrapsResult: true };
+  }
+
+  private claim(wanted: string): string {
+    return this.elementNames.has(wanted) ? this.claim(`${wanted}_`) : (this.elementNames.add(wanted), wanted);
+  }
+}
+
+/** Gives the contract for a request. It is made again only for other options around the router, or a new operation. */
+export function contractsOf(host: ServiceHost, { include }: Settings): (req: Request) => Contract {
+  const known = new WeakMap<object, { readonly count: number; readonly contract: Contract }>();
+  return (req) => {
+    const { operations } = host;
+    // One operation's shape and limits are the same objects for as long as the options are the same.
+    const key = operations[0]?.describe(req).limits ?? host;
+    const found = known.get(key);
+    if (found?.count === operations.length) return found.contract;
+    const described = operations
+      .filter((operation) => takesPost(operation, host) && include(operation))
+      .map((operation) => ({ operation, description: operation.describe(req) }))
+      .filter(({ description }) => fitsInEnvelope(description.request));
+    const contract = new Contract(described);
+    known.set(key, { count: operations.length, contract });
+    return contract;
+  };
+}

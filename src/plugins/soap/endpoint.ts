@@ -1,0 +1,91 @@
+import { parse as parseContentType } from 'content-type';
+import { Router, type NextFunction, type Request, type RequestHandler, type Response } from 'express';
+import { refusal } from '../../errors/http-error';
+
+import { declaredCharset } from '../../formats/xml/xml-format';
+import { getRawBody, negotiate, type Entry } from '../../public';
+import type { Contract } from './contract';
+import { asRefusal, readEnvelope } from './envelope';
+import { faultOf, VersionMismatch } from './fault';
+import { alwaysEnvelope, calls, envelopeReader, envelopeWriter } from './formats';
+import { ReceivedMessage, takesMessage } from './message';
+import type { Settings } from './options';
+import { valuesOf } from './request-values';
+import { SOAP_11, SOAP_12, type Version } from './versions';
+
+/** A page of another site can send none of these without a preflight. Either version's will do, to get its Fault. */
+const MEDIA_TYPES = [SOAP_11.mediaType, SOAP_12.mediaType, 'application/xml'];
+
+const readers = new WeakMap<Contract, Router>();
+
+/** Reads the body under the widest limit. A router's options end with it, so each operation keeps its own. */
+function readerOf(contract: Contract): Router {
+  let reader = readers.get(contract);
+  if (!reader) {
+    reader = Router().use(negotiate({ limits: { body: contract.limits.body } }), function readMessage(req, _res, next) {
+      getRawBody(req).then(() => next(), next);
+    });
+    readers.set(contract, reader);
+  }
+  return reader;
+}
+
+async function textOf(req: Request, res: Response, version: Version, contract: Contract): Promise<string> {
+  const { type, parameters } = parseContentType(req.headers['content-type'] ?? '');
+  if (!MEDIA_TYPES.includes(type)) {
+    throw refusal(
+      'UnsupportedMediaType',
+      `A SOAP ${version.number} message needs the Content-Type ${version.mediaType}`,
+    );
+  }
+  // `express.text()` has decoded it.
+  if (typeof req.body === 'string' && req.readableEnded) return req.body;
+  const failure = await new Promise<unknown>((resolve) => readerOf(contract)(req, res, resolve));
+  if (failure) throw failure as Error;
+  return new TextDecoder(parameters.charset ?? declaredCharset(req.rawBody!)).decode(req.rawBody);
+}
+
+/** The middleware of one version's endpoint. The first goes before every verb, so that any error there is a Fault. */
+export function endpointOf(
+  version: Version,
+  { namespace, understands }: Settings,
+  contractFor: (req: Request) => Contract,
+): { faults: RequestHandler; post: RequestHandler } {
+  const writer = envelopeWriter(version, namespace);
+  const entry: Entry = {
+    options: { formats: [envelopeReader, writer], consumes: [envelopeReader], produces: [writer] },
+    format: writer.name,
+  };
+
+  async function serve(req: Request, res: Response, next: NextFunction): Promise<void> {
+    const contract = contractFor(req);
+    const text = await textOf(req, res, version, contract);
+    const { headers, body, content } = readEnvelope(text, version, contract.limits.depth, understands);
+    const message = new ReceivedMessage(req, version.number, headers, body, text);
+    const target = contract.find(content.name);
+    if (!target) throw refusal('NotFound', "The Body's element names no operation. The WSDL lists them.");
+    try {
+      const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target);
+      // As on a route, what the mount path says wins.
+      req.params = { ...values.params, ...req.params } as Request['params'];
+      calls.set(req, { target, content, body: () => values.body });
+    } catch (error) {
+      const fail = (): never => {
+        throw asRefusal(error);
+      };
+      calls.set(req, { target, content, body: fail });
+    }
+    target.operation.serve(req, res, next, entry);
+  }
+
+  return {
+    faults: negotiate({ produces: [writer], filters: [alwaysEnvelope], ignoreQuery: ['wsdl'] }),
+    post: function soap(req, res, next) {
+      serve(req, res, next).catch((error: unknown) => {
+        if (!(error instanceof VersionMismatch) || error.answeredIn === version) return next(error);
+        const { status, text } = faultOf(error, error.answeredIn, namespace);
+        res.status(status).type(error.answeredIn.mediaType).send(text);
+      });
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import type { IncomingMessage } from 'node:http';
+import { STATUS_CODES } from 'node:http';
+import { scalarText } from '../../formats/scalar-text';
+import type { XmlElement } from '../../formats/xml/element';
+import { tooDeep } from '../../model/limits';
+import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
+import type { SoapOperation } from './contract';
+import { faultOf, writeEnvelope } from './fault';
+import type { Version } from './versions';
+import { writeRoot } from './write';
+
+/** A message on its way to an operation. */
+export interface Call {
+  readonly target: SoapOperation;
+  readonly content: XmlElement;
+  /** Gives what is bound. It throws what was wrong with that only now, when `use` and the filters have had their say. */
+  readonly body: () => unknown;
+}
+
+export const calls = new WeakMap<IncomingMessage, Call>();
+
+/** As in plain XML, the elements that hold scalars are no level of their own. */
+function assertLevels({ children }: XmlElement, limit: number, level = 1): void {
+  if (children.length > 0 && level > limit) throw tooDeep(limit);
+  for (const child of children) assertLevels(child, limit, level + 1);
+}
+
+/** It stands in for XML, and so for `text/xml` and `application/soap+xml`. The envelope has been parsed already. */
+export const envelopeReader: Format = {
+  name: 'xml',
+  mediaTypes: ['application/xml'],
+  typed: false,
+  checksDepth: true,
+  readBytes(_bytes, { request, limits }) {
+    const { content, body } = calls.get(request)!;
+    assertLevels(content, limits.depth);
+    return body();
+  },
+};
+
+/** A handler or a filter can fail with a status and a value of its own, which the WSDL has no place for. */
+function errorOf({ error, response: { statusCode } }: WriteContext): HttpError | undefined {
+  if (error || statusCode < 400) return error;
+  const title = STATUS_CODES[statusCode] ?? 'Error';
+  return new HttpError(Math.min(statusCode, 599), title.replace(/\W/g, ''), title);
+}
+
+export function envelopeWriter(version: Version, namespace: string): Format {
+  return {
+    name: version.name,
+    mediaTypes: [version.mediaType],
+    suffixes: [],
+    rich: true,
+    write(value, context) {
+      const { request, response } = context;
+      const error = errorOf(context);
+      const target = calls.get(request)?.target;
+      if (error || !target) {
+        const { status, text } = faultOf(
+          error ?? new HttpError(500, 'InternalServerError', 'Error'),
+          version,
+          namespace,
+        );
+        response.statusCode = status;
+        return text;
+      }
+      const content = target.wrapsResult ? { result: value ?? undefined } : value;
+      const body = writeRoot(target.response, content, namespace);
+      // Clients take any other status for a failure, 201 included.
+      response.statusCode = 200;
+      return writeEnvelope(version, body);
+    },
+  };
+}
+
+/** Nothing, and bare bytes, would be sent without a format. A SOAP client waits for an envelope. */
+export const alwaysEnvelope: Filter = {
+  onResult(value, { res }) {
+    const inner: unknown = value instanceof HttpResult ? value.value : value;
+    const isBytes = inner instanceof Uint8Array && inner === value && !res.hasHeader('Content-Type');
+    if (inner !== undefined) return isBytes ? scalarText(inner) : undefined;
+    return value instanceof HttpResult ? new HttpResult(null, value) : null;
+  },
+};

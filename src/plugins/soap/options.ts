@@ -1,0 +1,44 @@
+import { isXmlName } from '../../model/xml-options';
+import type { Operation } from '../../public';
+
+/** The options of {@link soap}. */
+export interface SoapOptions {
+  /** The service's name in the WSDL. Default `'Service'`. */
+  name?: string;
+  /** The namespace of the WSDL and of every element in a Body. Default `'http://tempuri.org/'`. */
+  namespace?: string;
+  /** The router's public URL, for the address in the WSDL. Default: as the request for the WSDL came. */
+  baseUrl?: string;
+  /** The headers that the app deals with, each as `'{namespace}Name'`. Any other with `mustUnderstand` is a Fault. */
+  understands?: readonly string[];
+  /** Chooses the operations that SOAP can reach. Default: all that take a POST. */
+  include?: (operation: Operation) => boolean;
+}
+
+const matches = (pattern: RegExp) => (value: unknown) => typeof value === 'string' && pattern.test(value);
+
+const CHECKS: Record<keyof SoapOptions, readonly [expected: string, fits: (value: unknown) => boolean]> = {
+  name: ['an XML name, such as "Shop"', isXmlName],
+  namespace: ['a URI, such as "urn:example:shop"', matches(/^[a-z][a-z0-9+.-]*:\S+$/i)],
+  baseUrl: ['an http or https URL without a query', matches(/^https?:\/\/[^\s?#]+$/i)],
+  understands: [
+    'a list of names such as "{urn:example}Token"',
+    (value) => Array.isArray(value) && value.every(matches(/^\{[^{}]*\}[^{}:\s]+$/)),
+  ],
+  include: ['a function', (value) => typeof value === 'function'],
+};
+
+export type Settings = Required<Omit<SoapOptions, 'baseUrl'>> & Pick<SoapOptions, 'baseUrl'>;
+
+/** Checks the options, and fills in the defaults. */
+export function settingsOf(options: SoapOptions): Settings {
+  for (const [key, value] of Object.entries(options)) {
+    if (!Object.hasOwn(CHECKS, key)) {
+      throw new TypeError(`soap() has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}`);
+    }
+    const [expected, fits] = CHECKS[key as keyof SoapOptions];
+    if (value !== undefined && !fits(value)) throw new TypeError(`soap(): "${key}" must be ${expected}`);
+  }
+  const { name = 'Service', namespace = 'http://tempuri.org/', baseUrl, understands = [], include } = options;
+  return { name, namespace, baseUrl, understands: [...understands], include: include ?? (() => true) };
+}

@@ -1,0 +1,75 @@
+import { refusal, type FieldError } from '../../errors/http-error';
+import type { FieldErrorCode } from '../../errors/codes';
+import { isContainer, scalarText } from '../../formats/scalar-text';
+import type { XmlElement } from '../../formats/xml/element';
+import { fitElement } from '../../formats/xml/fit';
+import { clip, getKey, isPlainObject, setKey, type PlainObject } from '../../model/plain-data';
+import { Unreadable } from '../../model/read-marks';
+import { parseTemplate, variablesOf } from '../../model/route-template';
+import { propertyOfVariable, routeNamesOf, takesRouteValue } from '../../model/route-variables';
+import { stringifyJsv, type Property } from '../../public';
+import type { SoapOperation } from './contract';
+
+/** What the Body's element stands for on a route. */
+export interface RequestValues {
+  readonly body: unknown;
+  readonly params: Record<string, string>;
+}
+
+const variables = new WeakMap<SoapOperation, ReadonlyMap<string, Property>>();
+
+/** The operation's route variables, and the properties that a body cannot fill, by their names in `req.params`. */
+function routePropertiesOf(target: SoapOperation): ReadonlyMap<string, Property> {
+  const known = variables.get(target);
+  if (known) return known;
+  const { shape, operation } = target;
+  const names = operation.routes.flatMap(({ path }) => parseTemplate(path).flatMap(variablesOf));
+  const found = new Map(names.map((name) => [name, propertyOfVariable(shape, name)!]));
+  for (const property of shape.properties) {
+    const needsRoute = takesRouteValue(property, shape) && (shape.body ?? property.from);
+    if (needsRoute && ![...found.values()].includes(property)) found.set(routeNamesOf(property)[0]!, property);
+  }
+  variables.set(target, found);
+  return found;
+}
+
+function refuse(name: string, problem: string, errorCode: FieldErrorCode): never {
+  const error: FieldError = { errorCode, fieldName: clip(name), message: `${clip(name)} ${problem}` };
+  throw refusal('ValidationFailed', error.message, { errors: [error] });
+}
+
+function assertReadable(value: unknown, name: string): void {
+  if (value instanceof Unreadable) refuse(name, value.problem, value.code);
+  if (isContainer(value)) for (const inner of Object.values(value)) assertReadable(inner, name);
+}
+
+/** A route's value is text, and JSV for a list or an object. */
+function routeText(value: unknown, { name, type }: Property): string {
+  assertReadable(value, name);
+  if (!isContainer(value)) return scalarText(value);
+  if (type.kind === 'string') refuse(name, 'must be a string', 'InvalidValue');
+  return stringifyJsv(value);
+}
+
+/**
+ * A message has no route, so its element also holds what a route would. Those values go to `req.params`, where binding
+ * looks for them, and so does a guard in `use`.
+ */
+export function valuesOf(content: XmlElement, target: SoapOperation): RequestValues {
+  const { shape } = target;
+  const fitted = fitElement(content, { kind: 'object', shape });
+  const params: Record<string, string> = {};
+  if (!isPlainObject(fitted))
+    throw refusal('MalformedBody', `The Body's element must hold the fields of ${shape.name}`);
+  const rest: PlainObject = { ...fitted };
+  for (const [variable, property] of routePropertiesOf(target)) {
+    const value = getKey(fitted, property.name);
+    if (value !== undefined && value !== null) setKey(params, variable, routeText(value, property));
+    if (shape.body ?? property.from) delete rest[property.name];
+  }
+  if (!shape.body) return { body: rest, params };
+  const { name } = shape.body;
+  const stray = target.rejectsUnknown ? Object.keys(rest).find((key) => key !== name) : undefined;
+  if (stray !== undefined) refuse(stray, 'is not a known field', 'UnknownField');
+  return { body: getKey(rest, name), params };
+}

@@ -1,0 +1,92 @@
+/** One of XML Schema's own types. */
+export interface BuiltInType {
+  readonly kind: 'built-in';
+  readonly name: string;
+  /** The text that it takes. Default: any. */
+  readonly spelling?: RegExp;
+  /** `@Xml`'s pattern, for a date that is a string to XML Schema. */
+  readonly date?: string;
+}
+
+export interface EnumType {
+  readonly kind: 'enum';
+  readonly name: string;
+  readonly base: BuiltInType;
+  readonly values: readonly string[];
+}
+
+/** A list's only member is its item, a record's is its entry, and a union's is its discriminator. */
+export interface ComplexType {
+  readonly kind: 'object' | 'list' | 'record' | 'union';
+  readonly name: string;
+  readonly members: Member[];
+  /** A union's types, by their discriminator's value. */
+  readonly variants?: Map<string, ComplexType>;
+  /** The union that a variant extends. */
+  readonly base?: ComplexType;
+}
+
+/** A type of the XSD. The schema is printed from these and responses are written by them, so the two agree. */
+export type SchemaType = BuiltInType | EnumType | ComplexType;
+
+/** An element, an attribute or the text of a complex type, or else a global element. */
+export interface Member {
+  /** Where its value is in the projected object. */
+  readonly key: string;
+  readonly name: string;
+  readonly type: SchemaType;
+  readonly as: 'element' | 'attribute' | 'text';
+  readonly repeated: boolean;
+  readonly required: boolean;
+  /** Default: unless it is required. */
+  readonly nillable?: boolean;
+}
+
+const builtIn = (name: string, spelling?: RegExp): BuiltInType => ({ kind: 'built-in', name, spelling });
+
+export const XS = {
+  anyType: builtIn('anyType'),
+  string: builtIn('string'),
+  boolean: builtIn('boolean', /^(?:true|false|0|1)$/),
+  long: builtIn('long', /^-?(?:\d{1,18}|[1-8]\d{18})$/),
+  integer: builtIn('integer', /^-?\d+$/),
+  double: builtIn('double', /^(?:-?(?:\d+(?:\.\d+)?(?:e[+-]?\d+)?|INF)|NaN)$/i),
+  dateTime: builtIn('dateTime', /^(?!0000)\d{4}-\d\d-\d\dT[\d:.]+Z$/),
+  base64Binary: builtIn('base64Binary', /^[A-Za-z0-9+/]*={0,2}$/),
+};
+
+export const isSimple = (type: SchemaType): type is BuiltInType | EnumType => !('members' in type);
+
+export function element(name: string, type: SchemaType, rest: Partial<Member> = {}): Member {
+  return { key: name, name, type, as: 'element', repeated: false, required: false, ...rest };
+}
+
+/** Whether its content is a typed value. Beside elements, and in a union's variant, text has no type. */
+export function hasSimpleContent({ members, base }: ComplexType): boolean {
+  return !base && members.some(({ as }) => as === 'text') && !members.some(({ as }) => as === 'element');
+}
+
+const text = (name: string, key = name): Member => element(name, XS.string, { key });
+
+const FIELD_ERROR: ComplexType = {
+  kind: 'object',
+  name: 'ResponseError',
+  members: [text('errorCode'), text('fieldName'), text('message')],
+};
+
+const FIELD_ERRORS: ComplexType = {
+  kind: 'list',
+  name: 'ArrayOfResponseError',
+  members: [element(FIELD_ERROR.name, FIELD_ERROR, { repeated: true })],
+};
+
+const STATUS: ComplexType = {
+  kind: 'object',
+  name: 'ResponseStatus',
+  members: [text('errorCode', 'code'), text('message'), element('errors', FIELD_ERRORS), element('status', XS.long)],
+};
+
+/** The element in a Fault's detail. It is written from the `HttpError`, the same under every operation's options. */
+export const FAULT_DETAIL = element(STATUS.name, STATUS);
+
+export const FAULT_TYPES: readonly ComplexType[] = [STATUS, FIELD_ERRORS, FIELD_ERROR];

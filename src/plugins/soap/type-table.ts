@@ -1,0 +1,201 @@
+import { classElementName, encodeName, itemElementName, listName, propertyElementName } from '../../formats/xml/names';
+import { lineageOf, type XmlOptions } from '../../model/annotations';
+import { ANY, leafOf, shapesIn, type Class, type Property, type Shape } from '../../model/shape';
+import type { TypeOfKind, ValueType } from '../../model/shape';
+import { element, FAULT_TYPES, isSimple, XS } from './schema-type';
+import type { ComplexType, EnumType, Member, SchemaType } from './schema-type';
+
+/** How a type is looked at. */
+export interface View {
+  readonly direction: 'in' | 'out';
+  /** Whether a property that must be sent is a required element. Nothing checks a response, so it has none. */
+  readonly strict: boolean;
+}
+
+/** These pass when there is no value. */
+const TAKE_ABSENCE = new Set(['isEmpty', 'notEquals', 'isNotIn']);
+
+function mustBeSent({ optional, defaultValue, required, rules }: Property): boolean {
+  if (optional || defaultValue !== undefined) return false;
+  return (
+    required ||
+    rules.some((rule) => rule.kind === 'check' && rule.builtIn && !rule.conditional && !TAKE_ABSENCE.has(rule.name))
+  );
+}
+
+/** Headers, cookies and the query stay in HTTP. A route's values have no other place than the message. */
+const isInMessage = ({ from, type }: Property): boolean =>
+  (!from || from.source === 'body' || from.source === 'route') && leafOf(type).kind !== 'file';
+
+function propertiesOf(shape: Shape, { direction }: View): Property[] {
+  const placeOf = ({ xml }: Property): number => xml.order ?? Number.MIN_SAFE_INTEGER;
+  return shape.properties.filter((p) => direction === 'out' || isInMessage(p)).sort((a, b) => placeOf(a) - placeOf(b));
+}
+
+/** What a transform writes is unknown. What it reads is taken to be of the declared type. */
+const typeOf = ({ type, transformed }: Property, { direction }: View): ValueType =>
+  transformed && direction === 'out' ? ANY : type;
+
+const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
+/** The nearest base class that the variants share, or else all their names. */
+function unionName({ variants }: TypeOfKind<'union'>): string {
+  const [first = [], ...others] = variants.map(({ shape }) => lineageOf(shape.type).slice(0, -1));
+  const base = first.findLast((type) => others.every((lineage) => lineage.includes(type)));
+  return encodeName(base?.name ?? variants.map(({ shape }) => classElementName(shape)).join('Or'));
+}
+
+/** The named types of one schema. A class is one type for as long as it looks the same, in either direction. */
+export class TypeTable {
+  readonly types: (ComplexType | EnumType)[] = [...FAULT_TYPES];
+  private readonly names = new Set(FAULT_TYPES.map(({ name }) => name));
+  private readonly known = new Map<string, ComplexType | EnumType>();
+  private readonly classIds = new Map<Class, number>();
+
+  /** `hint` names an enum, whose own name is gone at run time. */
+  typeFor(type: ValueType, view: View, hint: string, xml: XmlOptions = {}): SchemaType {
+    switch (type.kind) {
+      case 'string':
+      case 'converted':
+        return XS.string;
+      case 'boolean':
+        return XS.boolean;
+      case 'number':
+        return type.integer ? XS.long : XS.double;
+      case 'bigint':
+        return XS.integer;
+      case 'bytes':
+        return XS.base64Binary;
+      case 'date':
+        return xml.date === undefined ? XS.dateTime : { ...XS.string, date: xml.date };
+      case 'enum':
+        return this.enumOf(
+          hint,
+          type.members.map(({ value }) => value),
+        );
+      case 'object':
+        return this.complex(type, view, classElementName(type.shape), 'object', ({ members }) =>
+          members.push(...propertiesOf(type.shape, view).map((property) => this.memberOf(property, view))),
+        );
+      case 'union':
+        return this.complex(type, view, unionName(type), 'union', (base) => this.fillUnion(base, type, view));
+      case 'list':
+        return this.listOf(type, view, hint, xml);
+      case 'map':
+        return this.recordOf(type, view, hint);
+      default:
+        return XS.anyType;
+    }
+  }
+
+  /** A type that is nothing but these members. */
+  sequence(name: string, kind: ComplexType['kind'], members: Member[]): ComplexType {
+    const key = JSON.stringify([kind, members.map((member) => ({ ...member, type: identityOf(member.type) }))]);
+    return (this.known.get(key) as ComplexType | undefined) ?? this.add(key, { kind, name: this.claim(name), members });
+  }
+
+  private memberOf(property: Property, view: View): Member {
+    const { xml, name: key } = property;
+    const { as = 'element' } = xml;
+    const name = propertyElementName(property);
+    const declared = typeOf(property, view);
+    const item = xml.list === 'repeated' ? (declared.kind === 'list' ? declared.item : declared) : undefined;
+    const type = this.typeFor(item ?? declared, view, capitalised(name), xml);
+    return {
+      key,
+      name,
+      as,
+      type: as === 'element' || (isSimple(type) && type !== XS.anyType) ? type : XS.string,
+      repeated: item !== undefined,
+      required: view.strict && !item && mustBeSent(property),
+    };
+  }
+
+  private enumOf(name: string, members: readonly (string | number)[]): EnumType {
+    const key = JSON.stringify(['enum', members]);
+    const base = members.every(Number.isSafeInteger) ? XS.long : XS.string;
+    const values = [...new Set(members.map(String))];
+    return (this.known.get(key) as EnumType) ?? this.add(key, { kind: 'enum', name: this.claim(name), base, values });
+  }
+
+  private listOf({ item }: TypeOfKind<'list'>, view: View, hint: string, xml: XmlOptions): ComplexType {
+    const type = this.typeFor(item, view, hint, { date: xml.date });
+    const name = xml.itemName ?? (item.kind === 'union' ? unionName(item) : itemElementName(item)) ?? 'item';
+    const typeName = type.kind === 'built-in' ? (itemElementName(item) ?? type.name) : type.name;
+    return this.sequence(listName(typeName), 'list', [element(name, type, { repeated: true })]);
+  }
+
+  /** A record is spelled as .NET spells a dictionary, since a schema cannot list elements that are named by data. */
+  private recordOf({ item }: TypeOfKind<'map'>, view: View, hint: string): ComplexType {
+    const value = this.typeFor(item, view, hint);
+    const name = `KeyValueOfstring${value.name}`;
+    const entry = this.sequence(name, 'object', [
+      element('Key', XS.string, { required: true }),
+      element('Value', value, { required: true, nillable: true }),
+    ]);
+    return this.sequence(listName(name), 'record', [element(name, entry, { repeated: true })]);
+  }
+
+  private fillUnion(base: ComplexType, { discriminator, variants }: TypeOfKind<'union'>, view: View): void {
+    const name = encodeName(discriminator);
+    const values = this.enumOf(
+      base.name + capitalised(name),
+      variants.map((variant) => variant.name),
+    );
+    base.members.push(element(name, values, { key: discriminator, required: true }));
+    for (const { name: value, shape } of variants) {
+      const variant: ComplexType = { kind: 'object', name: this.claim(classElementName(shape)), members: [], base };
+      this.types.push(variant);
+      base.variants!.set(String(value), variant);
+      const own = propertiesOf(shape, view).filter((property) => property.name !== discriminator);
+      variant.members.push(...own.map((property) => this.memberOf(property, view)));
+    }
+  }
+
+  /** The type is in the table before it is filled, so that it can refer to itself. */
+  private complex(
+    source: ValueType,
+    view: View,
+    name: string,
+    kind: 'object' | 'union',
+    fill: (type: ComplexType) => unknown,
+  ): ComplexType {
+    const key = this.signature(source, view);
+    const found = this.known.get(this.signature(source, { ...view, strict: false })) ?? this.known.get(key);
+    if (found) return found as ComplexType;
+    const variants = kind === 'union' ? new Map<string, ComplexType>() : undefined;
+    const type = this.add<ComplexType>(key, { kind, name: this.claim(name), members: [], variants });
+    fill(type);
+    return type;
+  }
+
+  /** The same text for any two types that look the same, down to their leaves. */
+  private signature(root: ValueType, view: View): string {
+    const idOf = ({ type }: Shape): number =>
+      this.classIds.get(type) ?? this.classIds.set(type, this.classIds.size).size - 1;
+    const outline = (type: ValueType): unknown => {
+      if (type.kind === 'object') return idOf(type.shape);
+      if (type.kind === 'union') return [type.discriminator, type.variants.map((v) => [v.name, idOf(v.shape)])];
+      return 'item' in type ? [type.kind, outline(type.item)] : type.kind === 'converted' ? type.kind : type;
+    };
+    const members = (shape: Shape): unknown =>
+      propertiesOf(shape, view).map((p) => [p.name, p.xml, outline(typeOf(p, view)), view.strict && mustBeSent(p)]);
+    return JSON.stringify([outline(root), [...shapesIn(root)].map(members)]);
+  }
+
+  private add<T extends ComplexType | EnumType>(key: string, type: T): T {
+    this.known.set(key, type);
+    this.types.push(type);
+    return type;
+  }
+
+  /** A name that is taken gets a number. */
+  private claim(wanted: string): string {
+    let name = wanted;
+    for (let count = 2; this.names.has(name); count++) name = `${wanted}${count}`;
+    this.names.add(name);
+    return name;
+  }
+}
+
+const identityOf = (type: SchemaType): unknown => [type.kind, type.name, 'date' in type && type.date];

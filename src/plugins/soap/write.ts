@@ -1,0 +1,101 @@
+import { isContainer, scalarText } from '../../formats/scalar-text';
+import { XSI } from '../../formats/xml/element';
+import { escapeAttribute, escapeText } from '../../formats/xml/escape';
+import { XmlWriter } from '../../formats/xml/write';
+import { formatDateAs, parseDate } from '../../model/dates';
+import { getKey } from '../../model/plain-data';
+import { ANY } from '../../model/shape';
+import { hasSimpleContent, isSimple, XS } from './schema-type';
+import type { BuiltInType, ComplexType, EnumType, Member } from './schema-type';
+
+const NIL = ' xsi:nil="true"';
+const freeForm = new XmlWriter(() => undefined);
+
+/** A client trusts the schema, so a value outside it is the server's error and is never sent. */
+function misfit({ name, type }: Member): Error {
+  const hint = type.kind === 'list' ? ' A record needs @IsObject(), and a list of lists @IsArray({ each: true }).' : '';
+  return new Error(`The SOAP response has a value in "${name}" that is no ${type.name}, as the WSDL promises.${hint}`);
+}
+
+function spell(value: unknown, type: BuiltInType | EnumType): string {
+  if (typeof value === 'number' && Math.abs(value) === Infinity) return value > 0 ? 'INF' : '-INF';
+  const pattern = 'date' in type ? type.date : undefined;
+  // Rows from a database or from JSON often have their dates as text.
+  const given = typeof value === 'string' && (pattern || type === XS.dateTime) ? (parseDate(value) ?? value) : value;
+  return pattern && given instanceof Date ? formatDateAs(given, pattern) : scalarText(given);
+}
+
+function textOf(value: unknown, member: Member): string {
+  const type = member.type as BuiltInType | EnumType;
+  if (isContainer(value)) throw misfit(member);
+  const text = spell(value, type);
+  if (type.kind === 'enum' ? !type.values.includes(text) : type.spelling?.test(text) === false) throw misfit(member);
+  return text;
+}
+
+/** The inside of an element that holds free-form data. */
+function freeContent(value: object): string {
+  if (Array.isArray(value)) return value.map((item) => freeForm.root(item, ANY, 'item')).join('');
+  const whole = freeForm.root(value, ANY, 'item');
+  return whole.slice(whole.indexOf('>') + 1, Math.max(whole.lastIndexOf('</'), 0));
+}
+
+const tag = (name: string, attributes: string, content: string): string =>
+  content === '' ? `<${name}${attributes}/>` : `<${name}${attributes}>${content}</${name}>`;
+
+/** Writes a value by its schema type: the members in order, and nothing that the type does not have. */
+class SchemaWriter {
+  constructor(private readonly namespace: string) {}
+
+  element(member: Member, value: unknown, attributes = ''): string {
+    const { name, type } = member;
+    if (value === null || value === undefined) {
+      // A union is abstract, so even its nil needs a type.
+      const variant = type.kind === 'union' ? [...type.variants!.values()][0] : undefined;
+      return tag(name, `${attributes}${variant ? ` xsi:type="${variant.name}"` : ''}${NIL}`, '');
+    }
+    if (type === XS.anyType && isContainer(value)) {
+      // A validator would hold a key that is named like an operation to that operation's type, so keys get no namespace.
+      return tag(`t:${name}`, ` xmlns="" xmlns:t="${this.namespace}"`, freeContent(value));
+    }
+    if (isSimple(type)) return tag(name, attributes, escapeText(textOf(value, member)));
+    if (!isContainer(value) || Array.isArray(value) !== (type.kind === 'list')) throw misfit(member);
+    const [first] = type.members as [Member];
+    if (type.kind === 'object') return this.object(name, type, value, attributes);
+    if (type.kind === 'union') {
+      const variant = type.variants!.get(String(getKey(value, first.key)));
+      if (!variant) throw misfit(member);
+      return this.object(name, variant, value, `${attributes} xsi:type="${variant.name}"`);
+    }
+    const items = Array.isArray(value)
+      ? value
+      : Object.entries(value).map(([Key, Value]: [string, unknown]) => ({ Key, Value }));
+    return tag(name, attributes, this.repeat(first, items));
+  }
+
+  private repeat(member: Member, items: readonly unknown[]): string {
+    let text = '';
+    for (const item of items) text += this.element(member, item);
+    return text;
+  }
+
+  private object(name: string, type: ComplexType, object: object, attributes: string): string {
+    let content = '';
+    for (const member of type.base ? [...type.base.members, ...type.members] : type.members) {
+      const value = getKey(object, member.key);
+      if (value === undefined || value === null) {
+        if (member.as === 'text' && hasSimpleContent(type)) attributes += NIL;
+        else if (member.as === 'element' && !member.repeated && value === null) content += this.element(member, null);
+      } else if (member.as === 'attribute') attributes += ` ${member.name}="${escapeAttribute(textOf(value, member))}"`;
+      else if (member.as === 'text') content += escapeText(textOf(value, member));
+      else content += this.repeat(member, member.repeated && Array.isArray(value) ? value : [value]);
+    }
+    return tag(name, attributes, content);
+  }
+}
+
+/** Writes a global element of the schema. It declares all its namespaces, so it can be taken out of its envelope. */
+export function writeRoot(member: Member, value: unknown, namespace: string): string {
+  const escaped = escapeAttribute(namespace);
+  return new SchemaWriter(escaped).element(member, value, ` xmlns="${escaped}" xmlns:xsi="${XSI}"`);
+}
