@@ -1,0 +1,54 @@
+import { assertLegacyDecorator, lineageOf } from '../../model/annotations';
+import type { Class } from '../../model/shape';
+
+/** What the OpenAPI document says of a class or a property. It changes nothing of how a request is bound. */
+export interface DescribeOptions {
+  /** Any length, in CommonMark. */
+  description?: string;
+  /** Sample values, spelled as in JSON. */
+  examples?: readonly unknown[];
+  /** Marks it as not to be used any more. */
+  deprecated?: boolean;
+  /** The name under `components.schemas`: of a class, or of the enum or the union that a property holds. */
+  name?: string;
+  /** On a property: whether it must be there, where a validator or a transform of your own decides that. */
+  required?: boolean;
+  /** More JSON Schema keywords. With a `type` among them, they replace all that the other decorators say. */
+  schema?: Readonly<Record<string, unknown>>;
+}
+
+const OPTIONS = ['description', 'examples', 'deprecated', 'name', 'required', 'schema'];
+
+/** By class, then by property. The class's own entry has no key. */
+const store = new WeakMap<object, Map<string | symbol | undefined, DescribeOptions>>();
+
+/**
+ * Describes a class or a property in the OpenAPI document. Text alone is the description.
+ *
+ * @example
+ * ```ts
+ * @Describe('One line of an order.')
+ * class Line { @Describe({ description: 'In pieces.', examples: [3] }) @IsInt() quantity!: number; }
+ * ```
+ */
+export function Describe(description: string | DescribeOptions): ClassDecorator & PropertyDecorator {
+  const options = typeof description === 'string' ? { description } : { ...description };
+  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
+  if (unknown) throw new TypeError(`@Describe has no option "${unknown}". It takes: ${OPTIONS.join(', ')}`);
+  if (!/^[\w.-]+$/.test(options.name ?? '_')) {
+    throw new TypeError(`@Describe's "name" can have only ASCII letters, digits, ".", "-" and "_"`);
+  }
+  if (!Array.isArray(options.examples ?? [])) throw new TypeError(`@Describe's "examples" must be a list`);
+  return (target: object, key?: string | symbol): void => {
+    assertLegacyDecorator('Describe', key);
+    const type = key === undefined ? target : target.constructor;
+    const entries = store.get(type) ?? new Map<typeof key, DescribeOptions>();
+    store.set(type, entries.set(key, { ...entries.get(key), ...options }));
+  };
+}
+
+/** A subclass is another thing than its base, so it inherits nothing here. */
+export const docsOfClass = (type: Class): DescribeOptions => store.get(type)?.get(undefined) ?? {};
+
+export const docsOfProperty = (type: Class, key: string): DescribeOptions =>
+  lineageOf(type).reduce((docs, ancestor) => ({ ...docs, ...store.get(ancestor)?.get(key) }), {});

@@ -1,0 +1,44 @@
+import { builtInValidator } from '../../model/built-in-rules';
+import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import type { Rule } from '../../model/rules';
+import type { Property } from '../../model/shape';
+import type { Options } from '../../public';
+
+const has = ({ rules }: Property, kind: Rule['kind']): boolean => rules.some((rule) => rule.kind === kind);
+
+/** The checks that run whatever else the request holds. */
+export const checksOf = (property: Property): Rule[] =>
+  has(property, 'condition') ? [] : property.rules.filter(({ kind, conditional }) => kind === 'check' && !conditional);
+
+/** A user's validator is never run for a document. Like most, it is taken to refuse only a value that is missing. */
+export function passes(rule: Rule, value: unknown): boolean {
+  if (!rule.builtIn) return value !== undefined && value !== null;
+  const args = { value, constraints: [...rule.constraints], targetName: '', object: {}, property: '' };
+  try {
+    return builtInValidator(rule.metadata).validate(value, args) === true;
+  } catch {
+    return false;
+  }
+}
+
+function itemsOf({ type }: Property, value: unknown): unknown[] {
+  if (Array.isArray(value)) return value;
+  if (value instanceof Set || value instanceof Map) return [...(value.values() as Iterable<unknown>)];
+  return (type.kind === 'map' || type.kind === 'list') && isPlainObject(value) ? Object.values(value) : [value];
+}
+
+/** Whether an instance is valid with this in the property: null, nothing, or the property's default. */
+export function isValid(property: Property, held: unknown, options: Options): boolean {
+  const { type, wrapper } = property;
+  const value = wrapper ? wrapper.unwrap(held instanceof wrapper.type ? held : wrapper.empty()) : held;
+  const isMissing = value === undefined || value === null;
+  if (has(property, 'condition') || (isMissing && has(property, 'optional'))) return true;
+  const { skipMissingProperties, skipNullProperties, skipUndefinedProperties } = options;
+  const skips = isMissing && (skipMissingProperties || (value === null ? skipNullProperties : skipUndefinedProperties));
+  const holds = (rule: Rule): boolean =>
+    (rule.each ? itemsOf(property, value) : [value]).every((item) => passes(rule, item));
+  if (!checksOf(property).every((rule) => (skips && rule.name !== 'isDefined') || holds(rule))) return false;
+  if (isMissing) return skips || !property.required;
+  if (type.kind !== 'object' || !property.descends) return true;
+  return type.shape.validated.every((inner) => isValid(inner, (value as PlainObject)[inner.key], options));
+}

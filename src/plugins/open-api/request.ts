@@ -1,0 +1,143 @@
+import { propertyOfVariable } from '../../model/route-variables';
+import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
+import type { OperationDescription } from '../../public';
+import { contentOf, type Content } from './content';
+import { BINARY } from './json-schema';
+import type { Stop } from './paths';
+import type { Schemas } from './schemas';
+
+const [FORM, MULTIPART] = ['application/x-www-form-urlencoded', 'multipart/form-data'];
+const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
+
+function holdsFiles({ type }: Property): boolean {
+  const inner = [...shapesIn(type)].flatMap(({ properties }) => properties.map((property) => property.type));
+  return [type, ...inner].some((one) => leafOf(one).kind === 'file');
+}
+
+/** Whether the DTO has a property that only a body can fill. Under `verify`, the query fills only what is pinned to it. */
+export function needsBody({ request, options }: OperationDescription): boolean {
+  const onlyBody = (property: Property): boolean =>
+    property.from ? property.from.source === 'body' : options.verify !== undefined || holdsFiles(property);
+  return request.body !== undefined || request.properties.some(onlyBody);
+}
+
+/** How a value goes into a query or a form: as text or repeated keys, as `key[name]`, or as JSON. */
+function spellingOf(type: ValueType): 'plain' | 'keys' | 'json' {
+  if (type.kind === 'list') return isStructured(type.item) ? 'json' : 'plain';
+  if (type.kind === 'map') return isStructured(type.item) ? 'json' : 'keys';
+  if (type.kind !== 'object') return type.kind === 'union' ? 'json' : 'plain';
+  return type.shape.properties.some((property) => isStructured(property.type)) ? 'json' : 'keys';
+}
+
+const DEEP_OBJECT = { style: 'deepObject', explode: true };
+
+function encodingOf(properties: readonly Property[], mediaType: string): object | undefined {
+  const entries = properties.flatMap(({ name, type, upload }): [string, object][] => {
+    if (upload?.types) return [[name, { contentType: upload.types.join(', ') }]];
+    const spelling = spellingOf(type);
+    if (spelling === 'plain') return [];
+    return [[name, spelling === 'keys' && mediaType === FORM ? DEEP_OBJECT : { contentType: 'application/json' }]];
+  });
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** Describes what one operation takes at one path, with one verb. */
+export class RequestDocs {
+  private readonly shape: Shape;
+  /** The property of each path variable, in order. */
+  private readonly inPath: Property[];
+  private readonly inBody: Property[];
+
+  constructor(
+    private readonly stop: Stop,
+    private readonly description: OperationDescription,
+    private readonly schemas: Schemas,
+  ) {
+    const shape = (this.shape = description.request);
+    this.inPath = stop.variables.map(({ declared }) => propertyOfVariable(shape, declared)!);
+    // What is not pinned can come in the query or the body. The document names the one that suits the verb.
+    const prefersBody = !WITHOUT_BODY.includes(stop.verb) || description.options.verify !== undefined;
+    const isInBody = (property: Property): boolean =>
+      property.from
+        ? property.from.source === 'body'
+        : !this.inPath.includes(property) && (prefersBody || holdsFiles(property));
+    this.inBody = shape.body ? [shape.body] : shape.properties.filter(isInBody);
+  }
+
+  parameters(): object[] | undefined {
+    const { shape, inPath, inBody } = this;
+    const path = this.stop.variables.map(({ name, isWildcard }, index) => {
+      const parameter = this.parameter(inPath[index]!, name, 'path');
+      // OpenAPI's variables stop at a slash. Clients escape it, which comes to the same.
+      const description = parameter.description ?? (isWildcard ? 'Any number of path segments.' : undefined);
+      return { ...parameter, description, required: true };
+    });
+    const others = shape.properties.flatMap((property) => {
+      const { source, name } = property.from ?? { source: 'query', name: property.name };
+      const isUnread = !property.from && this.description.options.verify !== undefined;
+      if (source === 'route' || isUnread || inPath.includes(property) || inBody.includes(property)) return [];
+      return [this.parameter(property, name, source)];
+    });
+    return path.length + others.length > 0 ? [...path, ...others] : undefined;
+  }
+
+  body(): object | undefined {
+    const { shape, inBody, schemas } = this;
+    if (inBody.length === 0) return undefined;
+    const required = inBody.some((property) => schemas.isRequired(shape, property)) || undefined;
+    if (!shape.body) return { required, content: this.fields() };
+    const { description, ...schema } = schemas.ofProperty(shape, shape.body);
+    const { type } = shape.body;
+    if (type.kind === 'stream') {
+      return { description, content: { 'application/octet-stream': { schema: BINARY }, '*/*': { schema: BINARY } } };
+    }
+    const fitsForm = ['object', 'union', 'map', 'any'].includes(type.kind);
+    const mediaTypes = this.mediaTypes().filter((mediaType) => fitsForm || ![FORM, MULTIPART].includes(mediaType));
+    const content = contentOf(mediaTypes, type, schema);
+    return {
+      description,
+      required,
+      content: this.encoded(content, type.kind === 'object' ? type.shape.properties : []),
+    };
+  }
+
+  private parameter(property: Property, name: string, place: string): Record<string, unknown> {
+    const { description, deprecated, ...schema } = this.schemas.ofProperty(this.shape, property, true);
+    const required = this.schemas.isRequired(this.shape, property) || undefined;
+    const common = { name, in: place, description, deprecated, required };
+    const spelling = property.transformed ? 'plain' : spellingOf(property.type);
+    if (spelling === 'keys' && place === 'query') return { ...common, ...DEEP_OBJECT, schema };
+    if (spelling !== 'plain') return { ...common, content: { 'application/json': { schema } } };
+    // Of two cookies with one name, only the first is read.
+    return { ...common, explode: place === 'cookie' && property.type.kind === 'list' ? false : undefined, schema };
+  }
+
+  /** Tools offer the first, which for files must be the one that can carry them. */
+  private mediaTypes(): readonly string[] {
+    const { consumes } = this.description;
+    if (!this.inBody.some(holdsFiles)) return consumes;
+    return consumes.toSorted((a, b) => Number(b === MULTIPART) - Number(a === MULTIPART));
+  }
+
+  /** The content of a body that has the DTO's own fields. */
+  private fields(): Content {
+    const { shape, inBody, inPath, schemas } = this;
+    const files = inBody.filter(({ upload }) => upload);
+    const needsFile = files.some((property) => schemas.isRequired(shape, property));
+    const contents = this.mediaTypes().map((mediaType) => {
+      const shown = inBody.filter((property) => mediaType === MULTIPART || !files.includes(property));
+      if (mediaType !== MULTIPART && (needsFile || shown.length === 0)) return {};
+      const without = shape.properties.filter((property) => !shown.includes(property));
+      const schema = schemas.ofClass(shape, { without, tolerated: inPath.filter(({ from }) => !from) });
+      return this.encoded(contentOf([mediaType], { kind: 'object', shape }, schema), shown);
+    });
+    return Object.assign({}, ...contents) as Content;
+  }
+
+  private encoded(content: Content, properties: readonly Property[]): Content {
+    for (const mediaType of [FORM, MULTIPART]) {
+      if (content[mediaType]) content[mediaType].encoding = encodingOf(properties, mediaType);
+    }
+    return content;
+  }
+}

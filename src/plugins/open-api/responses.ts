@@ -1,0 +1,66 @@
+import { STATUS_CODES } from 'node:http';
+import { ANY } from '../../model/shape';
+import type { OperationDescription } from '../../public';
+import type { Components } from './components';
+import { contentOf, type Content } from './content';
+import { BINARY, type Schema } from './json-schema';
+import type { Stop } from './paths';
+import type { Schemas } from './schemas';
+
+const TEXT = { type: 'string' };
+
+const objectOf = (properties: Record<string, Schema>): Schema => ({
+  type: 'object',
+  properties,
+  required: Object.keys(properties),
+});
+
+/** RFC 9457, as the error handler fills it in. */
+const PROBLEM = objectOf({
+  type: TEXT,
+  title: TEXT,
+  status: { type: 'integer' },
+  detail: TEXT,
+  errorCode: TEXT,
+  errors: { type: 'array', items: objectOf({ errorCode: TEXT, fieldName: TEXT, message: TEXT }) },
+});
+
+function errorContent(
+  { error, produces, options }: OperationDescription,
+  schemas: Schemas,
+  components: Components,
+): Content {
+  const mediaTypes = produces.filter((mediaType) => !options.problemDetails || mediaType !== 'application/json');
+  return {
+    ...contentOf(mediaTypes, error, schemas.ofType(error)),
+    'application/problem+json': { schema: components.refer(PROBLEM, '', 'ProblemDetails', [], () => PROBLEM) },
+  };
+}
+
+/** OpenAPI's Responses Object. */
+export function responsesOf(
+  { operation, verb }: Stop,
+  description: OperationDescription,
+  schemas: Schemas,
+  components: Components,
+): object {
+  const { response, produces } = description;
+  const { status = 200 } = operation.docs;
+  const answer = (text: string, content?: () => Content): object => ({
+    description: text,
+    content: verb === 'HEAD' ? undefined : content?.(),
+  });
+  const success = (): Content =>
+    response?.kind === 'bytes'
+      ? { 'application/octet-stream': { schema: BINARY } }
+      : contentOf(produces, response ?? ANY, schemas.ofType(response ?? ANY));
+  const failure = (): Content => errorContent(description, schemas, components);
+  const isEmpty = status === 204 || status === 205 || (status >= 300 && !response);
+  return {
+    // With nothing declared, the handler may as well return nothing.
+    ...(!response && operation.docs.status === undefined && { 204: answer('No Content') }),
+    400: answer('The request is not valid. The body lists the fields at fault.', failure),
+    [status]: answer(STATUS_CODES[status] ?? 'Success', isEmpty ? undefined : success),
+    default: answer('Any other error.', failure),
+  };
+}

@@ -1,0 +1,189 @@
+import type { Rule } from '../../model/rules';
+import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import type { Options } from '../../public';
+import type { Components } from './components';
+import { defaultOf } from './defaults';
+import { docsOfClass, docsOfProperty, type DescribeOptions } from './describe';
+import { both, literalPattern, orNull, type Schema } from './json-schema';
+import { withKeywords } from './keywords';
+import { checksOf, isValid, passes } from './presence';
+import { scalarSchema } from './scalar-schema';
+import { itemXml, propertyXml } from './xml-object';
+
+export interface SchemaContext {
+  readonly components: Components;
+  readonly direction: 'in' | 'out';
+  readonly options: Options;
+  /** Whether the document has XML bodies. */
+  readonly xml: boolean;
+  /** Inside a property whose `@ValidateNested` is in another group, values are converted but meet no rule. */
+  readonly unchecked?: boolean;
+}
+
+/** The part of a class that one of its schemas shows. */
+interface View {
+  /** The properties that are not in the body. */
+  readonly without?: readonly Property[];
+  /** Those of them that a body may have all the same, to no effect. */
+  readonly tolerated?: readonly Property[];
+  /** The discriminator that chooses this class. */
+  readonly tag?: { readonly property: string; readonly value: unknown };
+}
+
+/** What is said of a value beyond its type. */
+interface Place {
+  readonly property?: Property;
+  /** The rules on the value, and with `each`, on its items. */
+  readonly rules: readonly Rule[];
+  /** The name of the enum or union under any lists. */
+  readonly name?: string;
+}
+
+/** A schema from `@Describe` with a type stands alone. Any other adds to what is known. */
+function described({ description, examples, deprecated, schema }: DescribeOptions, known: () => Schema): Schema {
+  return { ...(schema?.type === undefined && known()), description, examples, deprecated, ...schema };
+}
+
+/** Writes the JSON Schemas of one operation's request, or of its response. */
+export class Schemas {
+  private readonly isInput: boolean;
+
+  constructor(private readonly context: SchemaContext) {
+    this.isInput = context.direction === 'in';
+  }
+
+  ofType(type: ValueType, place: Place = { rules: [] }): Schema {
+    const isContainer = type.kind === 'list' || type.kind === 'map';
+    // On a single value, `each` changes nothing.
+    const rules = place.rules.filter(({ each }) => !each || !isContainer);
+    const bare = this.bare(type, place);
+    const schema = withKeywords(bare, type, rules);
+    const { enum: values } = schema as { enum?: unknown[] };
+    if (values && values.length !== (bare.enum as unknown[] | undefined)?.length) delete schema['x-enum-varnames'];
+    if (values?.length === 0) return { not: {} };
+    if (place.name === undefined || (type.kind !== 'enum' && type.kind !== 'union')) return schema;
+    return this.context.components.refer(schema, '', place.name, this.isInput ? ['Input'] : [], () => schema);
+  }
+
+  ofClass(shape: Shape, view: View = {}): Schema {
+    const { without = [], tolerated = [], tag } = view;
+    const { components, unchecked } = this.context;
+    const docs = docsOfClass(shape.type);
+    const variant = JSON.stringify([without.map(({ key }) => key), tolerated.map(({ key }) => key), tag, unchecked]);
+    const qualifiers = [this.isInput && 'Input', without.length > 0 && 'Body', tag && 'Variant'];
+    const build = (): Schema => described(docs, () => this.object(shape, view));
+    const name = docs.name ?? shape.name;
+    return components.refer(shape, variant, name, qualifiers.filter(Boolean) as string[], build);
+  }
+
+  /** `asText`: it is a parameter, which cannot be null, and is not nested deeper than its decorators say. */
+  ofProperty(shape: Shape, property: Property, asText = false): Schema {
+    const docs = docsOfProperty(shape.type, property.key);
+    return described(docs, () => {
+      const { type, descends, transformed, defaultValue } = property;
+      const { unchecked, xml, options } = this.context;
+      const inner = descends || !this.isInput ? this : new Schemas({ ...this.context, unchecked: true });
+      const rules = unchecked ? [] : checksOf(property);
+      const plain = asText && type.kind === 'list' ? { ...type, orNested: false, orRecord: false } : type;
+      const value = inner.ofType(plain, { property: asText ? undefined : property, rules, name: docs.name });
+      const schema = asText ? value : this.nullable(value, type, this.takesNull(property));
+      const initial = isValid(property, defaultValue, options) ? defaultOf(shape, property) : undefined;
+      return {
+        // Only the transform knows what it takes and gives, so the declared type is a hint.
+        ...(transformed && type.kind !== 'any' ? { anyOf: [schema, {}] } : !transformed && schema),
+        default: asText && initial === null ? undefined : initial,
+        xml: xml && !asText ? propertyXml(property) : undefined,
+      };
+    });
+  }
+
+  isRequired(shape: Shape, property: Property): boolean {
+    const { required } = docsOfProperty(shape.type, property.key);
+    if (required !== undefined) return required;
+    const { defaultValue, transformed, exposed, optional } = property;
+    if (!this.isInput) return !optional && !isValid(property, defaultValue, {});
+    // An exposed property's transform runs on nothing too, and may make a value.
+    if (this.context.unchecked || (transformed && exposed && defaultValue === undefined)) return false;
+    return !isValid(property, defaultValue, this.context.options);
+  }
+
+  /** A response is not validated, so its schema goes by what the class declares. */
+  private takesNull(property: Property): boolean {
+    const { options, unchecked } = this.context;
+    if (this.isInput) return unchecked || isValid(property, null, options);
+    return !options.omitNulls && (property.optional || property.defaultValue === null || property.type.kind === 'any');
+  }
+
+  private nullable(schema: Schema, { kind }: ValueType, takesNull: boolean): Schema {
+    if (takesNull) return kind === 'file' ? schema : orNull(schema);
+    return kind === 'any' && this.isInput && !schema.enum ? both(schema, { not: { type: 'null' } }) : schema;
+  }
+
+  private bare(type: ValueType, place: Place): Schema {
+    switch (type.kind) {
+      case 'object':
+        return this.ofClass(type.shape);
+      case 'union':
+        return this.union(type);
+      case 'map':
+        return { type: 'object', additionalProperties: this.item(type.item, place) };
+      case 'list':
+        return this.list(type, place);
+      default:
+        return scalarSchema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso'));
+    }
+  }
+
+  private list(type: TypeOfKind<'list'>, place: Place): Schema {
+    const item = this.item(type.item, place);
+    const { property } = place;
+    const xml = this.context.xml ? itemXml(type.item, property?.type === type ? property : undefined) : undefined;
+    // The depth is open, but generators cannot make a type of a list that holds itself.
+    const items = type.orNested ? { anyOf: [item, { type: 'array', items: item }] } : item;
+    const list = { type: 'array', items: { ...items, xml } };
+    return type.orRecord ? { anyOf: [list, { type: 'object', additionalProperties: item }] } : list;
+  }
+
+  private item(type: ValueType, { property, rules, name }: Place): Schema {
+    const own = rules.filter(({ each }) => each).map((rule) => ({ ...rule, each: false }));
+    const schema = this.ofType(type, { property, rules: own, name });
+    if (!property) return schema;
+    const converts = property.nullableItems || !['object', 'union', 'file'].includes(leafOf(type).kind);
+    const takesNull = this.isInput
+      ? converts && own.every((rule) => passes(rule, null))
+      : property.rules.some(({ kind, each }) => kind === 'optional' && each);
+    return this.nullable(schema, type, takesNull);
+  }
+
+  private union({ discriminator: property, variants }: TypeOfKind<'union'>): Schema {
+    const oneOf = variants.map(({ name, shape }) => this.ofClass(shape, { tag: { property, value: name } }));
+    const mapping = Object.fromEntries(variants.map(({ name }, index) => [name, oneOf[index]!.$ref]));
+    // OpenAPI's discriminator knows only text, but class-transformer is given numbers too.
+    const isText = variants.every(({ name }) => typeof name === 'string');
+    return { oneOf, discriminator: isText ? { propertyName: property, mapping } : undefined };
+  }
+
+  private object(shape: Shape, { without = [], tolerated = [], tag }: View): Schema {
+    const shown = shape.properties.filter(
+      (property) =>
+        !without.includes(property) &&
+        property.name !== tag?.property &&
+        !(this.isInput && (property.from?.source === 'header' || property.from?.source === 'cookie')),
+    );
+    const entries = shown.map((property): [string, Schema] => [property.name, this.ofProperty(shape, property)]);
+    const required = shown.filter((property) => this.isRequired(shape, property)).map(({ name }) => name);
+    if (tag) {
+      entries.unshift([tag.property, { type: typeof tag.value, const: tag.value }]);
+      required.unshift(tag.property);
+    }
+    const isClosed = this.isInput && this.context.options.unknown === 'reject';
+    const ignored = tolerated.map(({ name }) => literalPattern(name)).join('|');
+    return {
+      type: 'object',
+      properties: entries.length > 0 ? Object.fromEntries(entries) : undefined,
+      required: required.length > 0 ? required : undefined,
+      patternProperties: isClosed && ignored ? { [`^(?:${ignored})$`]: {} } : undefined,
+      additionalProperties: isClosed ? false : undefined,
+    };
+  }
+}
