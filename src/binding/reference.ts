@@ -15,6 +15,8 @@ const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
  */
 function suitsLibrary({ type, key, transformed, wrapper, typeFor }: Property, value: unknown, shape: Shape): boolean {
   if (transformed || wrapper || typeFor || key in shape.type.prototype) return false;
+  // In a class that excludes all, it would copy nothing.
+  if (shape.extraName(key) === undefined) return false;
   if (type.kind === 'list') return Array.isArray(value) && SCALARS.has(type.item.kind);
   return SCALARS.has(type.kind) && value !== undefined && typeof value !== 'symbol';
 }

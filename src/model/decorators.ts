@@ -11,7 +11,7 @@ import {
   type XmlOptions,
 } from './annotations';
 import type { Class } from './shape';
-import { checkXmlOptions } from './xml-options';
+import { checkClassXmlOptions, checkXmlOptions } from './xml-options';
 
 const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
 
@@ -148,7 +148,8 @@ export function Wrapped(wrapper: Class): PropertyDecorator {
 export function Xml(options: XmlOptions): ClassDecorator & PropertyDecorator {
   checkXmlOptions(options);
   return (target: object, key?: string | symbol): void => {
-    if (key === undefined) annotationsOf(target).xml = options;
-    else onProperty('Xml', { xml: options })(target, key);
+    if (key !== undefined) return onProperty('Xml', { xml: options })(target, key);
+    checkClassXmlOptions(options);
+    annotationsOf(target).xml = options;
   };
 }

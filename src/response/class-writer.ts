@@ -9,6 +9,8 @@ export interface Projection {
   readonly shapes: WeakMap<object, Shape> | undefined;
   /** Under `@Returns`, an object that is not of its declared class is cut down to that class. */
   readonly cuts: boolean;
+  /** A value inside a filter's envelope, and the type that `@Returns` declares for it. */
+  readonly enclosed?: { readonly value: unknown; readonly type: ValueType };
 }
 
 /** Projects a value that stands in a class's property. */

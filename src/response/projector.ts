@@ -69,6 +69,7 @@ export class Projector {
 
   private object(value: object, type: ValueType, projection: Projection, depth: number): unknown {
     if (depth > 2 * MAX_DEPTH) throw new Error('The response refers to itself, or is nested too deeply to be written');
+    if (value === projection.enclosed?.value) type = projection.enclosed.type;
     const item = type.kind === 'list' || type.kind === 'map' ? type.item : type;
     if (Array.isArray(value)) return this.list(value, item, projection, depth);
     const known = this.knownOf(value);
