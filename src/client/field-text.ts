@@ -1,0 +1,71 @@
+import { stringifyJsv } from '../formats/jsv/stringify';
+import { isStructured } from '../model/shape';
+import type { Contract } from './contract';
+import { Encoder, NULL_AS_TEXT } from './encoder';
+import type { Field } from './field';
+import { attempt, Unsendable } from './unsendable';
+
+/** What the server tries as JSON before it tries JSV. */
+const LOOKS_LIKE_JSON = /^\[?\{"/;
+
+const isContainer = (data: unknown): data is object => typeof data === 'object' && data !== null;
+
+/** Whether the server reads one piece of text as JSV for this field. For any other, text stays text. */
+const readsJsv = ({ type, property }: Field): boolean => isStructured(type) && !property.transformed;
+
+/** Throws for text that the server would take for a value not sent. */
+export function assertNotBlank(text: string, { type, place }: Field, contract: Contract): void {
+  const isText = type.kind === 'string' || type.kind === 'any';
+  if (isText ? text !== '' || contract.keepsBlank : text.trim() !== '') return;
+  const advice = isText ? ", or set blank: 'keep' here and on the server" : '';
+  throw new Unsendable(place, `is blank, which the server takes for not sent. Leave it undefined${advice}`);
+}
+
+/** Without brackets, a lone blank would be a value not sent, a lone dot no segment, and a header's spaces layout. */
+const isWord = (item: unknown): boolean =>
+  typeof item === 'string' ? !/^\.*$|^\s|\s$/.test(item) : typeof item !== 'object';
+
+/** A list of words reads better without its brackets, and `[object Object]` would be refused with them. */
+function jsvOf(data: unknown): string {
+  const text = stringifyJsv(data);
+  return Array.isArray(data) && data.length > 0 && data.every(isWord) ? text.slice(1, -1) : text;
+}
+
+/** JSV where that keeps the value, else JSON where the server would see that it is JSON. */
+function structuredText(field: Field, contract: Contract): string {
+  const jsv = attempt(() => jsvOf(new Encoder(contract, 'text').field(field)));
+  if (typeof jsv === 'string' && !LOOKS_LIKE_JSON.test(jsv)) return jsv;
+  const json = JSON.stringify(new Encoder(contract, 'json').field(field));
+  if (jsv instanceof Unsendable && !LOOKS_LIKE_JSON.test(json)) throw jsv;
+  return json;
+}
+
+/** A field as one piece of text: a route variable, a header, a cookie or a query value. */
+export function textOf(field: Field, contract: Contract): string {
+  if (field.value === null) throw new Unsendable(field.place, NULL_AS_TEXT);
+  if (readsJsv(field)) return structuredText(field, contract);
+  const data = new Encoder(contract, 'text').field(field);
+  if (isContainer(data)) throw new Unsendable(field.place, 'is a list or an object, but would arrive as text');
+  const text = `${data as string | number | boolean}`;
+  assertNotBlank(text, field, contract);
+  return text;
+}
+
+/** `name[0][key]`: the only way for structure to reach a property that takes its text as it comes. */
+function spread(key: string, data: unknown, field: Field, contract: Contract): [string, string][] {
+  if (!isContainer(data)) return [[key, textOf({ ...field, value: data, type: { kind: 'string' } }, contract)]];
+  const names = Object.keys(data);
+  const readsAsList = names.every((name) => /^\d+$/.test(name));
+  if (names.length === 0 || readsAsList !== Array.isArray(data) || names.some((name) => /^$|[[\]]/.test(name))) {
+    throw new Unsendable(field.place, 'has an empty list or object, or a key, that a query cannot spell');
+  }
+  return Object.entries(data).flatMap(([name, item]) => spread(`${key}[${name}]`, item, field, contract));
+}
+
+/** A field as the keys and values of a query. */
+export function pairsOf(field: Field, contract: Contract): [string, string][] {
+  const { name } = field.property;
+  if (field.isEmptyDefault) return [];
+  const data = readsJsv(field) || /[.[]/.test(name) ? undefined : new Encoder(contract, 'text').field(field);
+  return isContainer(data) ? spread(name, data, field, contract) : [[name, textOf(field, contract)]];
+}

@@ -1,0 +1,15 @@
+// All that a browser needs: the client, and the decorators, so that one DTO file serves both sides.
+export { HttpError } from '../errors/http-error';
+export type { FieldError, HttpErrorOptions } from '../errors/http-error';
+
+export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from '../model/decorators';
+export type { ResponseType, Source, UploadOptions, XmlOptions } from '../model/annotations';
+export type { Naming } from '../model/naming';
+export type { ResponseOf } from '../model/response-of';
+export type { Class, Converter, Wrapper } from '../model/shape';
+export type { UploadedFile } from '../model/uploaded-file';
+
+export { createClient } from './client';
+export type { Client, Send } from './client';
+export type { ClientOptions, SendOptions, UrlOptions } from './options';
+export { urlOf } from './url-of';

@@ -1,0 +1,91 @@
+import { annotationsOf } from '../model/annotations';
+import { RouteTable } from '../model/route-table';
+import { parseTemplate, variablesOf } from '../model/route-template';
+import { propertyOfVariable } from '../model/route-variables';
+import type { Property, Shape } from '../model/shape';
+import type { Contract } from './contract';
+import { isEmptyList, type Field } from './field';
+import { textOf } from './field-text';
+import { pathFor, type Template, type VariableText } from './path';
+import { attempt, Unsendable } from './unsendable';
+
+interface Variable {
+  readonly property: Property;
+  readonly isWildcard: boolean;
+}
+
+interface Candidate extends Template {
+  readonly path: string;
+  readonly variables: readonly Variable[];
+}
+
+/** A filled route. */
+export interface Destination {
+  readonly path: string;
+  /** The fields that the path carries. */
+  readonly used: readonly Field[];
+}
+
+/** The routes that take the verb, in the server's order of preference where their templates are alike. */
+function candidatesOf(shape: Shape, verb: string): Candidate[] {
+  const { routes } = annotationsOf(shape.type);
+  const named = routes.filter(({ verbs }) => verbs.includes(verb) || (verb === 'HEAD' && verbs.includes('GET')));
+  const taking = [...named, ...routes.filter(({ verbs }) => verbs.length === 0)];
+  if (taking.length === 0) throw new TypeError(`${shape.name} has no @Route for ${verb}.`);
+  return taking.map(({ path }) => {
+    const segments = parseTemplate(path);
+    const variables = segments.flatMap((segment) =>
+      variablesOf(segment).map((name) => {
+        const property = propertyOfVariable(shape, name);
+        if (property) return { property, isWildcard: segment.kind === 'wildcard' };
+        throw new TypeError(
+          `The route "${path}" has the variable {${name}}, but ${shape.name} has no property for it.`,
+        );
+      }),
+    );
+    return { path, segments, variables };
+  });
+}
+
+/** A wildcard takes a list's items as its segments. */
+function wildcardText(field: Field, contract: Contract): VariableText {
+  const { type, value } = field;
+  if (type.kind !== 'list' || !(Array.isArray(value) || value instanceof Set)) return textOf(field, contract);
+  return [...(value as Iterable<unknown>)].map((item) => textOf({ ...field, type: type.item, value: item }, contract));
+}
+
+function fill(
+  route: Candidate,
+  table: RouteTable<Candidate>,
+  all: readonly Field[],
+  shape: Shape,
+  contract: Contract,
+): Destination {
+  const used: Field[] = [];
+  const texts = route.variables.map(({ property, isWildcard }) => {
+    const field = all.find((field) => field.property === property);
+    if (isWildcard && (!field || field.value === null || field.value === '' || isEmptyList(field.value))) return [];
+    if (!field) throw new Unsendable(`${shape.name}.${property.key}`, `needs a value for the route "${route.path}"`);
+    used.push(field);
+    return isWildcard ? wildcardText(field, contract) : textOf(field, contract);
+  });
+  const left = all.find(
+    (field) => field.property.from?.source === 'route' && !used.includes(field) && !field.isEmptyDefault,
+  );
+  if (left) throw new Unsendable(left.place, `can come only from the path, and "${route.path}" cannot carry it`);
+  const path = pathFor(route, texts, table);
+  if (path !== undefined) return { path, used };
+  const places = used.map(({ place }) => place).join(' or ') || shape.name;
+  throw new Unsendable(places, `cannot be spelled in "${route.path}". No path segment can be blank, "." or ".."`);
+}
+
+/** Fills the route that takes the most of these fields. Among equals, one that names the verb wins, then the first. */
+export function reverseRoute(shape: Shape, fields: readonly Field[], verb: string, contract: Contract): Destination {
+  const routes = candidatesOf(shape, verb);
+  const table = new RouteTable<Candidate>();
+  for (const route of routes) table.routesAt(route.segments).push(route);
+  const results = routes.map((route) => attempt(() => fill(route, table, fields, shape, contract)));
+  const filled = results.filter((result): result is Destination => !(result instanceof Unsendable));
+  if (filled.length === 0) throw results[0] as Unsendable;
+  return filled.reduce((best, next) => (next.used.length > best.used.length ? next : best));
+}
