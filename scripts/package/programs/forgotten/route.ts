@@ -1,0 +1,4 @@
+import { Route } from 'express-dto-binder';
+
+@Route('/ping')
+export class Ping {}

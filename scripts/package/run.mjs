@@ -1,0 +1,73 @@
+// Packs the library and uses it as users do, in fresh folders. It needs the npm registry, git and `npm ci`.
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { run, temporaryFolder, tool } from './command.mjs';
+import { checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
+import { checkMetadata, checkMistakes } from './metadata.mjs';
+import { MANIFEST, Project } from './project.mjs';
+import { check, finish } from './report.mjs';
+import { copyProject, pack } from './sources.mjs';
+import { checkTsc, checkTsxAndEsbuild } from './toolchains.mjs';
+
+const work = temporaryFolder();
+const developedWith = (...names) => names.map((name) => `${name}@${MANIFEST.devDependencies[name]}`);
+const PEERS = Object.keys(MANIFEST.peerDependencies);
+
+/** Installs, and makes sure of the versions that the label names. */
+function install(label, folder, packages, versions, compilerOptions) {
+  return check(`${label}: installs`, async () => {
+    const project = await Project.create(join(work, folder), packages, compilerOptions);
+    for (const [name, version] of Object.entries(versions)) assert.match(project.versionOf(name), version);
+    return project;
+  });
+}
+
+async function checkNewest(tarball) {
+  const label = 'Express 5, class-validator 0.15';
+  const packages = [tarball, ...developedWith(...PEERS, '@types/node')];
+  const versions = { express: /^5\./, '@types/express': /^5\./, 'class-validator': /^0\.15\./ };
+  const project = await install(label, 'newest', packages, versions, { emitDecoratorMetadata: true });
+  if (!project) return;
+  await checkTsc(label, project);
+  await checkTsxAndEsbuild(label, project);
+  await checkEntryPoints(label, project);
+  await checkMetadata(label, project);
+  await checkMistakes(label, project);
+}
+
+/** The oldest versions that package.json allows, and the oldest majors of the optional peers. */
+async function checkOldest(tarball) {
+  const label = 'Express 4, class-validator 0.14.0';
+  const oldest = ['express@4.18.0', '@types/express@4', 'class-validator@0.14.0', 'msgpackr@1', 'protobufjs@7'];
+  const packages = [tarball, ...oldest, ...developedWith('class-transformer', '@types/node')];
+  const versions = { express: /^4\./, '@types/express': /^4\./, 'class-validator': /^0\.14\.0$/ };
+  const project = await install(label, 'oldest', packages, versions);
+  if (!project) return;
+  await checkTsc(label, project);
+  await checkTsxAndEsbuild(label, project);
+  await checkEntryPoints(label, project);
+  await checkMetadata(label, project);
+}
+
+async function checkTarball(copy) {
+  const tarball = await check('npm pack', () => pack(copy, work));
+  if (!tarball) return;
+  await check('publint', () => run(work, tool('publint'), 'run', tarball, '--strict'));
+  await check('attw', () => run(work, tool('attw'), tarball, '--no-definitely-typed'));
+  await checkNewest(tarball);
+  await checkOldest(tarball);
+}
+
+/** npm clones the repository, installs its tools and runs `prepare`, so this takes longest. */
+async function checkGitInstall(url) {
+  const label = 'From git, no optional peer';
+  const project = await install(label, 'git', [url, 'express', 'class-transformer', 'class-validator'], {});
+  if (!project) return;
+  await checkWithoutOptionalPeers(label, project);
+  await checkTsxAndEsbuild(label, project);
+}
+
+const copy = join(work, 'source');
+const url = await copyProject(copy);
+await Promise.all([checkTarball(copy), checkGitInstall(url)]);
+finish();
