@@ -1,7 +1,7 @@
 import type { Format } from './format';
 import { writeJson } from './json';
 import { parseJson } from './parse-json';
-import { bodyOfRows, rowsOf, rowTargetOf } from './rows';
+import { bodyOfRows, pathInRows, rowsOf, rowTargetOf } from './rows';
 
 export const jsonLinesFormat: Format = {
   name: 'jsonl',
@@ -20,12 +20,12 @@ export const jsonLinesFormat: Format = {
         rows.push(parseJson(line, target.item, context.limits.depth, 1));
         lineNumbers.push(index + 1);
       } catch (error) {
-        throw error instanceof SyntaxError ? new SyntaxError(`${error.message} of line ${index + 1}`) : error;
+        throw error instanceof SyntaxError ? new SyntaxError(`${error.message} in line ${index + 1}`) : error;
       }
     });
     context.locate((path) => {
-      const row = path[target.property ? 1 : 0];
-      return typeof row === 'number' && row < rows.length ? `line ${lineNumbers[row]}` : undefined;
+      const [row] = pathInRows(path, target);
+      return typeof row === 'number' ? `line ${lineNumbers[row]}` : undefined;
     });
     return bodyOfRows(rows, target);
   },

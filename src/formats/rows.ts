@@ -25,6 +25,12 @@ export function bodyOfRows(rows: unknown[], { property }: RowTarget): unknown {
   return property ? { [property.name]: rows } : rows;
 }
 
+/** The steps of a path in the body from the list of rows on, or none if it leads elsewhere. */
+export function pathInRows(path: readonly (string | number)[], { property }: RowTarget): readonly (string | number)[] {
+  if (!property) return path;
+  return path[0] === property.name ? path.slice(1) : [];
+}
+
 /**
  * The rows of a result: a list's items, an object's only list, or else the value as one row. A list of scalars beside
  * other properties, such as a record's tags, is a cell and not the table.

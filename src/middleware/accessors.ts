@@ -64,8 +64,9 @@ export function getResponseBody(res: Response): Buffer {
   if (!buffer?.options)
     throw new Error("The response is not buffered. Set the bufferedStream option to true or 'response'.");
   const { body } = buffer;
-  if (!body) throw new Error(`The response was not kept: it is over ${buffer.options.limit} bytes (limits.response).`);
-  return body;
+  if (body) return body;
+  const { limit } = buffer.options;
+  throw new Error(`The response was not kept: it is over ${limit} bytes (limits.response), or an event stream.`);
 }
 
 /**

@@ -1,7 +1,9 @@
+import type { Readable } from 'node:stream';
 import { validationError, type Sources } from '../binding/binder';
 import type { Key } from '../binding/path';
 import { Run, type Issue } from '../binding/run';
 import { HttpError, refusal } from '../errors/http-error';
+import { formEntries } from '../formats/form/entries';
 import { fitFields } from '../formats/form/fit';
 import { isThenable, type PlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
@@ -11,6 +13,7 @@ import { bodyLimit, readBody, streamLimit, type Decoded } from '../request/read-
 import { bufferRequest, buffers } from './buffering';
 import { contextOf } from './context';
 import type { Plan } from './plan';
+import type { Settings } from './settings';
 import type { RequestState } from './state';
 
 /** Gives the body for one DTO. It is not called if a custom binder does without. */
@@ -21,7 +24,8 @@ async function verifyBody({ res }: RequestState, { settings }: Plan): Promise<vo
   const bytes = await context.body.bytes(bodyLimit(settings), true);
   let cause: unknown;
   try {
-    if ((await settings.options.verify!(bytes, context)) !== false) return;
+    const verdict = await settings.options.verify!(bytes, context);
+    if (verdict === undefined || verdict) return;
   } catch (error) {
     if (error instanceof HttpError) throw error;
     // A signature of the wrong length makes `timingSafeEqual` throw, and that is the client's doing.
@@ -36,6 +40,15 @@ export function prepareBody(state: RequestState, plan: Plan): Promise<unknown> |
   return buffers(state, plan.settings, 'request') ? bufferRequest(state, plan.settings) : undefined;
 }
 
+async function requestStream({ req, res }: RequestState, settings: Settings): Promise<Readable> {
+  const stream = await contextOf(res).body.stream(streamLimit(settings));
+  const ownListeners = stream.listenerCount('error') + 1;
+  // A handler that uses `pipe` never hears of a limit or of bad gzip, and its client would wait for ever.
+  return stream.prependListener('error', (error) => {
+    if (stream.listenerCount('error') <= ownListeners && !res.headersSent && !res.destroyed) req.next!(error);
+  });
+}
+
 /** Reads the body as `type`, and puts it on `req.body`. */
 export async function decodeBody(
   state: RequestState,
@@ -43,9 +56,9 @@ export async function decodeBody(
   type: ValueType,
 ): Promise<Decoded | undefined> {
   const { body } = contextOf(state.res);
-  if (type.kind === 'stream') return { value: await body.stream(streamLimit(settings)), typed: true };
-  // A form with files cannot be read twice, so a second `bind` uses the first one's reading.
-  if (state.decoded && !body.loaded && body.taken) return state.decoded;
+  if (type.kind === 'stream') return { value: await requestStream(state, settings), typed: true };
+  // A format that reads a stream cannot read it twice, so a second `bind` uses the first one's reading.
+  if (state.decoded && !body.loaded && body.taken && !formEntries.has(state.req)) return state.decoded;
   const decoded = await readBody(body, type, settings);
   if (!decoded) return undefined;
   // The mark tells Express 4's parsers that the stream has been used.

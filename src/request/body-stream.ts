@@ -5,6 +5,9 @@ import { HttpError, refusal } from '../errors/http-error';
 import { tooLarge } from '../model/limits';
 import { clip } from '../model/plain-data';
 
+/** A request, with what body parsers and hosts leave on it. */
+export type BodyRequest = IncomingMessage & { body?: unknown; rawBody?: unknown; _body?: boolean };
+
 /** A bound on a body, and the option that sets it. */
 export interface SizeLimit {
   readonly bytes: number;
@@ -71,17 +74,22 @@ async function* bounded(chunks: Iterable<Buffer> | AsyncIterable<Buffer>, limit:
   let size = 0;
   for await (const chunk of chunks) {
     if ((size += chunk.length) > limit.bytes) throw bodyTooLarge(limit);
-    yield chunk;
+    if (chunk.length > 0) yield chunk;
   }
 }
 
 /** Giving up on the body must not destroy the request: its socket still has to carry the answer. */
-export async function* chunksOf(req: IncomingMessage): AsyncGenerator<Buffer> {
-  try {
-    yield* req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
-  } catch (cause) {
-    throw requestAborted(cause);
-  }
+export function chunksOf(req: IncomingMessage): AsyncGenerator<Buffer> {
+  // When the response ends, Node throws away the body of a request that nobody has begun to read.
+  const head = req.read() as Buffer | null;
+  return (async function* () {
+    if (head) yield head;
+    try {
+      yield* req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+    } catch (cause) {
+      throw requestAborted(cause);
+    }
+  })();
 }
 
 /** The body, inflated, and bounded before and after that. Nothing is read until the stream is. */

@@ -1,12 +1,16 @@
 import type { IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
 import { fitField, type FieldOptions } from '../formats/form/fit';
+import { headerText } from '../formats/form/header-text';
 import { getKey } from '../model/plain-data';
 import { routeNamesOf, takesRouteValue } from '../model/route-variables';
 import type { Property, Shape } from '../model/shape';
 
+type Sent = string | readonly string[] | undefined;
+type Cookies = Record<string, string | undefined>;
+
 /** Route variables. Express 5 gives a wildcard as its segments. */
-export type RouteValues = Readonly<Record<string, string | readonly string[] | undefined>>;
+export type RouteValues = Readonly<Record<string, Sent>>;
 
 function lookUp<T>(values: Readonly<Record<string, T>>, names: readonly string[]): T | undefined {
   const exact = names.find((name) => Object.hasOwn(values, name));
@@ -15,18 +19,33 @@ function lookUp<T>(values: Readonly<Record<string, T>>, names: readonly string[]
   return key === undefined ? undefined : values[key];
 }
 
-function routeValues(property: Property, params: RouteValues): readonly unknown[] | undefined {
+function routeValue(property: Property, params: RouteValues): Sent {
   const value = lookUp(params, routeNamesOf(property));
-  if (typeof value !== 'object') return value === undefined ? undefined : [value];
-  return property.type.kind === 'list' ? value : [value.join('/')];
+  return typeof value === 'object' && property.type.kind !== 'list' ? value.join('/') : value;
 }
 
-function headerValues(property: Property, name: string, req: IncomingMessage): readonly unknown[] | undefined {
-  const value = getKey(req.headers, name.toLowerCase()) as string | string[] | undefined;
+function headerValue(property: Property, name: string, req: IncomingMessage): Sent {
+  const value = getKey(req.headers, name.toLowerCase()) as Sent;
   if (typeof value !== 'string') return value;
+  const text = headerText(value);
   // In a header, the space after a comma is layout.
-  const isPlainList = property.type.kind === 'list' && !property.transformed && !/["[{]/.test(value);
-  return isPlainList ? value.split(',').map((item) => item.trim()) : [value];
+  const isPlainList = property.type.kind === 'list' && !property.transformed && !/["[{]/.test(text);
+  return isPlainList ? text.split(',').map((item) => item.trim()) : text;
+}
+
+function cookieValue(name: string, cookies: Cookies): Sent {
+  // Some browsers guard `__Host-` and `__Secure-` cookies only in that spelling.
+  return name.startsWith('__') ? cookies[name] : lookUp(cookies, [name]);
+}
+
+/** Quotes around a cookie's value are not a part of it. A percent sign that starts no escape is. */
+function decodeCookie(text: string): string {
+  const bare = text.replace(/^"(.*)"$/, '$1');
+  try {
+    return decodeURIComponent(bare);
+  } catch {
+    return bare;
+  }
 }
 
 /** The values that a DTO takes from the route, headers and cookies. */
@@ -37,19 +56,19 @@ export function directValues(
   options: FieldOptions,
 ): Map<Property, unknown> | undefined {
   let found: Map<Property, unknown> | undefined;
-  let cookies: Record<string, string | undefined> | undefined;
+  let cookies: Cookies | undefined;
   const hasParams = Object.keys(params).length > 0;
   for (const property of shape.properties) {
     const { from } = property;
-    let values: readonly unknown[] | undefined;
-    if (from?.source === 'header') values = headerValues(property, from.name, req);
+    let sent: Sent;
+    if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
-      const value = lookUp((cookies ??= parseCookies(req.headers.cookie ?? '')), [from.name]);
-      values = value === undefined ? undefined : [value];
+      cookies ??= parseCookies(headerText(req.headers.cookie ?? ''), { decode: decodeCookie });
+      sent = cookieValue(from.name, cookies);
     } else if (hasParams && takesRouteValue(property, shape)) {
-      values = routeValues(property, params);
+      sent = routeValue(property, params);
     }
-    const value = values && fitField(values, property, options);
+    const value = sent === undefined ? undefined : fitField(sent, property, options);
     if (value !== undefined) (found ??= new Map()).set(property, value);
   }
   return found;

@@ -1,16 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { copyFile, open, readFile, rm, writeFile, type FileHandle } from 'node:fs/promises';
+import { copyFile, mkdir, open, readFile, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { refusal } from '../errors/http-error';
+import { decodeText } from '../formats/charset';
+import { assertFileSize } from '../formats/form/entries';
 import type { ReadContext } from '../formats/format';
-import { tooLarge, type Limits } from '../model/limits';
-import { clip } from '../model/plain-data';
+import type { Limits } from '../model/limits';
 import { ReceivedFile, type UploadedFile } from '../model/uploaded-file';
-import { requestAborted } from './body-stream';
-import { decodeText } from './charset';
 
 export type FileInfo = Parameters<ReadContext['saveFile']>[0];
 
@@ -83,26 +82,40 @@ export class FileStore {
     return saved;
   }
 
+  /** Lists a file that something else has received. */
+  add(file: UploadedFile, limits: Limits): void {
+    this.assertRoom(limits);
+    this.files.push(file);
+  }
+
   /** Removes every temporary file, also one that is still being written. */
   async dispose(): Promise<void> {
     this.disposed = true;
     await Promise.all(this.paths.splice(0).map((path) => rm(path, { force: true })));
   }
 
+  private assertRoom({ files }: Limits): void {
+    if (this.files.length < files) return;
+    throw refusal('PayloadTooLarge', `The form has more than ${files} files (limits.files)`);
+  }
+
+  private async newPath(): Promise<string> {
+    if (this.directory !== undefined) await mkdir(this.directory, { recursive: true, mode: 0o700 });
+    return join(this.directory ?? tmpdir(), `upload-${randomUUID()}`);
+  }
+
   private async receive(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {
-    if (this.files.length >= limits.files) {
-      throw refusal('PayloadTooLarge', `The form has more than ${limits.files} files (limits.files)`);
-    }
+    this.assertRoom(limits);
     let chunks: Uint8Array[] = [];
     let size = 0;
     let path: string | undefined;
     let handle: FileHandle | undefined;
     try {
       for await (const chunk of content) {
-        assertFileSize(info, (size += chunk.length), limits);
+        assertFileSize(info.field, (size += chunk.length), info.maxSize, limits);
         chunks.push(chunk);
         if (size <= IN_MEMORY) continue;
-        path ??= join(this.directory ?? tmpdir(), `upload-${randomUUID()}`);
+        path ??= await this.newPath();
         handle ??= await open(path, 'wx', 0o600);
         await handle.writeFile(chunks.length > 1 ? Buffer.concat(chunks) : chunk);
         chunks = [];
@@ -112,15 +125,8 @@ export class FileStore {
       await handle?.close();
       if (this.disposed) await this.dispose();
     }
-    if (this.disposed) throw requestAborted();
     const file = new StoredFile(info, size, path ?? Buffer.concat(chunks));
     this.files.push(file);
     return file;
   }
-}
-
-export function assertFileSize({ field, maxSize }: FileInfo, size: number, limits: Limits): void {
-  if (size <= (maxSize ?? limits.fileSize)) return;
-  const option = maxSize === undefined ? 'limits.fileSize' : 'the maxSize of @Upload';
-  throw tooLarge(`The file in "${clip(field)}"`, maxSize ?? limits.fileSize, option);
 }

@@ -1,12 +1,10 @@
-import { fitFields, type FieldOptions } from '../formats/form/fit';
-import { targetOf } from '../formats/form/multipart';
-import type { Pair } from '../formats/form/pairs';
+import type { FormEntry } from '../formats/form/entries';
+import { headerText } from '../formats/form/header-text';
 import { assertIsForm } from '../formats/form/urlencoded';
-import { assertDepth } from '../model/limits';
+import { assertDepth, tooManyFields, type Limits } from '../model/limits';
 import { isPlainObject } from '../model/plain-data';
-import type { ValueType } from '../model/shape';
-import { assertFileSize, StoredFile, type FileStore } from './files';
-import type { BodyRequest } from './request-body';
+import type { BodyRequest } from './body-stream';
+import { StoredFile, type FileStore } from './files';
 
 interface MulterFile {
   fieldname: string;
@@ -17,55 +15,54 @@ interface MulterFile {
   path?: string;
 }
 
-/** What an earlier parser made of the body, or `undefined` if it left nothing or only the bytes. */
+/** Express 4's parsers put `{}` on every request, also on one that they do not read. multer's has no prototype. */
+function isPlaceholder(req: BodyRequest, body: object): boolean {
+  if (req._body === true || Object.getPrototypeOf(body) === null) return false;
+  const isExpress4 = 'param' in req;
+  const couldBeEmpty = isExpress4
+    ? Number(req.headers['content-length']) <= '{\r\n}\r\n'.length
+    : /json|urlencoded/i.test(String(req.headers['content-type']));
+  return !couldBeEmpty;
+}
+
+/** What an earlier parser made of the body, or `undefined` if it left nothing, or only bytes or text. */
 export function parsedBodyOf(req: BodyRequest): unknown {
   const { body } = req;
-  if (typeof body !== 'object' || body === null || body instanceof Uint8Array) return undefined;
+  if (body === null || typeof body === 'string' || body instanceof Uint8Array) return undefined;
   if (!isPlainObject(body) || Object.keys(body).length > 0) return body;
-  // Express 4's parsers put `{}` on every request, also on one that they do not read. multer's has no prototype.
-  const isReal =
-    req._body === true || Object.getPrototypeOf(body) === null || !(Number(req.headers['content-length']) > 8);
-  return isReal && req.rawBody === undefined ? body : undefined;
+  return req.rawBody !== undefined || isPlaceholder(req, body) ? undefined : body;
 }
 
 /** Takes a parsed form apart again, so that it is read by the same rules as any other. */
-function pairsOf(value: unknown, key: string): Pair[] {
-  if (typeof value !== 'object' || value === null) return [[key, value]];
-  if (Array.isArray(value) && value.every((item) => typeof item !== 'object')) {
-    return value.map((item: unknown) => [key.endsWith('[]') ? key : `${key}[]`, item]);
-  }
-  return Object.entries(value).flatMap(([name, item]) => pairsOf(item, key === '' ? name : `${key}[${name}]`));
+function fieldsOf(value: unknown, name: string): { name: string; value: unknown }[] {
+  if (typeof value !== 'object' || value === null) return [{ name, value }];
+  // Entries, because multer makes `ids[900000000]` an array of that length.
+  const entries: [string, unknown][] = Object.entries(value);
+  const isRepeat =
+    Array.isArray(value) && entries.length === value.length && entries.every(([, item]) => typeof item !== 'object');
+  if (isRepeat) return entries.map(([, item]) => ({ name: name.endsWith('[]') ? name : `${name}[]`, value: item }));
+  return entries.flatMap(([key, item]) => fieldsOf(item, name === '' ? key : `${name}[${key}]`));
 }
 
-function multerFiles(req: BodyRequest): MulterFile[] {
+/** The files that multer has put in memory or on disk. They stay its own to remove. */
+function multerFiles(req: BodyRequest): StoredFile[] {
   const { file, files } = req as { file?: MulterFile; files?: MulterFile[] | Record<string, MulterFile[]> };
-  const all = [file, ...(Array.isArray(files) ? files : Object.values(files ?? {}).flat())];
-  return all.filter((found): found is MulterFile => (found?.buffer ?? found?.path) !== undefined);
+  return [file, ...Object.values(files ?? {}).flat()].flatMap((found) => {
+    const content = found?.buffer ?? found?.path;
+    if (found?.originalname === undefined || content === undefined) return [];
+    const info = { field: headerText(found.fieldname), name: headerText(found.originalname), type: found.mimetype };
+    return new StoredFile(info, found.size, content);
+  });
 }
 
-/** Fits a form that `express.urlencoded()` or multer has parsed. multer's files stay its own to remove. */
-export function fitParsedForm(
-  req: BodyRequest,
-  type: ValueType,
-  options: FieldOptions,
-  store: () => FileStore,
-): unknown {
-  const { limits } = options;
-  assertDepth(req.body, limits.depth);
-  const pairs = pairsOf(req.body, '');
-  if (pairs.length === 1) assertIsForm(pairs[0]![0]);
-  for (const { fieldname: field, originalname, mimetype, size, buffer, path } of multerFiles(req)) {
-    const { property } = targetOf(field, type, limits.depth);
-    const info = {
-      field,
-      name: originalname,
-      type: mimetype,
-      maxSize: property?.upload?.maxSize as number | undefined,
-    };
-    assertFileSize(info, size, limits);
-    const file = new StoredFile(info, size, buffer ?? path!);
-    store().files.push(file);
-    if (property) pairs.push([field, file]);
-  }
-  return fitFields(pairs, type, options);
+/** The parts of a form that `express.urlencoded()` or multer has parsed. */
+export function entriesOfParsed(req: BodyRequest, form: unknown, limits: Limits, store: () => FileStore): FormEntry[] {
+  assertDepth(form, limits.depth);
+  const fields = fieldsOf(form, '');
+  if (fields.length > limits.fields) throw tooManyFields(limits.fields);
+  const [first] = fields;
+  if (first) assertIsForm(first.value === '' ? first.name : `${first.name}=`);
+  const files = multerFiles(req);
+  for (const file of files) store().add(file, limits);
+  return [...fields, ...files.map((file) => ({ name: file.field, file }))];
 }

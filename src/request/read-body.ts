@@ -1,6 +1,8 @@
 import { Readable } from 'node:stream';
 import { parse as parseContentType } from 'content-type';
 import { HttpError, refusal } from '../errors/http-error';
+import { decodeText } from '../formats/charset';
+import { fitEntries, formEntries } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext } from '../formats/format';
 import type { FormatStack } from '../formats/registry';
@@ -8,16 +10,17 @@ import { assertDepth } from '../model/limits';
 import { clip, isThenable } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
-import { hasBody, type SizeLimit } from './body-stream';
-import { decodeText } from './charset';
+import { hasBody, type BodyRequest, type SizeLimit } from './body-stream';
 import type { FileInfo } from './files';
-import { fitParsedForm, parsedBodyOf } from './parsed-body';
+import { entriesOfParsed } from './parsed-body';
 import { readBytes } from './read-bytes';
-import type { BodyRequest, RequestBody } from './request-body';
+import type { RequestBody } from './request-body';
 
 export interface BodyOptions extends FieldOptions {
   readonly consumes: readonly FormatStack[];
   readonly tempDirectory: string | undefined;
+  /** These two matter only in whether they are set. */
+  readonly options: { readonly consumes?: unknown; readonly verify?: unknown };
 }
 
 type Locate = Parameters<ReadContext['locate']>[0];
@@ -131,39 +134,55 @@ const formLimit = ({ limits }: FieldOptions): SizeLimit => ({
   option: 'limits.stream',
 });
 
+/** Fits what another parser has made. A form goes by the rules for its keys, and anything else is taken as it is. */
+function fitParsed(body: RequestBody, type: ValueType, options: BodyOptions, isForm: boolean): unknown {
+  const { req, parsed } = body;
+  const { limits, tempDirectory } = options;
+  if (!isForm) return (assertDepth(parsed, limits.depth), parsed);
+  const entries = entriesOfParsed(req, parsed, limits, () => body.fileStore(tempDirectory));
+  formEntries.set(req, entries);
+  return fitEntries(entries, type, options);
+}
+
 /** Reads and decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
 export async function readBody(body: RequestBody, type: ValueType, options: BodyOptions): Promise<Decoded | undefined> {
   const { req } = body;
-  const drained = !body.loaded && body.drained;
-  const parsed = drained ? parsedBodyOf(req) : undefined;
-  const text = drained && !body.leftover && typeof req.body === 'string' ? req.body : undefined;
-  if (!hasBody(req) && !(drained && req.headers['content-type'] && (parsed ?? text ?? body.leftover))) return undefined;
+  const { drained } = body;
+  // What was verified is the bytes, so nothing else may be bound.
+  const isParsed = !options.options.verify && body.parsed !== undefined;
+  const text = drained && !body.loaded ? body.leftoverText : undefined;
+  const isLabelled = req.headers['content-type'] !== undefined;
+  const isSent = hasBody(req) || (drained && isLabelled && Boolean(isParsed || text || body.leftover));
+  if (!isSent && (!isLabelled || req.method === 'GET' || req.method === 'HEAD')) return undefined;
 
   const { type: mediaType, parameters } = contentTypeOf(req);
   const stack = stackFor(mediaType, options.consumes);
   const readers = stack?.readersFor(type) ?? [];
   const [format] = readers;
+  if (!isSent && !format?.readsEmpty) return undefined;
   if (!stack || !format) {
+    // The app has set up a parser for this type, such as `express.json({ type: 'text/plain' })`.
+    if (isParsed && !options.options.consumes) return { value: fitParsed(body, type, options, false), typed: true };
     // A chunked request can turn out to have no body, and then its type does not matter.
     const mayBeEmpty = !drained && !mediaType && req.headers['content-length'] === undefined;
     if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
     throw unsupported(mediaType, type, options.consumes);
   }
   const typed = readers.find((reader) => reader.typed !== undefined)?.typed ?? false;
-  const isMultipart = stack.isCalled('multipart');
-  if (parsed !== undefined) {
-    if (isMultipart || stack.isCalled('form')) {
-      return { value: fitParsedForm(req, type, options, () => body.fileStore(options.tempDirectory)), typed };
-    }
-    assertDepth(parsed, options.limits.depth);
-    return { value: parsed, typed };
+  const isMultipart = stack.names.includes('multipart');
+  const isForm = isMultipart || stack.names.includes('form');
+  const entries = isForm ? formEntries.get(req) : undefined;
+  if (entries) return { value: fitEntries(entries, type, options), typed };
+  // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
+  if (isParsed && (isForm || typed || !(body.loaded || body.leftover))) {
+    return { value: fitParsed(body, type, options, isForm), typed };
   }
 
   const streams = !format.read && !format.readBytes;
   const input =
     text ??
     (await (streams ? body.stream((isMultipart ? formLimit : streamLimit)(options)) : body.bytes(bodyLimit(options))));
-  if (!(input instanceof Readable) && input.length === 0) return undefined;
+  if (!(input instanceof Readable) && input.length === 0 && !format.readsEmpty) return undefined;
   const reading = new Reading(type, mediaType, parameters, readers, body, options);
   try {
     const result = reading.read(input);

@@ -4,17 +4,16 @@ import rawBody from 'raw-body';
 import { HttpError } from '../errors/http-error';
 import { bodyTooLarge, requestAborted, type SizeLimit } from './body-stream';
 
-/** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
-const DRAIN_MS = 5000;
-
 /** Reads a stream to its end. */
 export function readBytes(stream: Readable, limit: SizeLimit): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     rawBody(stream, { limit: limit.bytes }, (error, bytes) => {
       if (!error) resolve(bytes);
-      else if (error instanceof HttpError || error.type === 'stream.encoding.set') reject(error);
+      else if (error instanceof HttpError) reject(error);
       else reject(error.type === 'entity.too.large' ? bodyTooLarge(limit) : requestAborted(error));
     });
+    // Earlier middleware may have paused it.
+    stream.resume();
   });
 }
 
@@ -36,27 +35,18 @@ export function peekBytes(req: IncomingMessage, limit: SizeLimit): Promise<Buffe
     };
     const abort = (): void => stop(requestAborted());
     function take(): void {
-      for (let chunk; req.readableLength > 0 && (chunk = req.read() as Buffer | null) !== null;) {
+      while (req.readableLength > 0) {
+        const chunk = req.read() as Buffer;
         if ((size += chunk.length) > limit.bytes) return stop(bodyTooLarge(limit));
         chunks.push(chunk);
       }
-      if (req.complete || req.readableEnded) stop();
+      // A serverless host calls its request complete before it has handed over the bytes.
+      const isShort = size < Number(req.headers['content-length']);
+      if ((req.complete && !isShort) || req.readableEnded) stop();
       else req.read(0);
     }
-    if (req.destroyed) return abort();
     req.on('readable', take).on('end', take).on('close', abort).on('error', abort);
   });
-}
-
-/** Once the answer is out, throws away what was not read of the body, or hangs up on a client that keeps sending. */
-export function discardUnread(req: IncomingMessage): void {
-  if (req.readableEnded || req.destroyed) return;
-  req.unpipe().removeAllListeners('readable').resume();
-  // A read that was waiting holds the stream paused until the next tick.
-  setImmediate(() => req.resume());
-  if (req.complete) return;
-  const timer = setTimeout(() => req.complete || req.destroy(), DRAIN_MS).unref();
-  req.once('close', () => clearTimeout(timer));
 }
 
 /** Calls back when the response has been sent or its client has gone, also if that has happened already. */

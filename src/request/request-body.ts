@@ -1,15 +1,30 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { UploadedFile } from '../model/uploaded-file';
-import { assertDeclaredSize, bodyStream, bodyTooLarge, chunksOf, encodingsOf, hasBody } from './body-stream';
-import { requestAborted, type SizeLimit } from './body-stream';
+import {
+  assertDeclaredSize,
+  bodyStream,
+  bodyTooLarge,
+  chunksOf,
+  encodingsOf,
+  hasBody,
+  requestAborted,
+  type BodyRequest,
+  type SizeLimit,
+} from './body-stream';
 import { FileStore } from './files';
-import { discardUnread, peekBytes, readBytes, whenClosed } from './read-bytes';
-
-/** A request, with what body parsers and hosts leave on it. */
-export type BodyRequest = IncomingMessage & { body?: unknown; rawBody?: unknown; _body?: boolean };
+import { parsedBodyOf } from './parsed-body';
+import { peekBytes, readBytes, whenClosed } from './read-bytes';
+import { discardUnread, lingerOnClose } from './unread-body';
 
 const EMPTY = Buffer.alloc(0);
+
+/** A body parser leaves the bytes inflated, and a host as they came. */
+function isAsSent({ headers }: IncomingMessage, bytes: Buffer): boolean {
+  const length = headers['content-length'];
+  if (!/gzip$/i.test(String(headers['content-encoding']))) return bytes.length === Number(length);
+  return bytes[0] === 0x1f && bytes[1] === 0x8b && bytes.length === Number(length ?? bytes.length);
+}
 
 /** The one way to a request's bytes, for every format. */
 export class RequestBody {
@@ -19,6 +34,8 @@ export class RequestBody {
   taken = false;
   private loading: Promise<Buffer> | undefined;
   private store: FileStore | undefined;
+  private flowing: Readable | undefined;
+  private left: { value: unknown } | undefined;
   private holders = 0;
   private closed = false;
   private watching = false;
@@ -46,15 +63,29 @@ export class RequestBody {
     );
   }
 
-  /** The bytes that whoever drained the stream has left behind. */
+  /**
+   * What another parser made of the body. It counts even if the bytes are here too, since middleware may have changed
+   * it. It is looked up once, because binding replaces `req.body`.
+   */
+  get parsed(): unknown {
+    const isUsed = this.drained || (this.keeps && this.req.readableEnded);
+    return (this.left ??= { value: isUsed ? parsedBodyOf(this.req) : undefined }).value;
+  }
+
+  /** The bytes that whoever drained the stream has left behind. Text counts if it is as long as what was sent. */
   get leftover(): Buffer | undefined {
-    const { rawBody, body } = this.req;
+    const { rawBody, body, headers } = this.req;
     const left = [rawBody, body].find((candidate) => candidate instanceof Uint8Array);
-    return left
-      ? Buffer.from(left.buffer, left.byteOffset, left.length)
-      : typeof rawBody === 'string'
-        ? Buffer.from(rawBody)
-        : undefined;
+    if (left) return Buffer.from(left.buffer, left.byteOffset, left.length);
+    if (typeof rawBody === 'string') return Buffer.from(rawBody);
+    const isExact = typeof body === 'string' && Buffer.byteLength(body) === Number(headers['content-length']);
+    return isExact ? Buffer.from(body) : undefined;
+  }
+
+  /** The text that whoever drained the stream has left in place of bytes. It is decoded already. */
+  get leftoverText(): string | undefined {
+    const left = [this.req.rawBody, this.req.body];
+    return left.some((item) => item instanceof Uint8Array) ? undefined : left.find((item) => typeof item === 'string');
   }
 
   /** The whole body, inflated. With `keep`, it is also put back on the stream and on `req.rawBody`. */
@@ -70,10 +101,13 @@ export class RequestBody {
   async stream(limit: SizeLimit): Promise<Readable> {
     if (this.loaded || this.taken || this.drained || !hasBody(this.req))
       return bodyStream([await this.bytes(limit)], [], limit);
-    const encodings = this.start(limit);
-    const stream = bodyStream(chunksOf(this.req), encodings, limit);
     this.watch();
-    whenClosed(this.res, () => this.res.writableFinished || stream.destroy(requestAborted()));
+    const encodings = this.start(limit);
+    const { req, res } = this;
+    const stream = (this.flowing = bodyStream(chunksOf(req), encodings, limit));
+    whenClosed(res, () => res.writableFinished || stream.destroy(requestAborted()));
+    // A handler that is left waiting by a failed stream never lets go of the request.
+    stream.once('error', () => whenClosed(res, () => discardUnread(req)));
     return stream;
   }
 
@@ -95,6 +129,7 @@ export class RequestBody {
   watch(): void {
     if (this.watching) return;
     this.watching = true;
+    lingerOnClose(this.req, this.res);
     whenClosed(this.res, () => {
       this.closed = true;
       this.cleanUp();
@@ -103,8 +138,26 @@ export class RequestBody {
 
   private cleanUp(): void {
     if (!this.closed || this.holders > 0) return;
-    discardUnread(this.req);
     this.store?.dispose().catch((error: Error) => process.emitWarning(error));
+    const { req, flowing } = this;
+    if (flowing && !flowing.destroyed && flowing.listenerCount('data') + flowing.listenerCount('readable') > 0) {
+      return this.awaitReader(flowing);
+    }
+    // Whoever comes to read it later must not take a part for the whole.
+    flowing?.destroy(new Error('The request ended before its @RequestStream() was read'));
+    discardUnread(req);
+  }
+
+  /** A reader may go on after the answer. From then on, Node no longer tells the request of a lost connection. */
+  private awaitReader(stream: Readable): void {
+    const { req } = this;
+    const { socket } = req;
+    const abort = (): void => void (req.complete || req.destroy(requestAborted()));
+    socket.once('close', abort);
+    stream.once('close', () => {
+      socket.off('close', abort);
+      discardUnread(req);
+    });
   }
 
   private accept(bytes: Buffer, limit: SizeLimit, keep: boolean): Buffer {
@@ -117,6 +170,7 @@ export class RequestBody {
     const encodings = encodingsOf(this.req);
     assertDeclaredSize(this.req, limit);
     if (this.req.destroyed) throw requestAborted();
+    if (this.req.readableEncoding) throw new Error('req.setEncoding() has been called, so the bytes cannot be read');
     this.taken = true;
     return encodings;
   }
@@ -145,8 +199,6 @@ export class RequestBody {
           'Mount binding({ bufferedStream: true }) before the middleware that reads it.',
       );
     }
-    // A body parser leaves the bytes inflated, and a host as they came.
-    const asSent = leftover.length === Number(req.headers['content-length']);
-    return readBytes(bodyStream([leftover], asSent ? encodingsOf(req) : [], limit), limit);
+    return readBytes(bodyStream([leftover], isAsSent(req, leftover) ? encodingsOf(req) : [], limit), limit);
   }
 }

@@ -1,4 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { isThenable } from '../model/plain-data';
 
 export interface BufferOptions {
   readonly limit: number;
@@ -20,6 +21,23 @@ export const bufferOf = (res: ServerResponse): ResponseBuffer | undefined => buf
 const callbackIn = (args: readonly unknown[]): (() => void) | undefined =>
   args.find((arg) => typeof arg === 'function') as (() => void) | undefined;
 
+/**
+ * Puts `take` in front of a method, and keeps it there when later middleware wraps that method. So the buffer holds what
+ * the app wrote, whether `compression` is mounted before it or after. It returns the way to all that is behind.
+ */
+function intercept(res: ServerResponse, name: keyof Methods, take: Method): Method {
+  let behind: Method;
+  let front: Method;
+  const set = (method: Method): void => {
+    // A wrapper calls the front that it has replaced, and that must lead on to what was behind it then.
+    const own: Method = (...args) => (front === own ? take(...args) : method.apply(res, args));
+    [front, behind] = [own, method];
+  };
+  set((res as unknown as Methods)[name]);
+  Object.defineProperty(res, name, { configurable: true, enumerable: true, get: () => front, set });
+  return (...args) => behind.apply(res, args);
+}
+
 /** Holds back all that is written to a response until it ends, or outgrows the limit. */
 export class ResponseBuffer {
   /** `'open'` takes writes, `'ended'` waits for `beforeSend`, and the last two pass everything on. */
@@ -28,7 +46,8 @@ export class ResponseBuffer {
   private hookFailed = false;
   private chunks: Buffer[] = [];
   private size = 0;
-  private current: Methods | undefined;
+  /** The status when the last chunk was written. */
+  private status = 0;
   private readonly original: Methods;
 
   /** Setting `options` later changes them, and `undefined` turns the buffer off. */
@@ -36,10 +55,13 @@ export class ResponseBuffer {
     private readonly res: ServerResponse,
     public options: BufferOptions | undefined,
   ) {
-    const { write, end, writeHead, flushHeaders } = res as unknown as Methods;
-    this.original = { write, end, writeHead, flushHeaders };
     buffers.set(res, this);
-    this.install();
+    this.original = {
+      write: this.hold('write', (...args) => this.write(args)),
+      end: this.hold('end', (...args) => this.end(args)),
+      writeHead: this.hold('writeHead', (...args) => this.writeHead(args)),
+      flushHeaders: this.hold('flushHeaders', () => undefined),
+    };
   }
 
   /** Whether anything has been written to it. */
@@ -47,9 +69,9 @@ export class ResponseBuffer {
     return this.touched;
   }
 
-  /** Whether its answer is complete, and only waits for `beforeSend`. */
+  /** Whether its answer is complete, although `beforeSend` or a compressor may still be at work on it. */
   get ended(): boolean {
-    return this.phase === 'ended';
+    return this.phase === 'ended' || this.phase === 'sent';
   }
 
   /** What has been written, or `undefined` if it was too much to keep. */
@@ -64,28 +86,22 @@ export class ResponseBuffer {
     this.touched = false;
     this.chunks = [];
     this.size = 0;
-    // Middleware that has wrapped these since, such as compression, holds a part of the old answer and is left out.
-    this.install();
   }
 
-  private install(): void {
+  private hold(name: keyof Methods, take: Method): Method {
     const { res } = this;
-    const hold = (name: keyof Methods, take: Method): Method => {
-      return (...args) => {
-        if (this.current !== methods) return name === 'write' || res;
-        if (!this.options && this.phase === 'open') this.overflow();
-        if (this.phase === 'sent' || this.phase === 'overflowed') return this.original[name].apply(res, args);
+    return intercept(res, name, (...args) => {
+      // Server-sent events never end, so they would never be sent.
+      const isLive = (): boolean => String(res.getHeader('Content-Type')).startsWith('text/event-stream');
+      if (this.phase === 'open' && (!this.options || isLive())) this.overflow();
+      if (this.phase === 'open') {
         this.touched = true;
-        return this.phase === 'open' ? take(...args) : name === 'write' || res;
-      };
-    };
-    const methods: Methods = {
-      write: hold('write', (...args) => this.write(args)),
-      end: hold('end', (...args) => this.end(args)),
-      writeHead: hold('writeHead', (...args) => this.writeHead(args)),
-      flushHeaders: hold('flushHeaders', () => undefined),
-    };
-    Object.assign(res, (this.current = methods));
+        return take(...args);
+      }
+      // The writer of an answer that an error has replaced may still be going.
+      const isLate = this.phase === 'ended' || (this.phase === 'sent' && res.writableEnded);
+      return isLate ? name === 'write' || res : this.original[name](...args);
+    });
   }
 
   private writeHead([status, ...rest]: unknown[]): ServerResponse {
@@ -102,11 +118,22 @@ export class ResponseBuffer {
     return res;
   }
 
+  /**
+   * An app's own error handler finds the headers unsent, and answers as if nothing had been written. It shows by its
+   * error status, or by a Content-Length that counts only its own bytes.
+   */
+  private startsOver(bytes: Buffer, isLast: boolean): boolean {
+    const { res } = this;
+    if (res.statusCode >= 400 && res.statusCode !== this.status) return true;
+    return isLast && bytes.length > 0 && Number(res.getHeader('Content-Length')) === bytes.length;
+  }
+
   /** Gives false if the chunk does not fit. All before it has been sent then. */
-  private keep([chunk, encoding]: unknown[]): boolean {
-    if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) return true;
+  private keep([chunk, encoding]: unknown[], isLast: boolean): boolean {
     const charset = typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8';
-    const bytes = typeof chunk === 'string' ? Buffer.from(chunk, charset) : Buffer.from(chunk);
+    const bytes = Buffer.from(typeof chunk === 'function' ? '' : ((chunk as string | undefined) ?? ''), charset);
+    if (this.startsOver(bytes, isLast)) [this.chunks, this.size] = [[], 0];
+    this.status = this.res.statusCode;
     if ((this.size += bytes.length) <= this.options!.limit) return this.chunks.push(bytes) > 0;
     this.options!.onOverflow();
     this.overflow();
@@ -115,26 +142,30 @@ export class ResponseBuffer {
 
   private overflow(): void {
     this.phase = 'overflowed';
-    for (const chunk of this.chunks.splice(0)) this.original.write.call(this.res, chunk);
+    for (const chunk of this.chunks.splice(0)) this.original.write(chunk);
   }
 
   private write(args: unknown[]): unknown {
-    if (!this.keep(args)) return this.original.write.apply(this.res, args);
+    if (!this.keep(args, false)) return this.original.write(...args);
     const callback = callbackIn(args);
     if (callback) process.nextTick(callback);
     return true;
   }
 
   private end(args: unknown[]): unknown {
-    if (!this.keep(args)) return this.original.end.apply(this.res, args);
+    if (!this.keep(args, true)) return this.original.end(...args);
     this.phase = 'ended';
-    void this.finish(Buffer.concat(this.chunks), callbackIn(args), this.options!);
+    const callback = callbackIn(args);
+    if (callback) this.res.once('finish', callback);
+    void this.finish(Buffer.concat(this.chunks), this.options!);
     return this.res;
   }
 
-  private async finish(body: Buffer, callback: (() => void) | undefined, options: BufferOptions): Promise<void> {
+  private async finish(body: Buffer, options: BufferOptions): Promise<void> {
     try {
-      if (!this.hookFailed) await options.beforeSend(body);
+      // Without a promise to wait for, the response has ended when `end` returns, as it has with no buffer.
+      const pending = this.hookFailed ? undefined : options.beforeSend(body);
+      if (isThenable(pending)) await pending;
     } catch (error) {
       this.hookFailed = true;
       this.reset();
@@ -142,7 +173,7 @@ export class ResponseBuffer {
     }
     this.phase = 'sent';
     try {
-      this.original.end.call(this.res, body, callback);
+      this.original.end(body);
     } catch (error) {
       this.res.destroy(error as Error);
     }

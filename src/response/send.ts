@@ -36,6 +36,31 @@ function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): v
   }
 }
 
+async function pump(res: Response & { flush?: () => void }, chunks: Source): Promise<void> {
+  let resume: (() => void) | undefined;
+  let flushing: NodeJS.Immediate | undefined;
+  // A client that keeps up never makes the socket wait, so without this turn no other request would get one.
+  const wake = (): void => void (resume && setImmediate(resume));
+  // `compression` holds back what it has until it is told that no more is at hand.
+  const flush = (): void => {
+    flushing = undefined;
+    res.flush!();
+  };
+  res.on('close', wake);
+  res.on('drain', wake);
+  try {
+    for await (const chunk of chunks) {
+      if (!res.write(chunk) && !res.destroyed) {
+        await new Promise<void>((resolve) => (resume = resolve));
+        resume = undefined;
+      }
+      if (res.flush) flushing ??= setImmediate(flush);
+    }
+  } finally {
+    clearImmediate(flushing);
+  }
+}
+
 /** Sends chunks as fast as the client takes them. The headers wait for the first, so an early failure gets its error. */
 export async function sendChunks(res: Response, chunks: Source, mediaType: string | undefined): Promise<void> {
   try {
@@ -44,14 +69,7 @@ export async function sendChunks(res: Response, chunks: Source, mediaType: strin
     label(res, mediaType, typeof first === 'string');
     if (res.req.fresh) res.statusCode = 304;
     if (takesNoBody(res)) return sendNothing(res);
-    if (res.req.method !== 'HEAD') {
-      let resume: (() => void) | undefined;
-      const wake = (): void => resume?.();
-      res.on('drain', wake).on('close', wake);
-      for await (const chunk of chunks) {
-        if (!res.write(chunk) && !res.destroyed) await new Promise<void>((resolve) => (resume = resolve));
-      }
-    }
+    if (res.req.method !== 'HEAD') await pump(res, chunks);
     if (!res.destroyed) res.end();
   } finally {
     chunks.close();

@@ -10,6 +10,8 @@ export class Source implements AsyncIterable<unknown> {
   readonly stream: Readable | undefined;
   private readonly iterator: AsyncIterator<unknown>;
   private ahead: IteratorResult<unknown> | undefined;
+  /** Ends the wait for an item, which a generator that is stuck would never do. */
+  private giveUp: ((end: IteratorResult<unknown>) => void) | undefined;
   private closed = false;
 
   constructor(iterable: AsyncIterable<unknown>, res: ServerResponse) {
@@ -34,22 +36,21 @@ export class Source implements AsyncIterable<unknown> {
     if (this.closed) return;
     this.closed = true;
     this.stream?.destroy();
-    Promise.resolve(this.iterator.return?.()).catch(() => undefined);
+    this.giveUp?.(END);
+    new Promise((resolve) => resolve(this.iterator.return?.())).catch(() => undefined);
   }
 
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     return { next: () => this.next() };
   }
 
-  private async next(): Promise<IteratorResult<unknown>> {
+  private next(): Promise<IteratorResult<unknown>> {
     const { ahead } = this;
     this.ahead = undefined;
-    if (this.closed) return END;
-    try {
-      return ahead ?? (await this.iterator.next());
-    } catch (error) {
-      if (this.closed) return END;
-      throw error;
-    }
+    return new Promise((resolve, reject) => {
+      if (this.closed || ahead) return resolve(this.closed ? END : ahead!);
+      this.giveUp = resolve;
+      Promise.resolve(this.iterator.next()).then(resolve, reject);
+    });
   }
 }

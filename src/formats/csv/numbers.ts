@@ -23,17 +23,20 @@ function markOf(text: string): Mark | undefined {
 export class NumberStyle {
   private readonly marks = new Set<Mark | undefined>();
 
+  constructor(private readonly delimiter: string) {}
+
   observe(cell: string): void {
     this.marks.add(markOf(cell.trim()));
   }
 
-  respell(cell: string): string | Unreadable {
+  respell(cell: string, isInteger: boolean): string | Unreadable {
     const text = cell.trim();
     const [comma, point] = [this.marks.has(','), this.marks.has('.')];
     let mark = markOf(text);
     if (AMBIGUOUS.test(text)) {
       if (comma !== point) mark = comma ? ',' : '.';
-      else if (comma || text.includes(',')) return UNCLEAR;
+      // Semicolons are the custom where 1.234 is a thousand and more, and nobody writes a count as 1.000.
+      else if (comma || text.includes(',') || this.delimiter === ';' || isInteger) return UNCLEAR;
     }
     if (!SPELLINGS[(mark ??= '.')].test(text)) return text;
     return text.replace(/[., '\u00A0\u202F]/g, (char) => (char === mark ? '.' : ''));

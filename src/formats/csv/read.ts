@@ -2,7 +2,7 @@ import { clip, setKey, type PlainObject } from '../../model/plain-data';
 import { ANY, isStructured, typeAt, type Property, type ValueType } from '../../model/shape';
 import { fieldTypeOf, parseField } from '../form/fit';
 import type { ReadContext } from '../format';
-import { bodyOfRows, rowTargetOf, type RowTarget } from '../rows';
+import { bodyOfRows, pathInRows, rowTargetOf, type RowTarget } from '../rows';
 import { restore } from './formulas';
 import { NumberStyle } from './numbers';
 import { isBlank, readTable, type HeaderScore, type Row } from './table';
@@ -23,12 +23,16 @@ function propertiesOf(item: ValueType): readonly Property[] {
   return item.kind === 'union' ? item.variants.flatMap(({ shape }) => shape.properties) : [];
 }
 
-/** With no names to go by, the header is the first row as full as the file is wide. */
+/**
+ * With no names to go by, the header is the first row that is more than a title, if the table below it outweighs the
+ * titles. Else the file has one column. The delimiter that gives the most rows of one width wins.
+ */
 const byWidth: HeaderScore = (row, head) => {
-  const filled = row.cells.filter((cell) => !isBlank(cell)).length;
-  const alike = head.filter(({ cells }) => cells.length === row.cells.length).length;
-  const isTitle = filled === 1 && row.cells.length > 1;
-  return row.cells.length > 1 && !isTitle ? 1 + alike + row.cells.length / 1e6 : 1;
+  const titles = head.findIndex(({ cells }) => !cells.slice(1).every(isBlank));
+  if (row !== head[titles]) return row === head[0] ? 1 : 0;
+  const width = row.cells.length;
+  const alike = head.slice(titles).filter(({ cells }) => cells.length === width).length;
+  return alike >= titles ? 1 + alike : 0;
 };
 
 function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Column | undefined)[] {
@@ -55,7 +59,7 @@ function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Colum
 }
 
 function readCell(cell: string, type: ValueType, numbers: NumberStyle, depth: number): unknown {
-  if (type.kind === 'number') return numbers.respell(cell);
+  if (type.kind === 'number') return numbers.respell(cell, type.integer);
   return isStructured(type) ? parseField(restore(cell), type, depth, 2) : restore(cell);
 }
 
@@ -63,14 +67,14 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
   const { item } = target;
   const names = new Set(propertiesOf(item).map(({ name }) => loosely(name)));
   const byNames: HeaderScore = ({ cells }) => new Set(cells.map(loosely).filter((name) => names.has(name))).size;
-  const { header, rows } = readTable(text, context.limits.fields, names.size > 0 ? byNames : byWidth, true);
+  const { delimiter, header, rows } = readTable(text, context.limits.fields, names.size > 0 ? byNames : byWidth, true);
   if (!header) {
     if (rows.length === 0) return [];
     const expected = propertiesOf(item).map(({ name }) => name);
     throw new SyntaxError(`No row names the columns. Expected a header with: ${expected.join(', ')}`);
   }
   const columns = columnsOf(header, item, context);
-  const numbers = new NumberStyle();
+  const numbers = new NumberStyle(delimiter);
   for (const { number, cells } of rows) {
     cells.forEach((cell, index) => {
       if (columns[index]?.type.kind === 'number') numbers.observe(cell);
@@ -81,7 +85,7 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
     });
   }
   context.locate((path) => {
-    const [index, name] = path.slice(target.property ? 1 : 0);
+    const [index, name] = pathInRows(path, target);
     const row = typeof index === 'number' ? rows[index] : undefined;
     const column = columns.find((candidate) => candidate?.name === name)?.title ?? name;
     return row && `row ${row.number}${column === undefined ? '' : `, column "${clip(String(column))}"`}`;
@@ -98,20 +102,25 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
 }
 
 /** Scalars stand in one column or in one row, and lists in a row each. The list's name may stand above them. */
-function readValues(text: string, { item, property }: RowTarget, context: ReadContext): unknown[] {
+function readValues(text: string, target: RowTarget, context: ReadContext): unknown[] {
+  const { item, property } = target;
   const { fields, depth } = context.limits;
-  const table = readTable(text, fields, byWidth, false).rows;
-  const titled = table[0]?.cells.length === 1 && loosely(table[0].cells[0]!) === loosely(property?.name ?? '');
-  const rows = table
-    .slice(titled ? 1 : 0)
-    .map(({ number, cells }) => ({ number, cells: cells.filter((cell) => !isBlank(cell)) }));
-  const numbers = new NumberStyle();
-  for (const { cells } of rows) for (const cell of cells) numbers.observe(cell);
+  const { delimiter, rows: table } = readTable(text, fields, byWidth, false);
   const isGrid = item.kind === 'list';
+  // A gap inside a row stays, or the values after it would move.
+  const filled = table.map(({ number, cells }) => ({
+    number,
+    cells: cells.slice(0, cells.findLastIndex((cell) => !isBlank(cell)) + 1),
+  }));
+  const [title, ...others] = filled[0]?.cells ?? [];
+  const titled = property && title !== undefined && others.length === 0 && loosely(title) === loosely(property.name);
+  const rows = filled.slice(titled ? 1 : 0);
+  const numbers = new NumberStyle(delimiter);
+  for (const { cells } of rows) for (const cell of cells) numbers.observe(cell);
   const wide = rows.find(({ cells }) => cells.length > 1);
   if (wide && rows.length > 1 && !isGrid) throw new SyntaxError(`Row ${wide.number} has more than one value`);
   context.locate((path) => {
-    const index = path[property ? 1 : 0];
+    const [index] = pathInRows(path, target);
     if (typeof index !== 'number') return undefined;
     return wide && !isGrid ? `row ${wide.number}, column ${index + 1}` : `row ${rows[index]?.number}`;
   });

@@ -11,6 +11,7 @@ export interface Row {
 
 /** Rows, and the header above them where one was looked for. */
 export interface Table {
+  readonly delimiter: string;
   readonly header: Row | undefined;
   readonly rows: readonly Row[];
 }
@@ -21,7 +22,8 @@ export type HeaderScore = (row: Row, head: readonly Row[]) => number;
 /** A row, and the offset of the byte after it. */
 type PlacedRow = Row & { readonly end: number };
 
-const DELIMITERS = [',', ';', '\t'];
+/** The first wins a tie, and a comma is the likeliest to stand inside a value. */
+const DELIMITERS = ['\t', ';', ','];
 
 /** How far down the header may be, under titles and notes. */
 const HEAD_ROWS = 30;
@@ -32,6 +34,7 @@ export const isBlank = (cell: string): boolean => cell.trim() === '';
 function split(bytes: Buffer, options: Options, limit: number, above: number, rows: PlacedRow[] = []): PlacedRow[] {
   let records = 0;
   let number = above;
+  let mayHaveSwallowed = false;
   const onRecord: Options['on_record'] = (cells, info) => {
     number = above + ++records + info.empty_lines;
     if (cells.length > limit) throw tooManyFields(limit);
@@ -39,24 +42,28 @@ function split(bytes: Buffer, options: Options, limit: number, above: number, ro
     if (info.invalid_field_length > Math.max(limit, HEAD_ROWS)) {
       throw refusal('TooManyFields', `More than ${limit} rows differ in length from the first (limits.fields)`);
     }
+    mayHaveSwallowed ||= cells.some((cell) => cell.startsWith('"') && /[\r\n]/.test(cell));
     if (!cells.every(isBlank)) rows.push({ number, cells, end: info.bytes });
     return cells;
   };
   try {
     parse(bytes, {
-      ...options,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       // An inch mark inside an unquoted cell is text.
       relax_quotes: true,
       skip_empty_lines: true,
       on_record: onRecord,
+      ...options,
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'A quote is misplaced';
     throw new SyntaxError(`${problem} in row ${number + 1}, column ${Number(error.index) + 1}`, { cause: error });
   }
+  // A quote that was left open takes in the rows up to the next quote. Only a strict reading tells that from real text.
+  if (mayHaveSwallowed && options.relax_quotes !== false)
+    split(bytes, { ...options, relax_quotes: false }, limit, above);
   return rows;
 }
 
@@ -81,12 +88,14 @@ export function readTable(text: string, limit: number, score: HeaderScore, hasHe
     const head = headOf(bytes, delimiter, limit, above);
     for (const row of head) {
       const points = score(row, head);
-      if (points > best.score) best = { delimiter, row, score: points };
+      // A file with one column shows no delimiter, and is read with the usual one.
+      const isUsual = points === best.score && row.number === best.row?.number && best.row.cells.length === 1;
+      if (points > best.score || isUsual) best = { delimiter, row, score: points };
     }
   }
   const { delimiter, row: header } = best;
-  if (!header || !hasHeader) return { header: undefined, rows: split(bytes, { delimiter }, limit, above) };
+  if (!header || !hasHeader) return { delimiter, header: undefined, rows: split(bytes, { delimiter }, limit, above) };
   // Where every name of the header has a space before it, so has every value.
   const trim = header.cells.length > 1 && header.cells.slice(1).every((cell) => cell.startsWith(' '));
-  return { header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limit, header.number) };
+  return { delimiter, header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limit, header.number) };
 }

@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { refusal } from '../../errors/http-error';
 import { getKey, isPlainObject } from '../../model/plain-data';
 import type { ValueType } from '../../model/shape';
 import type { WriteContext } from '../format';
@@ -12,11 +13,12 @@ function cellOf(value: unknown): string {
   return neutralise(isContainer(value) ? stringifyJsv(value) : scalarText(value));
 }
 
-// A spreadsheet may split on a semicolon or a tab, and what follows one would start a cell.
+// A spreadsheet may split on a semicolon or a tab, and what follows one would start a cell. An empty cell on its own
+// is quoted, since readers skip an empty line.
 const linesOf = (rows: readonly (readonly unknown[])[]): string =>
   stringify(
     rows.map((row) => row.map(cellOf)),
-    { record_delimiter: '\r\n', quoted_match: /[\r\n;\t]/ },
+    { record_delimiter: '\r\n', quoted_match: /[\r\n;\t]/, quoted_empty: rows[0]?.length === 1 },
   );
 
 /** The columns: the declared properties, those of the rows' own classes, and any other key of these rows. */
@@ -37,9 +39,19 @@ function cellsOf(row: unknown, columns: readonly string[]): readonly unknown[] {
 
 const headerOf = (columns: readonly string[]): (readonly string[])[] => (columns.length > 0 ? [columns] : []);
 
+/** Rows with no keys in common make a table that grows with the square of their number. */
+function assertDense(rows: readonly unknown[], width: number): void {
+  const cells = rows.length * width;
+  if (cells <= 1e6) return;
+  const filled = rows.reduce<number>((sum, row) => sum + (isPlainObject(row) ? Object.keys(row).length : 0), 0);
+  if (cells <= 100 * filled) return;
+  throw refusal('NotAcceptable', 'The rows have too few columns in common for CSV. Ask for another format.');
+}
+
 export function writeCsv(value: unknown, context: WriteContext): string {
   const { rows, item } = rowsOf(value, context.type);
   const columns = columnsOf(rows, item, context);
+  assertDense(rows, columns.length);
   return linesOf([...headerOf(columns), ...rows.map((row) => cellsOf(row, columns))]);
 }
 

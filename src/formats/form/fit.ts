@@ -52,11 +52,12 @@ class FieldFitter {
     const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(declared.kind);
     const values = keepsBlank ? node.values : node.values.filter((value) => value !== '');
     if (node.children) return values.length > 0 ? MIXED : this.fitChildren(node.children, type, level);
+    const isList =
+      type.kind === 'list'
+        ? node.listed || node.values.length > 1
+        : type.kind === 'any' && (node.listed || values.length > 1);
+    if (isList) return this.fitItems(node.values, typeAt(type, ''), level);
     if (values.length === 0) return undefined;
-    if (values.length === 1 && !node.listed && node.values.length === 1) return this.fitValue(values[0], type, level);
-    if (type.kind === 'list' || (type.kind === 'any' && (node.listed || values.length > 1))) {
-      return this.fitItems(node.values, typeAt(type, ''), level);
-    }
     if (values.length === 1) return this.fitValue(values[0], type, level);
     if (type.kind !== 'boolean') return REPEATED;
     // A hidden field beside a checkbox sends both.
@@ -118,9 +119,10 @@ export function fitFields(pairs: readonly Pair[], type: ValueType, options: Fiel
   return children ? (new FieldFitter(options).fitChildren(children, type, 0) as PlainObject) : {};
 }
 
-/** Fits the values of one route variable, header or cookie. `undefined` stands for a value not sent. */
-export function fitField(values: readonly unknown[], property: Property, options: FieldOptions): unknown {
+/** Fits a route variable, a header or a cookie: its text, or its items. `undefined` stands for a value not sent. */
+export function fitField(sent: string | readonly string[], property: Property, options: FieldOptions): unknown {
   const node = new FieldNode();
-  for (const value of values) node.values.push(value);
+  node.listed = typeof sent !== 'string';
+  for (const value of typeof sent === 'string' ? [sent] : sent) node.values.push(value);
   return new FieldFitter(options).fit(node, fieldTypeOf(property), 1, property.type);
 }

@@ -1,45 +1,17 @@
-import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
 import { tooLarge, tooManyFields } from '../../model/limits';
-import { markTyped, Unreadable } from '../../model/read-marks';
-import { leafOf, typeAt, type Property, type ValueType } from '../../model/shape';
+import { leafOf } from '../../model/shape';
 import type { Format, ReadContext } from '../format';
-import { parseJson } from '../parse-json';
-import { fitFields } from './fit';
-import { splitKey } from './keys';
-import type { Pair } from './pairs';
+import { fitEntries, formEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
+import { headerText } from './header-text';
 import { partsOf, type Part } from './parts';
 
 /** Room for one part's boundary and headers, and for the text around the parts. */
 const [PART_OVERHEAD, FORM_OVERHEAD] = [1024, 16 * 1024];
 
-interface Target {
-  type: ValueType;
-  property?: Property;
-  level: number;
-}
-
-/** What a field's name leads to in the DTO. */
-export function targetOf(name: string, root: ValueType, depth: number): Target {
-  return splitKey(name, root, depth).reduce<Target>(
-    ({ type, property, level }, step) => ({
-      type: typeAt(type, step),
-      property: type.kind === 'object' ? type.shape.find(step) : property,
-      level: level + 1,
-    }),
-    { type: root, level: 0 },
-  );
-}
-
-/** Clients send names as raw UTF-8; a few old ones as Latin-1, which the header's text is already. */
-function headerText(text: string): string {
-  const bytes = Buffer.from(text, 'latin1');
-  return isUtf8(bytes) && bytes.toString('latin1') === text ? bytes.toString() : text;
-}
-
-/** A form that may not quote its names the browsers' way escapes them with a backslash. */
+/** Browsers write a quote in a name as `%22`, and other clients escape it with a backslash. */
 function dispositionOf({ headers }: Part): { name: string; filename?: string } {
   const header = headers['content-disposition']?.[0] ?? '';
   const { name, filename } = parseDisposition(header, { multipart: !/\\"(?!;|$)/.test(header) }).parameters;
@@ -50,7 +22,7 @@ function dispositionOf({ headers }: Part): { name: string; filename?: string } {
 }
 
 class FormReader {
-  private readonly pairs: Pair[] = [];
+  private readonly entries: FormEntry[] = [];
   private parts = 0;
   private fields = 0;
   private textBytes = 0;
@@ -65,7 +37,8 @@ class FormReader {
       this.parts++;
       await this.readPart(part);
     }
-    return fitFields(this.pairs, this.context.type, this.context);
+    formEntries.set(this.context.request, this.entries);
+    return fitEntries(this.entries, this.context.type, this.context);
   }
 
   /** Whatever is not a file's content counts as body, also before the first part and after the last. */
@@ -96,13 +69,13 @@ class FormReader {
     }
     this.countField();
     const text = this.context.decode(await this.gather(part.content), charset);
-    this.pairs.push([name, isJson && text !== '' ? this.readJson(text, target) : text]);
+    this.entries.push(isJson && text !== '' ? { name, json: text } : { name, value: text });
   }
 
   private async readFile(
     file: { field: string; name: string; type: string },
     content: AsyncIterable<Buffer>,
-    { property }: Target,
+    target: Target,
   ): Promise<void> {
     const chunks = content[Symbol.asyncIterator]();
     const first = await chunks.next();
@@ -115,19 +88,8 @@ class FormReader {
         yield next.value;
       }
     }
-    const maxSize = property?.upload?.maxSize as number | undefined;
-    const saved = await this.context.saveFile({ ...file, maxSize }, counted());
-    if (property) this.pairs.push([file.field, saved]);
-  }
-
-  private readJson(text: string, { type, level, property }: Target): unknown {
-    if (property && type.kind === 'string' && !text.startsWith('"')) return text;
-    try {
-      return markTyped(parseJson(text, type, this.context.limits.depth, level));
-    } catch (error) {
-      if (error instanceof SyntaxError) return new Unreadable(`is not valid JSON: ${error.message}`);
-      throw error;
-    }
+    const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target) }, counted());
+    this.entries.push({ name: file.field, file: saved });
   }
 
   private countField(): void {

@@ -21,7 +21,8 @@ function unescapeUtf8(text: string): string {
 function unescapeWith(text: string, decode: EscapeDecoder): string {
   return text.replace(/[ -~]+/g, (run) => {
     const bytes = run.replace(ESCAPE, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-    return decode(Buffer.from(bytes, 'latin1'));
+    // The space keeps the first bytes from being taken for a byte-order mark.
+    return decode(Buffer.from(` ${bytes}`, 'latin1')).slice(1);
   });
 }
 

@@ -4,16 +4,20 @@ import { fitFields } from './fit';
 import { parsePairs } from './pairs';
 
 /** No form starts so. It is what `curl -d` sends when nobody sets the Content-Type. */
-const DOCUMENT = /^\s*(?:\{|\[\s*(?:[[{"]|\]\s*$|[^\]=]*,|[^=]*$)|(<))/;
+const DOCUMENTS: readonly (readonly [name: string, mediaType: string, start: RegExp])[] = [
+  ['JSON', 'application/json', /^\s*(?:\{|\[\s*(?:[[{"]|\]\s*$|[^\]=]*,|[^=]*$))/],
+  ['XML', 'application/xml', /^\s*</],
+  ['CSV', 'text/csv', /^[^=&\r\n]*[,;\t][^=&\r\n]*(?:[\r\n]|$)/],
+];
 
 export function assertIsForm(text: string): void {
-  const match = DOCUMENT.exec(text.slice(0, 200));
-  if (!match) return;
-  const name = match[1] ? 'xml' : 'json';
+  const head = text.slice(0, 200);
+  const found = /^\w+=/.test(head) ? undefined : DOCUMENTS.find(([, , start]) => start.test(head));
+  if (!found) return;
   throw refusal(
     'UnsupportedMediaType',
-    `The body looks like ${name.toUpperCase()} but is labelled application/x-www-form-urlencoded, which is curl's ` +
-      `default. Send it with "Content-Type: application/${name}".`,
+    `The body looks like ${found[0]} but is labelled application/x-www-form-urlencoded, which is curl's ` +
+      `default. Send it with "Content-Type: ${found[1]}".`,
   );
 }
 

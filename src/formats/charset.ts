@@ -32,7 +32,9 @@ function decodeAs(bytes: Buffer, charset: string): string {
   }
   if (/^(utf16|utf32|ucs2|unicode)$/.test(name)) name = (name === 'utf32' ? name : 'utf16') + orderOf(bytes);
   // As in browsers: what is labelled Latin-1 and has bytes from 0x80 to 0x9F was written on Windows.
-  if (/^(latin1|iso88591|l1)$/.test(name)) name = 'windows1252';
+  if (/^(latin1|iso88591|l1)$/.test(name)) {
+    return iconv.decode(bytes, 'windows1252').replace(/\uFFFD/g, (_, at: number) => String.fromCharCode(bytes[at]!));
+  }
   if (NOT_CHARSETS.test(name) || !iconv.encodingExists(name)) {
     throw refusal('UnsupportedCharset', `The charset "${clip(charset)}" is not supported. Send UTF-8.`);
   }

@@ -1,0 +1,72 @@
+import { tooLarge, type Limits } from '../../model/limits';
+import { clip, isPlainObject } from '../../model/plain-data';
+import { markTyped, Unreadable } from '../../model/read-marks';
+import { typeAt, type Property, type ValueType } from '../../model/shape';
+import type { UploadedFile } from '../../model/uploaded-file';
+import { parseJson } from '../parse-json';
+import { fitFields, type FieldOptions } from './fit';
+import { splitKey } from './keys';
+import type { Pair } from './pairs';
+
+/** One part of a form, before it is fitted to a DTO. */
+export type FormEntry = { readonly name: string } & (
+  { readonly value: unknown } | { readonly json: string } | { readonly file: UploadedFile }
+);
+
+/** By request. A form with files can be read only once, so a second `bind` fits these to its own DTO. */
+export const formEntries = new WeakMap<object, readonly FormEntry[]>();
+
+export interface Target {
+  readonly type: ValueType;
+  readonly property?: Property;
+  readonly level: number;
+}
+
+/** What a field's name leads to in the DTO. */
+export function targetOf(name: string, root: ValueType, depth: number): Target {
+  return splitKey(name, root, depth).reduce<Target>(
+    ({ type, property, level }, step) => ({
+      type: typeAt(type, step),
+      property: type.kind === 'object' ? type.shape.find(step) : property,
+      level: level + 1,
+    }),
+    { type: root, level: 0 },
+  );
+}
+
+export const maxSizeOf = ({ property }: Target): number | undefined => property?.upload?.maxSize as number | undefined;
+
+export function assertFileSize(field: string, size: number, maxSize: number | undefined, limits: Limits): void {
+  if (size <= (maxSize ?? limits.fileSize)) return;
+  const option = maxSize === undefined ? 'limits.fileSize' : 'the maxSize of @Upload';
+  throw tooLarge(`The file in "${clip(field)}"`, maxSize ?? limits.fileSize, option);
+}
+
+function readJson(text: string, { type, level }: Target, depth: number): unknown {
+  if (type.kind === 'string' && !text.startsWith('"')) return text;
+  try {
+    return markTyped(parseJson(text, type, depth, level));
+  } catch (error) {
+    if (error instanceof SyntaxError) return new Unreadable(`is not valid JSON: ${error.message}`);
+    throw error;
+  }
+}
+
+/** Makes a tree of a form's parts, with the structure that `type` asks for. */
+export function fitEntries(entries: readonly FormEntry[], type: ValueType, options: FieldOptions): unknown {
+  const { limits } = options;
+  const pairs = entries.flatMap((entry): Pair[] => {
+    const { name } = entry;
+    if ('value' in entry) return [[name, entry.value]];
+    const target = targetOf(name, type, limits.depth);
+    if ('file' in entry) {
+      assertFileSize(name, entry.file.size, maxSizeOf(target), limits);
+      return target.property ? [[name, entry.file]] : [];
+    }
+    const value = readJson(entry.json, target, limits.depth);
+    // A list can come as a part for each item, also when it has only one.
+    const isItem = target.type.kind === 'list' && !target.type.orRecord && isPlainObject(value);
+    return [[isItem ? `${name}[]` : name, value]];
+  });
+  return fitFields(pairs, type, options);
+}
