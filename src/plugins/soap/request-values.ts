@@ -8,6 +8,7 @@ import { Unreadable } from '../../model/read-marks';
 import { parseTemplate, variablesOf } from '../../model/route-template';
 import { propertyOfVariable, routeNamesOf, takesRouteValue } from '../../model/route-variables';
 import { stringifyJsv, type Property } from '../../public';
+import { confine } from './confine';
 import type { SoapOperation } from './contract';
 
 /** What the Body's element stands for on a route. */
@@ -57,7 +58,8 @@ function routeText(value: unknown, { name, type }: Property): string {
  */
 export function valuesOf(content: XmlElement, target: SoapOperation): RequestValues {
   const { shape } = target;
-  const fitted = fitElement(content, { kind: 'object', shape });
+  const type = { kind: 'object', shape } as const;
+  const fitted = confine(fitElement(content, type), type);
   const params: Record<string, string> = {};
   if (!isPlainObject(fitted))
     throw refusal('MalformedBody', `The Body's element must hold the fields of ${shape.name}`);

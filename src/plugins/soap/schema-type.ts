@@ -48,12 +48,14 @@ export const XS = {
   anyType: builtIn('anyType'),
   string: builtIn('string'),
   boolean: builtIn('boolean', /^(?:true|false|0|1)$/),
-  long: builtIn('long', /^-?(?:\d{1,18}|[1-8]\d{18})$/),
+  long: builtIn('long', /^-?\d+$/),
   integer: builtIn('integer', /^-?\d+$/),
-  double: builtIn('double', /^(?:-?(?:\d+(?:\.\d+)?(?:e[+-]?\d+)?|INF)|NaN)$/i),
+  double: builtIn('double', /^(?:-?(?:\d+(?:\.\d+)?(?:[eE][+-]?\d+)?|INF)|NaN)$/),
   dateTime: builtIn('dateTime', /^(?!0000)\d{4}-\d\d-\d\dT[\d:.]+Z$/),
   base64Binary: builtIn('base64Binary', /^[A-Za-z0-9+/]*={0,2}$/),
 };
+
+export const fitsInLong = (value: number): boolean => Math.abs(value) < 2 ** 63;
 
 export const isSimple = (type: SchemaType): type is BuiltInType | EnumType => !('members' in type);
 

@@ -5,7 +5,7 @@ import { XmlWriter } from '../../formats/xml/write';
 import { formatDateAs, parseDate } from '../../model/dates';
 import { getKey } from '../../model/plain-data';
 import { ANY } from '../../model/shape';
-import { hasSimpleContent, isSimple, XS } from './schema-type';
+import { fitsInLong, hasSimpleContent, isSimple, XS } from './schema-type';
 import type { BuiltInType, ComplexType, EnumType, Member } from './schema-type';
 
 const NIL = ' xsi:nil="true"';
@@ -29,6 +29,7 @@ function textOf(value: unknown, member: Member): string {
   const type = member.type as BuiltInType | EnumType;
   if (isContainer(value)) throw misfit(member);
   const text = spell(value, type);
+  if (type === XS.long && !fitsInLong(Number(text))) throw misfit(member);
   if (type.kind === 'enum' ? !type.values.includes(text) : type.spelling?.test(text) === false) throw misfit(member);
   return text;
 }
