@@ -7,6 +7,8 @@ export interface RouteMatch<T> {
   readonly values: readonly (string | readonly string[])[];
   /** Lower is more specific, segment by segment. */
   readonly ranks: readonly number[];
+  /** Its literals beside variables. They settle a tie of ranks, so that the order of declaration never does. */
+  readonly spelling: string;
 }
 
 /** A segment with literals and variables ranks between a literal and a bare variable, by the length of its literals. */
@@ -33,6 +35,8 @@ function splitAt(segment: string, lower: string, literals: readonly string[]): s
 }
 
 class TableNode<T> {
+  constructor(readonly spelling = '') {}
+
   readonly routes: T[] = [];
   readonly literals = new Map<string, TableNode<T>>();
   /** By their first and last literal, so that a segment is tried only against those that can fit. */
@@ -42,10 +46,10 @@ class TableNode<T> {
   wildcard: TableNode<T> | undefined;
 
   child(segment: TemplateSegment): TableNode<T> {
-    if (segment.kind === 'wildcard') return (this.wildcard ??= new TableNode());
+    if (segment.kind === 'wildcard') return (this.wildcard ??= new TableNode(this.spelling));
     if (segment.kind === 'literal') {
       const key = segment.text.toLowerCase();
-      if (!this.literals.has(key)) this.literals.set(key, new TableNode());
+      if (!this.literals.has(key)) this.literals.set(key, new TableNode(this.spelling));
       return this.literals.get(key)!;
     }
     const literals = segment.literals.map((literal) => literal.toLowerCase());
@@ -53,7 +57,8 @@ class TableNode<T> {
     const similar = this.patterns.get(`${first}/${last}`) ?? [];
     const same = similar.find((pattern) => pattern.literals.join('/') === literals.join('/'));
     if (same) return same.node;
-    const pattern = { literals, rank: VARIABLE / (1 + literals.join('').length), node: new TableNode<T>() };
+    const node = new TableNode<T>(`${this.spelling}?${literals.join('/')}`);
+    const pattern = { literals, rank: VARIABLE / (1 + literals.join('').length), node };
     this.patterns.set(`${first}/${last}`, [...similar, pattern]);
     this.ends.set(`${first.length}/${last.length}`, [first.length, last.length]);
     return pattern.node;
@@ -62,10 +67,9 @@ class TableNode<T> {
 
 function bySpecificity<T>(a: RouteMatch<T>, b: RouteMatch<T>): number {
   const wild = Number(a.ranks.includes(WILDCARD)) - Number(b.ranks.includes(WILDCARD));
-  const index = a.ranks.findIndex((rank, at) => rank !== b.ranks[at]);
-  return (
-    wild || (index < 0 || index >= b.ranks.length ? b.ranks.length - a.ranks.length : a.ranks[index]! - b.ranks[index]!)
-  );
+  const ranked = a.ranks.map((rank, at) => rank - (b.ranks[at] ?? rank)).find(Boolean);
+  const spelled = Number(a.spelling > b.spelling) - Number(a.spelling < b.spelling);
+  return wild || ranked || b.ranks.length - a.ranks.length || spelled;
 }
 
 /**
@@ -93,7 +97,7 @@ export class RouteTable<T> {
       values: RouteMatch<T>['values'],
       ranks: readonly number[],
     ): void => {
-      const { wildcard } = node;
+      const { wildcard, spelling } = node;
       if (wildcard) {
         // No template goes on for long, so only the last few places can be where the wildcard ends.
         for (let end = Math.max(index, segments.length - this.longest); end <= segments.length; end++) {
@@ -101,7 +105,8 @@ export class RouteTable<T> {
         }
       }
       const segment = segments[index];
-      if (segment === undefined) return void found.push(...node.routes.map((route) => ({ route, values, ranks })));
+      if (segment === undefined)
+        return void found.push(...node.routes.map((route) => ({ route, values, ranks, spelling })));
       const lower = segment.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
       const literal = node.literals.get(lower);
       if (literal) visit(literal, index + 1, values, [...ranks, LITERAL]);

@@ -7,8 +7,8 @@ export type TemplateSegment =
 
 const NAME = /^[\p{L}\p{N}_$-]+$/u;
 
-/** A literal as it stands in a URL. */
-const encode = (text: string): string => encodeURI(text).replace(/%25(?=[0-9a-f]{2})/gi, '%');
+/** A literal as it stands in a URL. Browsers and `fetch` leave brackets and bars as they are. */
+const encode = (text: string): string => text.replace(/[^[\]|%]+|%(?![0-9a-f]{2})/gi, encodeURI);
 
 function parseSegment(text: string, fail: (problem: string) => never): TemplateSegment {
   const wildcard = /^\{(?:\*\*?([^{}*]+)|([^{}*]+)\*)\}$/.exec(text);

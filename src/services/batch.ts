@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
 import { decodeBody, DtoBinding } from '../middleware/bind-request';
 import { contextOf } from '../middleware/context';
@@ -5,7 +6,7 @@ import { accept, beforeBinding, type AnyHandler } from '../middleware/endpoint';
 import { filterResult } from '../middleware/filters';
 import type { Plan } from '../middleware/plan';
 import type { RequestState } from '../middleware/state';
-import { isAsyncIterable } from '../model/plain-data';
+import { isAsyncIterable, isPlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
 import { hasAnswered } from '../response/answered';
 import { HttpResult } from '../response/http-result';
@@ -30,6 +31,8 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
   const dtos: object[] = [];
   const failures: HttpError[] = [];
   for (const [index, value] of (items as unknown[]).entries()) {
+    if (!shape.body && !isPlainObject(value))
+      throw refusal('MalformedBody', `Item ${index} of the batch must be an object with the fields of ${shape.name}`);
     try {
       dtos.push(
         await new DtoBinding(state, plan, () => Promise.resolve({ value, typed: decoded.typed }), [index]).bind(),
@@ -45,9 +48,20 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
   });
 }
 
+/** A file or a relayed response. Streams of objects are lists. */
+function isContent(value: unknown): boolean {
+  if (value instanceof Readable) return !value.readableObjectMode;
+  const tag = (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
+  return tag !== undefined && ['Response', 'ReadableStream', 'Blob', 'File'].includes(tag);
+}
+
 /** One item of the batch's answer. A status and headers have no place there, and a stream must be gathered. */
 async function itemOf(result: unknown, limit: number): Promise<unknown> {
   const value: unknown = result instanceof HttpResult ? result.value : result;
+  if (isContent(value)) {
+    if (value instanceof Readable) value.destroy();
+    throw refusal('NotAcceptable', 'This operation answers with a stream, which a batch cannot hold');
+  }
   if (!isAsyncIterable(value)) return value;
   const items: unknown[] = [];
   for await (const item of value) {
@@ -71,8 +85,8 @@ export async function serveBatch(state: RequestState, plan: Plan, handler: AnyHa
     req.dto = dto;
     const result = await filterResult(state, plan.filters, await handler(dto as never, contextOf(res)));
     if (hasAnswered(res)) return;
-    if (result instanceof HttpResult && (result.status ?? 0) >= 400)
-      return writeValue({ ...state.answer(), type: undefined }, result);
+    const status = (result instanceof HttpResult ? result.status : undefined) ?? res.statusCode;
+    if (status >= 400) return writeValue({ ...state.answer(), type: undefined }, result);
     results.push(await itemOf(result, plan.settings.limits.items));
     res.setHeader(COMPLETED, results.length);
   }

@@ -20,11 +20,15 @@ export interface OperationRoute {
 const clash = (a: readonly string[], b: readonly string[]): boolean =>
   a.length + b.length === 0 || a.some((verb) => b.includes(verb));
 
+/** Orders the routes of one template: named verbs before all verbs, and a HEAD of its own before GET's. */
+const breadth = ({ verbs, operation }: OperationRoute): number =>
+  4 * Number(verbs.length === 0) + 2 * Number(operation.verbs.length === 0) - 3 * Number(verbs.join() === 'HEAD');
+
 /** A class with no decorators may yet get a converter from the app around the router. */
 function fitsInPath({ type, transformed }: Property): boolean {
   const leaf = leafOf(type);
-  if (transformed || (leaf.kind === 'object' && leaf.shape.properties.length === 0)) return true;
-  return type.kind !== 'map' && !['object', 'union', 'file'].includes(leaf.kind);
+  const isScalar = leaf.kind === 'object' ? leaf.shape.properties.length === 0 : !['union', 'file'].includes(leaf.kind);
+  return transformed || (isScalar && type.kind !== 'map');
 }
 
 function variableOf(name: string, path: string, shape: Shape): OperationRoute['variables'][number] {
@@ -56,6 +60,8 @@ export class Catalogue {
 
     const { shape } = operation.endpoint.planFor(this.settings);
     const routes = operation.routes.map(({ path, verbs }): OperationRoute => {
+      if (verbs.join() === 'OPTIONS')
+        throw new TypeError(`The route "${path}" of ${name} takes only OPTIONS, which never runs a handler.`);
       const template = parseTemplate(path);
       const variables = template.flatMap(variablesOf).map((variable) => variableOf(variable, path, shape));
       return { operation, path, verbs, template, variables };
@@ -75,8 +81,6 @@ export class Catalogue {
 
     for (const route of routes) {
       const place = this.table.routesAt(route.template);
-      const breadth = (other: OperationRoute): number =>
-        Number(!other.verbs.length) + Number(!other.operation.verbs.length);
       place.push(route);
       place.sort((a, b) => breadth(a) - breadth(b));
     }

@@ -1,9 +1,10 @@
-import type { Request, RequestHandler } from 'express';
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
-import { stateOf, type RequestState } from '../middleware/state';
-import { offersSuffix, pathOf, skipsGuard, splitSuffix } from '../middleware/suffix';
+import { stateOf } from '../middleware/state';
+import { offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../middleware/suffix';
 import { tag } from '../middleware/tags';
 import type { Catalogue, OperationRoute } from './catalogue';
+import { isPass } from './operation';
 import type { RouteMatch } from '../model/route-table';
 
 type Match = RouteMatch<OperationRoute>;
@@ -29,13 +30,15 @@ function decode(text: string): string {
   }
 }
 
-function paramsOf({ route, values }: Match): Request['params'] {
-  const entries = route.variables.flatMap(({ name, isList }, index) => {
+/** The route's variables, and those of the mount path that have other names. */
+function paramsOf({ route, values }: Match, outer: Request['params']): Request['params'] {
+  const isOwn = (key: string): boolean => route.variables.some(({ name }) => name.toLowerCase() === key.toLowerCase());
+  const own = route.variables.flatMap(({ name, isList }, index) => {
     const value = values[index]!;
     if (typeof value === 'string') return [[name, decode(value)]];
     return value.length === 0 ? [] : [[name, isList ? value.map(decode) : value.map(decode).join('/')]];
   });
-  return Object.fromEntries(entries) as Request['params'];
+  return Object.fromEntries([...Object.entries(outer).filter(([key]) => !isOwn(key)), ...own]) as Request['params'];
 }
 
 /** Where the app's routing minds letter case, its guards do, and so must this. */
@@ -48,46 +51,76 @@ function inRightCase({ route, values }: Match, path: string): boolean {
   return `/${spelled.join('/')}` === path.replace(/(?<=.)\/$/, '');
 }
 
-/** The middleware that finds a request's operation, or lets the request go on. */
-export function dispatcherOf({ table }: Catalogue): RequestHandler {
-  function matchesOf(req: Request, path: string): Match[] {
-    const matches = table.match(path);
-    return req.app.enabled('case sensitive routing') ? matches.filter((match) => inRightCase(match, path)) : matches;
+/** Likewise for a trailing slash. At the mount path itself, a router cannot tell whether there was one. */
+const hasRightEnd = ({ route }: Match, path: string): boolean =>
+  path === '/' || path.endsWith('/') === route.path.endsWith('/');
+
+/** Express 4 takes `/v2//admin` into a router at `/v2` as `/admin`, past a guard at `/v2/admin`. */
+function hasSwallowedSlash({ baseUrl, originalUrl }: Request): boolean {
+  if (baseUrl === '' || !originalUrl.includes('//')) return false;
+  return pathOf(originalUrl)
+    .slice(0, baseUrl.length + 2)
+    .includes('//');
+}
+
+/** Keeps such a request from the plugins' routes too. */
+export const leaveIfMisspelt: RequestHandler = (req, _res, next) => (hasSwallowedSlash(req) ? next('router') : next());
+
+/** Finds a request's operation, or lets the request go on. */
+export class Dispatcher {
+  readonly middleware: RequestHandler;
+
+  constructor(private readonly catalogue: Catalogue) {
+    const { table } = catalogue;
+    const find = (path: string, method: string): Match | undefined =>
+      forVerb(table.match(path), method) ?? forVerb(table.match(splitSuffix(path)?.stripped ?? path), method);
+    const operations: RequestHandler = (req, res, next) => this.dispatch(req, res, next);
+    this.middleware = tag({ find: (path, method) => find(path, method)?.route.operation.endpoint }, operations);
   }
 
-  /** The routes of the path without its suffix, if that names a format and no route spells it out. */
-  function withoutSuffix(state: RequestState, whole: readonly Match[]): Match[] | undefined {
-    const { req } = state;
-    const split = state.suffix === undefined ? splitSuffix(req.url) : undefined;
-    const matches = split ? matchesOf(req, split.stripped) : [];
-    const route = (forVerb(matches, req.method) ?? matches[0])?.route;
-    if (!split || !route || route.template.at(-1)?.kind === 'wildcard') return undefined;
-    if (whole.some((match) => !matches.some((other) => other.route === match.route))) return undefined;
-    if (!offersSuffix(route.operation.endpoint.planFor(state.scope.settings), split.suffix)) return undefined;
-    if (skipsGuard(req, dispatcher, split)) return undefined;
-    state.suffix = split.suffix;
-    req.url = split.url;
-    return matches;
+  /** The routes that fit a request's path. With `split`, they fit it without its suffix. */
+  resolve(req: Request): { matches: readonly Match[]; split?: Split } {
+    if (hasSwallowedSlash(req)) return { matches: [] };
+    const whole = this.matchesOf(req, req.path);
+    const split = stateOf(req).suffix === undefined ? splitSuffix(req.url) : undefined;
+    if (!split) return { matches: whole };
+    const matches = this.matchesOf(req, split.stripped);
+    return this.isSuffix(req, split, whole, matches) ? { matches, split } : { matches: whole };
   }
 
-  const find = (path: string, method: string): ReturnType<typeof forVerb> =>
-    forVerb(table.match(path), method) ?? forVerb(table.match(splitSuffix(path)?.stripped ?? path), method);
+  private matchesOf({ app }: Request, path: string): Match[] {
+    let matches = this.catalogue.table.match(path);
+    if (app.enabled('case sensitive routing')) matches = matches.filter((match) => inRightCase(match, path));
+    return app.enabled('strict routing') ? matches.filter((match) => hasRightEnd(match, path)) : matches;
+  }
 
-  const dispatcher = tag(
-    { find: (path, method) => find(path, method)?.route.operation.endpoint },
-    function operations(req, res, next) {
-      const whole = matchesOf(req, pathOf(req.url));
-      const matches = withoutSuffix(stateOf(req, res), whole) ?? whole;
-      if (matches.length === 0) return next();
-      if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(matches)).end();
-      const match = forVerb(matches, req.method);
-      if (!match) {
-        const Allow = allowOf(matches);
-        throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
-      }
-      req.params = { ...req.params, ...paramsOf(match) };
-      match.route.operation.serve(req, res, next);
-    },
-  );
-  return dispatcher;
+  /** Whether the path's ending names a format of its route, and is neither a wildcard's nor spelled out by a route. */
+  private isSuffix(req: Request, split: Split, whole: readonly Match[], stripped: readonly Match[]): boolean {
+    const taker = forVerb(stripped, req.method);
+    const route = (taker ?? stripped[0])?.route;
+    if (!route || route.template.at(-1)?.kind === 'wildcard') return false;
+    const spelled = whole.filter((match) => !stripped.some((other) => other.route === match.route));
+    if (taker ? forVerb(spelled, req.method) : spelled.length > 0) return false;
+    const plan = route.operation.endpoint.planFor(stateOf(req).scope.settings);
+    return offersSuffix(plan, split.suffix) && !skipsGuard(req, this.middleware, split);
+  }
+
+  private dispatch(req: Request, res: Response, next: NextFunction): void {
+    const { matches, split } = this.resolve(req);
+    if (matches.length === 0) return next();
+    if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(matches)).end();
+    const state = stateOf(req, res);
+    const { url } = req;
+    if (split) [state.suffix, req.url] = [split.suffix, split.url];
+    const match = forVerb(matches, req.method);
+    if (!match) {
+      const Allow = allowOf(matches);
+      throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
+    }
+    req.params = paramsOf(match, req.params);
+    match.route.operation.serve(req, res, (error?: unknown) => {
+      if (split && isPass(error)) [state.suffix, req.url] = [undefined, url];
+      next(error);
+    });
+  }
 }

@@ -1,17 +1,25 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
-import { classOfType } from '../formats/registry';
 import { Endpoint, serve, type AnyHandler } from '../middleware/endpoint';
 import { layerOf, NO_OPTIONS, type Layer } from '../middleware/layer';
 import type { Options } from '../middleware/options';
 import { asError } from '../middleware/raw-handlers';
 import type { Settings } from '../middleware/settings';
 import { stateOf } from '../middleware/state';
+import { offersSuffix, splitSuffix, type Split } from '../middleware/suffix';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
 import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
-import { ErrorResponse } from '../response/error-body';
 import { serveBatch } from './batch';
+import { descriptionOf } from './description';
 import type { Entry, Operation, OperationDescription, OperationDocs, OperationOptions } from './plugin';
+
+/** What an operation knows of the router that it is in. */
+export interface OperationRouter {
+  /** The router's own options. */
+  readonly settings: Settings;
+  /** Whether the path without its suffix would have met a guard on its way to the operations. */
+  skipsGuard(req: Request, split: Split): boolean;
+}
 
 const entryLayers = new WeakMap<Options, Layer>();
 
@@ -19,6 +27,9 @@ function layerOfEntry({ options }: Entry): Layer {
   if (options && !entryLayers.has(options)) entryLayers.set(options, layerOf(options, 'serve()'));
   return options ? entryLayers.get(options)! : NO_OPTIONS;
 }
+
+/** Whether a word to `next` hands the request on, and is no error. */
+export const isPass = (word: unknown): boolean => !word || word === 'route' || word === 'router';
 
 /** Runs middleware in turn. Any word to `next`, `'route'` included, leaves the operation unrun. */
 function runAll(
@@ -58,14 +69,13 @@ export class ServiceOperation implements Operation {
   readonly endpoint: Endpoint;
   private readonly use: readonly RequestHandler[];
 
-  /** `settings` are the router's own. */
   constructor(
     readonly type: DtoClass,
     private readonly handler: AnyHandler,
     { use = [], verbs = [], name, docs = {}, ...options }: OperationOptions,
-    private readonly settings: Settings,
+    private readonly router: OperationRouter,
   ) {
-    this.endpoint = new Endpoint(type, layerOf(options, 'add()'), 'add()', settings);
+    this.endpoint = new Endpoint(type, layerOf(options, 'add()'), 'add()', router.settings);
     this.name = name ?? type.name;
     this.verbs = verbsOf(verbs);
     this.routes = routesFor(type, this.verbs);
@@ -84,33 +94,32 @@ export class ServiceOperation implements Operation {
   }
 
   describe(req?: Request): OperationDescription {
-    const plan = this.endpoint.planFor(req ? stateOf(req).scope.settings : this.settings);
-    const { shape, bodyType, responseType, settings } = plan;
-    const declared = responseType && classOfType(responseType);
-    const writable = settings.offer.stacks.filter(
-      (stack) => !declared || stack.writersFor(declared, responseType).length > 0,
-    );
-    return {
-      request: shape,
-      response: responseType,
-      error: settings.model.responseType(ErrorResponse),
-      consumes: settings.consumes
-        .filter((stack) => stack.readersFor(bodyType).length > 0)
-        .map(({ mediaTypes }) => mediaTypes[0]!),
-      produces: writable.map(({ mediaTypes }) => mediaTypes[0]!),
-      limits: settings.limits,
-      options: settings.options,
-    };
+    return descriptionOf(this.endpoint.planFor(req ? stateOf(req).scope.settings : this.router.settings));
   }
 
   serve(req: Request, res: Response, next: NextFunction, entry: Entry = {}): void {
     const state = stateOf(req, res);
     const layer = layerOfEntry(entry);
+    const expected = this.endpoint.planFor(state.scope.settings, layer);
+    const { url } = req;
+    const { suffix, format } = state;
+    if (entry.suffixed) {
+      const split = splitSuffix(url);
+      if (!split || !offersSuffix(expected, split.suffix) || this.router.skipsGuard(req, split)) return next();
+      [state.suffix, req.url] = [split.suffix, split.url];
+    }
     state.format = entry.format;
     // What `use` throws is answered under the operation's options too.
-    state.pin(this.endpoint.planFor(state.scope.settings, layer));
-    runAll(this.use, req, res, next, () => {
-      const plan = this.endpoint.enter(state, next, layer);
+    state.pin(expected);
+    const leave = (error?: unknown): void => {
+      if (isPass(error)) {
+        [req.url, state.suffix, state.format] = [url, suffix, format];
+        state.unpin();
+      }
+      next(error);
+    };
+    runAll(this.use, req, res, leave, () => {
+      const plan = this.endpoint.enter(state, leave, layer);
       const serving = plan && (entry.batch ? serveBatch : serve)(state, plan, this.handler);
       serving?.catch((error: unknown) => next(asError(error)));
     });

@@ -44,6 +44,8 @@ export interface OperationDescription {
   readonly consumes: readonly string[];
   /** The usual media type of each format that can write its response. */
   readonly produces: readonly string[];
+  /** The names of those formats, as `?format=` takes them. */
+  readonly formats: readonly string[];
   /** The limits in force. */
   readonly limits: Readonly<Limits>;
   /** The innermost value of each option that is not a list. */
@@ -56,6 +58,11 @@ export interface Entry {
   options?: Options;
   /** The name of the format to answer in, whatever Accept says. `?format=` still wins. */
   format?: string;
+  /**
+   * The path ends in a format's suffix, such as `.csv`. The request goes to `next` unserved if the operation does not
+   * offer that suffix, or if the path without it would have met a guard.
+   */
+  suffixed?: boolean;
   /** The body is a list of requests, and the answer is the list of their results. */
   batch?: boolean;
 }
@@ -84,6 +91,8 @@ export interface ServiceHost {
   readonly operations: readonly Operation[];
   /** The operations with this name, in any letter case. */
   find(name: string): readonly Operation[];
+  /** The routes that fit a request's path, whatever its verb, the most specific first. Call it from `router`. */
+  routesOf(req: Request): readonly (RouteDefinition & { readonly operation: Operation })[];
   /** For the plugin's own routes and middleware. It comes before the operations' routes. */
   readonly router: Router;
 }

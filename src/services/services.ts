@@ -4,16 +4,17 @@ import type { AnyHandler } from '../middleware/endpoint';
 import { errorHandler } from '../middleware/error-handler';
 import type { Handler } from '../middleware/handler';
 import { layerOf } from '../middleware/layer';
-import type { Options } from '../middleware/options';
+import type { Options, Plugin } from '../middleware/options';
 import { moveToEnd } from '../middleware/router-stack';
 import { Settings } from '../middleware/settings';
+import { skipsGuard } from '../middleware/suffix';
 import { annotationsOf } from '../model/annotations';
 import { isPlainObject } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { Catalogue } from './catalogue';
-import { dispatcherOf } from './dispatch';
-import { ServiceOperation } from './operation';
-import type { OperationOptions, ServicePlugin } from './plugin';
+import { Dispatcher, leaveIfMisspelt } from './dispatch';
+import { ServiceOperation, type OperationRouter } from './operation';
+import type { OperationOptions, ServiceHost, ServicePlugin } from './plugin';
 
 /** The options of a router of operations. */
 export interface ServicesOptions extends Options {
@@ -26,14 +27,23 @@ export type VerbHandlers<T extends object> = Partial<
   Record<'get' | 'post' | 'put' | 'patch' | 'delete' | 'any', Handler<T>>
 >;
 
-/** An Express router that serves DTOs at their `@Route`s. Middleware that is mounted on it before an `add` guards them. */
+/** An Express router that serves DTOs at their `@Route`s. What is mounted on it before the last `add` runs before all. */
 export interface Services extends Router {
   /** Serves a DTO. A clash of routes or names, or a variable that fills no property, throws. */
   add<T extends object>(type: DtoClass<T>, handler: Handler<T> | VerbHandlers<T>, options?: OperationOptions): this;
 }
 
+const hasSetup = (plugin: unknown): plugin is Required<Pick<ServicePlugin, 'setup'>> =>
+  typeof (plugin as ServicePlugin | null)?.setup === 'function';
+
+function optionsOfPlugin(plugin: ServicePlugin): Plugin {
+  const options = { ...plugin };
+  delete options.setup;
+  return options;
+}
+
 function handlersOf(handler: unknown, options: OperationOptions): [AnyHandler, OperationOptions][] {
-  const entries = isPlainObject(handler) ? Object.entries(handler) : [];
+  const entries = isPlainObject(handler) ? Object.entries(handler).filter(([, one]) => one !== undefined) : [];
   if (entries.length === 0) return [[handler as AnyHandler, options]];
   if (options.verbs) throw new TypeError('add() takes the verbs option or a handler for each verb, not both');
   return entries.map(([verbs, one]) => [one as AnyHandler, { ...options, verbs }]);
@@ -48,21 +58,26 @@ function handlersOf(handler: unknown, options: OperationOptions): [AnyHandler, O
  * app.use('/v2', api);
  */
 export function services(options: ServicesOptions = {}): Services {
-  const isServicePlugin = (plugin: unknown): plugin is ServicePlugin =>
-    typeof (plugin as ServicePlugin | null)?.setup === 'function';
-  const given: unknown = options.plugins;
-  const withSetup = Array.isArray(given) ? given.filter(isServicePlugin) : [];
-  const plugins = withSetup.length > 0 ? options.plugins?.map(({ setup: _setup, ...rest }) => rest) : options.plugins;
+  const given = options.plugins;
+  const withSetup = Array.isArray(given) ? given.filter(hasSetup) : [];
+  const plugins = withSetup.length > 0 ? given!.map(optionsOfPlugin) : given;
   const layer = layerOf(plugins ? { ...options, plugins } : options, 'services()');
   const settings = Settings.DEFAULT.with(layer);
   const catalogue = new Catalogue(settings);
 
   const router = Router({ mergeParams: true });
-  const pluginRouter = Router({ mergeParams: true });
-  const [dispatcher, onError] = [dispatcherOf(catalogue), errorHandler()];
+  const pluginRouter = Router({ mergeParams: true }).use(leaveIfMisspelt);
+  const routing = new Dispatcher(catalogue);
+  const [dispatcher, onError] = [routing.middleware, errorHandler()];
   router.use(chainOf(layer), ...(withSetup.length > 0 ? [pluginRouter] : []), dispatcher, onError);
-  const host = { operations: catalogue.operations, find: (name: string) => catalogue.find(name), router: pluginRouter };
-  for (const plugin of withSetup) plugin.setup?.(host);
+  const around: OperationRouter = { settings, skipsGuard: (req, split) => skipsGuard(req, dispatcher, split) };
+  const host: ServiceHost = {
+    operations: catalogue.operations,
+    find: (name) => catalogue.find(name),
+    routesOf: (req) => routing.resolve(req).matches.map(({ route }) => route),
+    router: pluginRouter,
+  };
+  for (const plugin of withSetup) plugin.setup(host);
 
   // The error handler stays last, whatever is mounted on the router.
   for (const method of ['use', 'route'] as const) {
@@ -76,7 +91,7 @@ export function services(options: ServicesOptions = {}): Services {
 
   const add = (type: DtoClass, handler: unknown, own: OperationOptions = {}): Router => {
     for (const [one, oneOptions] of handlersOf(handler, own)) {
-      const operation = new ServiceOperation(type, one, oneOptions, settings);
+      const operation = new ServiceOperation(type, one, oneOptions, around);
       const hasRoutes = annotationsOf(type).routes.length > 0;
       if (operation.routes.length === 0 && (hasRoutes || withSetup.length === 0)) {
         const verbs = hasRoutes ? ` for ${operation.verbs.join(', ')}` : '';
