@@ -1,0 +1,2 @@
+export { serviceStack } from './service-stack';
+export type { ServiceStackOptions } from './service-stack';

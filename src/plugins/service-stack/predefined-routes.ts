@@ -1,0 +1,67 @@
+import type { RequestHandler } from 'express';
+import { refusal } from '../../errors/http-error';
+import type { Operation, Options, RouteDefinition, ServiceHost } from '../../public';
+import { addressOf, type Address } from './address';
+import { bareStringFormat, relabelPlainText } from './plain-text';
+
+const WRITING_VERBS = ['POST', 'PUT', 'PATCH', 'DELETE'];
+const USUAL_VERBS = ['GET', 'HEAD', ...WRITING_VERBS];
+
+const OPTIONS: Options = { formats: [bareStringFormat] };
+
+const lists = (verbs: readonly string[], verb: string): boolean =>
+  verbs.includes(verb) || (verb === 'HEAD' && verbs.includes('GET'));
+
+const takes = ({ verbs }: RouteDefinition, verb: string): boolean => verbs.length === 0 || lists(verbs, verb);
+
+/** With no route and no verbs, nothing says that it is safe to GET. */
+function isOwnVerb({ routes, verbs }: Operation, verb: string): boolean {
+  if (routes.length > 0) return routes.some((route) => takes(route, verb));
+  return lists(verbs.length > 0 ? verbs : WRITING_VERBS, verb);
+}
+
+/** The handler for a verb. The clients POST whatever they know no verb for, and every batch. */
+function operationFor(
+  { operations, batch }: Pick<Address, 'operations' | 'batch'>,
+  verb: string,
+): Operation | undefined {
+  if (batch && !WRITING_VERBS.includes(verb)) return undefined;
+  const own = operations.filter((operation) => isOwnVerb(operation, verb));
+  const named = own.find(({ verbs }) => verbs.includes(verb)) ?? own.find(({ verbs }) => verbs.length > 0) ?? own[0];
+  if (named || verb !== 'POST') return named;
+  if (operations.length === 1) return operations[0];
+  // Among several handlers, a POST must not be guessed to mean PUT or DELETE.
+  return (
+    operations.find(({ verbs }) => verbs.length === 0) ??
+    (batch ? operationFor({ operations, batch: false }, 'GET') : undefined)
+  );
+}
+
+function allowOf(address: Address, routes: readonly RouteDefinition[]): string {
+  const declared = [...routes, ...address.operations.flatMap((operation) => [operation, ...operation.routes])];
+  const verbs = [...new Set([...USUAL_VERBS, ...declared.flatMap((one) => one.verbs)])];
+  const allowed = verbs.filter((verb) => operationFor(address, verb) ?? routes.some((route) => takes(route, verb)));
+  return [...new Set([...allowed, 'OPTIONS'])].join(', ');
+}
+
+/** Serves `/api/{Op}`, `/{format}/reply/{Op}` and `/{format}/oneway/{Op}`, and their batches. */
+export function predefinedRoutes(host: ServiceHost): RequestHandler {
+  return function servePredefined(req, res, next) {
+    const address = addressOf(req, host);
+    if (!address) return next();
+    const routes = host.routesOf(req);
+    if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(address, routes)).end();
+
+    const operation = operationFor(address, req.method);
+    const route = routes.find((candidate) => takes(candidate, req.method));
+    // An operation's name is more specific than a variable, but another's literal route was there first.
+    if (route && (!operation || (route.operation !== operation && !route.path.includes('{')))) return next();
+    if (!operation) {
+      const Allow = allowOf(address, routes);
+      throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
+    }
+    const { format, batch, suffixed } = address;
+    relabelPlainText(req, operation, batch);
+    operation.serve(req, res, next, { options: OPTIONS, format, batch, suffixed });
+  };
+}
