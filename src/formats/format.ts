@@ -40,8 +40,8 @@ export interface WriteContext {
   readonly source: unknown;
   /** The error, if the value is an error's body. */
   readonly error: HttpError | undefined;
-  /** The media type that was negotiated. */
-  readonly mediaType: string;
+  /** The media type that was negotiated. A writer may set another before it returns. */
+  mediaType: string;
   /** The name of the request's DTO, if one was bound. */
   readonly operation: string | undefined;
   /** The other formats that can write this value, each with a link to it. */
@@ -54,7 +54,7 @@ export interface WriteContext {
   readonly response: ServerResponse;
   /** For a `rich` format: the shape of the class that an object in the value was made from. */
   shapeOf(object: object): Shape | undefined;
-  /** What the format that this one replaces writes. */
+  /** What the format that this one replaces writes. It is for `write`, not for `writeItems`. */
   fallback(): Written | Promise<Written>;
 }
 
@@ -86,11 +86,19 @@ export interface Format {
   typed?: boolean;
   /** The writer takes Dates, bigints and bytes as they are, not as text, and can call `shapeOf`. */
   rich?: boolean;
-  /** The reader keeps to `limits.depth` by itself, so its result need not be walked again. */
+  /**
+   * The reader keeps to `limits.depth` by itself, so its result need not be walked again. It also vouches that its
+   * `SyntaxError`s never quote the body, so their messages are sent.
+   */
   checksDepth?: boolean;
+  /** A body of no bytes is a value in this format and goes to the reader. By default it counts as no body. */
+  readsEmpty?: boolean;
   /** Whether it can read a body of this class (`Array` for a list). Default: all. */
   canRead?(type: Class | undefined, valueType: ValueType): boolean;
-  /** Whether it can write a value of this class (`Array` for a list, `HttpError` for an error). Default: all. */
+  /**
+   * Whether it can write a value of this class: the one that `@Returns` names, else the value's own; `Array` for a
+   * list, `HttpError` for an error. Default: all.
+   */
   canWrite?(type: Class | undefined, valueType: ValueType): boolean;
   /** The charset of a body that has no byte-order mark and none in its Content-Type. Default: UTF-8. */
   charsetOf?(bytes: Buffer): string | undefined;

@@ -19,13 +19,16 @@ const NAME_CHECK: Check = ['an XML name without a prefix', isXmlName];
 
 const CHECKS: Record<keyof XmlOptions, Check> = {
   name: NAME_CHECK,
-  prefix: NAME_CHECK,
+  prefix: ['an XML name other than xmlns', (value) => isXmlName(value) && value !== 'xmlns'],
   itemName: NAME_CHECK,
   namespace: ['a string', (value) => typeof value === 'string'],
   as: oneOf('element', 'attribute', 'text'),
   list: oneOf('wrapped', 'repeated'),
   order: ['a number', Number.isFinite],
-  date: ['a pattern with yyyy, MM and dd', (value) => /^(?=.*yyyy)(?=.*MM)(?=.*dd)/.test(String(value))],
+  date: [
+    'a pattern with yyyy, MM and dd',
+    (value) => typeof value === 'string' && /^(?=.*yyyy)(?=.*MM)(?=.*dd)/.test(value),
+  ],
 };
 
 export function checkXmlOptions(options: XmlOptions): void {
@@ -37,7 +40,16 @@ export function checkXmlOptions(options: XmlOptions): void {
     if (value !== undefined && !fits(value)) throw new TypeError(`@Xml's "${key}" must be ${expected}`);
   }
   if (options.prefix && !options.namespace) throw new TypeError(`@Xml's "prefix" needs a "namespace"`);
+  if (options.list === 'repeated' && options.itemName) {
+    throw new TypeError(`@Xml: a repeated list has no "itemName". Its items go by "name"`);
+  }
   if (options.as === 'attribute' && options.namespace && !options.prefix) {
     throw new TypeError(`@Xml: an attribute in a namespace needs a "prefix"`);
   }
+}
+
+/** Throws for an option that means something only on a property. */
+export function checkClassXmlOptions(options: XmlOptions): void {
+  const misplaced = Object.keys(options).find((key) => !['name', 'namespace', 'prefix'].includes(key));
+  if (misplaced) throw new TypeError(`@Xml's "${misplaced}" goes on a property, not on a class`);
 }

@@ -1,3 +1,9 @@
+/** The attributes of an element that declares namespaces, and of each one around it that does. */
+export interface Declarations {
+  readonly attributes: Readonly<Record<string, string>>;
+  readonly outer: Declarations | undefined;
+}
+
 /** An element of a parsed document. */
 export interface XmlElement {
   /** The local name. */
@@ -10,15 +16,45 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
   /** Its own text and CDATA, joined. */
   readonly text: string;
+  /** The namespace declarations in force. */
+  readonly declarations?: Declarations;
 }
 
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
+export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
+
+/** People who write a document by hand often leave the usual prefixes of XSI undeclared. */
+const UNDECLARED = new Map([
+  ['xml', XML_NAMESPACE],
+  ['xsi', XSI],
+  ['i', XSI],
+]);
 
 export const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
-/** The value of `xsi:nil` or `xsi:type`. The prefix is not resolved: documents use `i`, `xsi` and others. */
-export function schemaAttribute({ attributes }: XmlElement, name: 'nil' | 'type'): string | undefined {
-  for (const key in attributes) if (key.endsWith(`:${name}`) && !key.startsWith('xmlns:')) return attributes[key];
+export const prefixOf = (name: string): string => name.slice(0, Math.max(0, name.indexOf(':')));
+
+export const isDeclaration = (name: string): boolean => name === 'xmlns' || name.startsWith('xmlns:');
+
+/** The namespace that a prefix stands for at an element, by default the element's own. `''` is none. */
+export function namespaceOf(element: XmlElement, prefix = element.prefix): string {
+  const name = prefix ? `xmlns:${prefix}` : 'xmlns';
+  for (let level = element.declarations; level; level = level.outer) {
+    const namespace = level.attributes[name];
+    if (namespace !== undefined) return namespace;
+  }
+  return UNDECLARED.get(prefix) ?? '';
+}
+
+/** An attribute with no prefix is in no namespace, whatever the default one is. */
+const attributeNamespace = (element: XmlElement, name: string): string =>
+  name.includes(':') ? namespaceOf(element, prefixOf(name)) : '';
+
+/** The value of `xsi:nil` or `xsi:type`, under any prefix. */
+export function schemaAttribute(element: XmlElement, name: 'nil' | 'type'): string | undefined {
+  for (const key in element.attributes) {
+    if (localName(key) === name && attributeNamespace(element, key) === XSI) return element.attributes[key];
+  }
   return undefined;
 }
 
@@ -27,11 +63,19 @@ export function isNil(element: XmlElement): boolean {
   return nil === 'true' || nil === '1';
 }
 
-const NOT_DATA = /^(?:xmlns(?::|$)|xml:space$|(?:xsi|i):|.*:(?:nil|schemaLocation)$)/;
-
 /** The attributes that carry data, by their local names. */
-export function dataAttributes({ attributes }: XmlElement): [name: string, value: string][] {
-  const found: [string, string][] = [];
-  for (const key in attributes) if (!NOT_DATA.test(key)) found.push([localName(key), attributes[key]!]);
+export function dataAttributes(element: XmlElement): [name: string, value: string, namespace: string][] {
+  const found: [string, string, string][] = [];
+  for (const key in element.attributes) {
+    if (isDeclaration(key) || key === 'xml:space') continue;
+    const namespace = attributeNamespace(element, key);
+    if (namespace !== XSI) found.push([localName(key), element.attributes[key]!, namespace]);
+  }
   return found;
 }
+
+export const hasText = ({ text }: XmlElement): boolean => text.trim() !== '';
+
+/** True for an element that holds nothing but its text. */
+export const isLeaf = (element: XmlElement): boolean =>
+  element.children.length === 0 && dataAttributes(element).length === 0;

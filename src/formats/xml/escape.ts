@@ -13,6 +13,10 @@ const FORBIDDEN = String.raw`\0-\x08\x0B\x0C\x0E-\x1F\uD800-\uDFFF\uFFFE\uFFFF`;
 const SUSPECT = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`);
 const IN_TEXT = new RegExp(String.raw`[&<>\r${FORBIDDEN}]`, 'gu');
 const IN_ATTRIBUTE = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`, 'gu');
+const NOT_XML = new RegExp(`[${FORBIDDEN}]`, 'u');
+
+/** The place of the first character that no XML document can hold, or -1. */
+export const indexOfForbidden = (text: string): number => text.search(NOT_XML);
 
 const replacement = (char: string): string => ENTITIES[char] ?? '\uFFFD';
 

@@ -1,47 +1,27 @@
+import type { XmlOptions } from '../../model/annotations';
 import { parseDateAs } from '../../model/dates';
 import { getKey, setKey, type PlainObject } from '../../model/plain-data';
 import { REPEATED, Unreadable } from '../../model/read-marks';
-import { ANY, isStructured, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
-import type { XmlOptions } from '../../model/annotations';
-import { dataAttributes, isNil, localName, schemaAttribute, type XmlElement } from './element';
+import { ANY, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import {
+  dataAttributes,
+  hasText,
+  isLeaf,
+  isNil,
+  localName,
+  namespaceOf,
+  schemaAttribute,
+  type XmlElement,
+} from './element';
+import { holdsRecord, isEntry, wrapsItems } from './lists';
 import { classElementName, ITEM_NAME, propertyElementName } from './names';
-
-/** A shape's properties by their XML names. Either kind of node fills a property, its own kind first. */
-class XmlIndex {
-  readonly text: Property | undefined;
-  private readonly elements = new Map<string, Property>();
-  private readonly attributes = new Map<string, Property>();
-
-  constructor(private readonly shape: Shape) {
-    this.text = shape.properties.find(({ xml }) => xml.as === 'text');
-    for (const property of shape.properties) {
-      const names = property.xml.as === 'attribute' ? this.attributes : this.elements;
-      const name = propertyElementName(property);
-      if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), property);
-      names.set(name, property);
-    }
-  }
-
-  find(name: string, isAttribute = false): Property | undefined {
-    const [own, other] = isAttribute ? [this.attributes, this.elements] : [this.elements, this.attributes];
-    const found = own.get(name);
-    if (found) return found;
-    const lower = name.toLowerCase();
-    return own.get(lower) ?? other.get(name) ?? other.get(lower) ?? this.shape.find(name);
-  }
-}
-
-const indexes = new WeakMap<Shape, XmlIndex>();
-
-function indexOf(shape: Shape): XmlIndex {
-  let index = indexes.get(shape);
-  if (!index) indexes.set(shape, (index = new XmlIndex(shape)));
-  return index;
-}
+import { indexOf } from './property-index';
 
 const NO_OPTIONS: XmlOptions = {};
-const hasText = ({ text }: XmlElement): boolean => text.trim() !== '';
-const isLeaf = (element: XmlElement): boolean => element.children.length + dataAttributes(element).length === 0;
+
+/** Of a list's or a record's options, only the spelling of dates holds for its items. */
+const itemOptions = ({ date }: XmlOptions): XmlOptions => (date === undefined ? NO_OPTIONS : { date });
+
 const childNamed = ({ children }: XmlElement, name: string): XmlElement | undefined =>
   children.find((child) => child.name === name);
 
@@ -61,51 +41,26 @@ function fitText(text: string, type: ValueType, { date }: XmlOptions): unknown {
   return parseDateAs(text.trim(), date) ?? new Unreadable(`must be a date written as ${date}`);
 }
 
-/** Tells `<lines><Line/></lines>` from a `<lines>` that is itself the only item. */
-function wrapsItems(element: XmlElement, item: ValueType): boolean {
-  const { children } = element;
-  if (item.kind !== 'object' && item.kind !== 'union') {
-    if (children.length === 0) return !hasText(element);
-    const [{ name }] = children as [XmlElement];
-    if (item.kind === 'map')
-      return children.every((child) => child.name === name && (!isLeaf(child) || !hasText(child)));
-    return item.kind !== 'any' || children.every((child) => child.name === name);
-  }
-  const shapes = item.kind === 'object' ? [item.shape] : item.variants.map(({ shape }) => shape);
-  const propertyFor = (name: string): Property | undefined =>
-    shapes.map((shape) => indexOf(shape).find(name)).find(Boolean);
-  if (hasText(element) || dataAttributes(element).some(([name]) => propertyFor(name))) return false;
-  return children.every((child) => {
-    const property = propertyFor(child.name);
-    if (!property) return !isLeaf(child) || !hasText(child) || shapes.some((shape) => indexOf(shape).text);
-    // An item may be named like one of its own scalars.
-    return !isStructured(property.type) && property.type.kind !== 'any' && !isLeaf(child) && !property.xml.date;
-  });
-}
-
-const isEntry = (element: XmlElement): boolean =>
-  element.name.startsWith('KeyValueOf') || (element.name === 'entry' && 'key' in element.attributes);
+const isWrapped = ({ list, itemName }: XmlOptions): boolean => list === 'wrapped' || itemName !== undefined;
 
 function fitList(element: XmlElement, type: TypeOfKind<'list'>, xml: XmlOptions): unknown {
-  const { children } = element;
-  if (type.orRecord && children.length > 0) {
-    const named = children.length > 1 && new Set(children.map(({ name }) => name)).size === children.length;
-    if (children.every(isEntry) || (named && type.item.kind !== 'union' && wrapsItems(element, type.item))) {
-      return fitEntries(element, type.item);
-    }
+  const options = itemOptions(xml);
+  if (!isWrapped(xml)) {
+    if (type.orRecord && holdsRecord(element, type.item)) return fitEntries(element, type.item, options);
+    if (!wrapsItems(element, type.item)) return [fitElement(element, type.item, options)];
   }
-  const wrapped = xml.list === 'wrapped' || xml.itemName !== undefined || wrapsItems(element, type.item);
-  return (wrapped ? children : [element]).map((item) =>
-    fitElement(item, type.orNested && item.name.startsWith('ArrayOf') ? type : type.item, itemOptions(xml)),
+  const itemName = xml.itemName?.toLowerCase();
+  if (hasText(element) || (itemName && element.children.some(({ name }) => name.toLowerCase() !== itemName))) {
+    return new Unreadable(`must hold nothing but one ${itemName ? `<${xml.itemName}> ` : ''}element for each item`);
+  }
+  return element.children.map((item) =>
+    fitElement(item, type.orNested && item.name.startsWith('ArrayOf') ? type : type.item, options),
   );
 }
 
-const itemOptions = ({ date }: XmlOptions): XmlOptions => (date === undefined ? NO_OPTIONS : { date });
-
 /** A record is `<a>1</a>`, `<entry key="a">1</entry>`, or DataContract's `<KeyValueOf…><Key/><Value/>`. */
-function fitEntries(element: XmlElement, item: ValueType): PlainObject {
+function fitEntries(element: XmlElement, item: ValueType, xml = NO_OPTIONS): PlainObject {
   const record: PlainObject = {};
-  for (const [name, value] of dataAttributes(element)) setKey(record, name, value);
   const entries = element.children.map((child): XmlElement => {
     if (!isEntry(child)) return child;
     const { key, ...attributes } = child.attributes;
@@ -115,14 +70,20 @@ function fitEntries(element: XmlElement, item: ValueType): PlainObject {
     if (name === undefined || !value) throw new SyntaxError('A dictionary entry needs a Key and a Value');
     return { ...value, name };
   });
-  for (const [key, group] of groupBy(entries, ({ name }) => name)) setKey(record, key, fitGroup(group, item));
+  for (const [name, text] of dataAttributes(element)) {
+    setKey(record, name, Object.hasOwn(record, name) ? REPEATED : fitText(text, item, xml));
+  }
+  for (const [key, group] of groupBy(entries, ({ name }) => name)) {
+    setKey(record, key, Object.hasOwn(record, key) ? REPEATED : fitGroup(group, item, xml));
+  }
   return record;
 }
 
 function fitFreeForm(element: XmlElement): unknown {
   if (isLeaf(element)) return element.text;
   const { children } = element;
-  if (children.length > 0 && children.every(({ name }) => ITEM_NAME.test(name))) {
+  const isBare = !hasText(element) && dataAttributes(element).length === 0;
+  if (isBare && children.every(({ name }) => ITEM_NAME.test(name))) {
     return children.map((child) => fitElement(child, ANY));
   }
   const object = fitEntries(element, ANY);
@@ -131,9 +92,10 @@ function fitFreeForm(element: XmlElement): unknown {
 }
 
 /** All the elements of one name. */
-function fitGroup(group: readonly XmlElement[], type: ValueType, xml = NO_OPTIONS): unknown {
-  if (group.length === 1 && xml.list !== 'repeated') return fitElement(group[0]!, type, xml);
-  if (type.kind !== 'list' && type.kind !== 'any') return group.length === 1 ? fitElement(group[0]!, type) : REPEATED;
+function fitGroup(group: readonly XmlElement[], type: ValueType, xml: XmlOptions): unknown {
+  const repeats = (type.kind === 'list' || type.kind === 'any') && !isWrapped(xml);
+  if (group.length === 1 && !(repeats && xml.list === 'repeated')) return fitElement(group[0]!, type, xml);
+  if (!repeats) return REPEATED;
   return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, itemOptions(xml)));
 }
 
@@ -141,37 +103,52 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
   const index = indexOf(shape);
   if (!index.text && hasText(element) && element.children.length === 0) return element.text;
   const object: PlainObject = {};
-  for (const [key, group] of groupBy(element.children, ({ name }) => index.find(name) ?? name)) {
-    if (typeof key === 'string') setKey(object, key, fitGroup(group, ANY));
-    else object[key.name] = fitGroup(group, key.type, key.xml);
+  // The name that a property has in other formats must not fill one that XML knows by another.
+  const setUnknown = (name: string, value: unknown): void =>
+    setKey(object, shape.find(name)?.xml.name === undefined ? name : `<${name}>`, value);
+  const groups = groupBy(
+    element.children,
+    (child) => index.find(child.name, false, () => namespaceOf(child)) ?? child.name,
+  );
+  for (const [key, group] of groups) {
+    if (typeof key === 'string') setUnknown(key, fitGroup(group, ANY, NO_OPTIONS));
+    else setKey(object, key.name, fitGroup(group, key.type, key.xml));
   }
-  for (const [name, text] of dataAttributes(element)) {
-    const property = index.find(name, true);
-    const key = property?.name ?? name;
-    const value = property ? fitText(text, property.type, property.xml) : text;
-    setKey(object, key, property && Object.hasOwn(object, key) ? REPEATED : value);
+  for (const [name, text, namespace] of dataAttributes(element)) {
+    const property = index.find(name, true, () => namespace);
+    if (!property) setUnknown(name, text);
+    else if (Object.hasOwn(object, property.name)) setKey(object, property.name, REPEATED);
+    else setKey(object, property.name, fitText(text, property.type, property.xml));
   }
   if (index.text && (element.text !== '' || !index.text.optional) && !Object.hasOwn(object, index.text.name)) {
-    object[index.text.name] = fitText(element.text, index.text.type, index.text.xml);
+    setKey(object, index.text.name, fitText(element.text, index.text.type, index.text.xml));
   }
+  for (const { name } of index.bareLists) if (!Object.hasOwn(object, name)) setKey(object, name, []);
   return object;
 }
 
 /** The class is chosen by the discriminator, else by `xsi:type`, else by the element's name. */
 function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'union'>): unknown {
-  const isDiscriminator = (name: string): boolean => name.toLowerCase() === discriminator.toLowerCase();
+  const declared = variants.map(({ shape }) => shape.find(discriminator)).find(Boolean);
+  const tagName = (declared ? propertyElementName(declared) : discriminator).toLowerCase();
   const sent =
-    element.children.find(({ name }) => isDiscriminator(name))?.text.trim() ??
-    dataAttributes(element).find(([name]) => isDiscriminator(name))?.[1];
+    element.children.find(({ name }) => name.toLowerCase() === tagName)?.text.trim() ??
+    dataAttributes(element).find(([name]) => name.toLowerCase() === tagName)?.[1];
   const typeName = localName(schemaAttribute(element, 'type') ?? element.name);
   const variant = variants.find(({ name, shape }) =>
     sent === undefined ? typeName === name || typeName === classElementName(shape) : sent === String(name),
   );
-  if (!variant) return fitFreeForm(element) || {};
+  if (!variant) return {};
   const object = fitObject(element, variant.shape);
-  if (typeof object === 'string' || getKey(object as PlainObject, discriminator) === REPEATED) return object;
-  const own = Object.entries(object as PlainObject).filter(([key]) => !isDiscriminator(key));
-  return Object.fromEntries([[discriminator, variant.name], ...own]);
+  if (typeof object === 'string') return object;
+  const entries = Object.entries(object as PlainObject);
+  const own = entries.filter(([key]) => key.toLowerCase() !== discriminator.toLowerCase());
+  // An undeclared discriminator that came twice has been read as a list.
+  const given = getKey(object as PlainObject, discriminator);
+  return Object.fromEntries([
+    [discriminator, given === REPEATED || Array.isArray(given) ? REPEATED : variant.name],
+    ...own,
+  ]);
 }
 
 /** Gives an element the structure of its type. Scalars stay text. */
@@ -185,7 +162,7 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
     case 'list':
       return fitList(element, type, xml);
     case 'map':
-      return element.children.length === 0 && hasText(element) ? element.text : fitEntries(element, type.item);
+      return hasText(element) ? element.text : fitEntries(element, type.item, itemOptions(xml));
     case 'any':
       return fitFreeForm(element);
     default: {
@@ -199,6 +176,7 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
 
 /** The root's name is free, but one that says "list" is not read as a DTO with nothing in it. */
 export function fitDocument(root: XmlElement, type: ValueType): unknown {
-  const misplacedList = type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== type.shape.name;
+  const misplacedList =
+    type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape);
   return misplacedList ? [] : fitElement(root, type);
 }

@@ -1,10 +1,12 @@
 import type sax from 'sax';
 import { Parser } from 'xml2js';
 import { tooDeep } from '../../model/limits';
-import { localName, type XmlElement } from './element';
+import { setKey } from '../../model/plain-data';
+import { isDeclaration, localName, prefixOf, type Declarations, type XmlElement } from './element';
+import { indexOfForbidden } from './escape';
 
-/** What xml2js makes of an element: its text under `_` and its attributes under `$`. An empty one is a string. */
-type Node = string | { _?: string; $?: Record<string, string>; $$?: XmlElement[] };
+/** What xml2js makes of an element: its text under `_`. An empty one is a string. */
+type Node = string | { _?: string; $$?: XmlElement[] };
 
 /** The members of xml2js's parser that its types leave out. */
 interface Internals {
@@ -15,64 +17,80 @@ interface Internals {
 /** xml2js's own handlers, which are bound already. */
 interface Handlers {
   onopentag: (tag: sax.Tag | sax.QualifiedTag) => void;
-  onclosetag: (name: string) => void;
-  ontext: (text: string) => void;
 }
+
+/** What the start tag of an open element said. */
+type Start = Pick<XmlElement, 'attributes' | 'declarations'>;
 
 const NO_ATTRIBUTES = Object.freeze({});
 const NO_CHILDREN = Object.freeze([]);
 
-function elementOf(qualified: string, node: Node, space: string): XmlElement {
-  const name = localName(qualified);
-  const prefix = name === qualified ? '' : qualified.slice(0, -name.length - 1);
-  if (typeof node === 'string') return { name, prefix, attributes: NO_ATTRIBUTES, children: NO_CHILDREN, text: node };
-  // xml2js drops text that is all space from an element with attributes.
-  const text = node._ ?? (node.$$ ? '' : space);
-  return { name, prefix, attributes: node.$ ?? NO_ATTRIBUTES, children: node.$$ ?? NO_CHILDREN, text };
+/** sax's own table has HTML's entities too, and inherits `&constructor;`. */
+const ENTITIES = Object.setPrototypeOf({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }, null) as object;
+
+function elementOf(qualified: string, node: Node, { attributes, declarations }: Start): XmlElement {
+  const text = typeof node === 'string' ? node : (node._ ?? '');
+  const children = (typeof node === 'string' ? undefined : node.$$) ?? NO_CHILDREN;
+  return { name: localName(qualified), prefix: prefixOf(qualified), attributes, children, text, declarations };
+}
+
+function assertCharacters(text: string): void {
+  const index = indexOfForbidden(text);
+  if (index < 0) return;
+  const lines = text.slice(0, index + 1).split('\n');
+  throw new SyntaxError(`A character that XML does not allow at line ${lines.length}, column ${lines.at(-1)!.length}`);
 }
 
 /**
  * Parses a document with xml2js. Its events are hooked for what it has no option for: children in document order,
- * a bound on depth, and a refusal of entity declarations and of a second root.
+ * a bound on depth, and a refusal of entity declarations, of a repeated attribute and of a second root.
  */
-export function parseXml(text: string, depth: number): XmlElement {
-  const parser = new Parser({ explicitCharkey: true });
+export function parseXml(source: string, depth: number): XmlElement {
+  const text = source.includes('\r') ? source.replace(/\r\n?/g, '\n') : source;
+  assertCharacters(text);
+  const parser = new Parser({ explicitCharkey: true, ignoreAttrs: true });
   const internals = parser as unknown as Internals;
   const { saxParser } = internals;
-  const { onopentag, onclosetag, ontext } = saxParser as Handlers;
+  const { onopentag } = saxParser as Handlers;
+  const open: Start[] = [];
+  let attributes: Record<string, string> | undefined;
+  let declares = false;
   let root: XmlElement | undefined;
-  let level = 0;
-  let lastText = '';
 
   const fail = (problem: string): never => {
     throw new SyntaxError(`${problem} at line ${saxParser.line + 1}, column ${saxParser.column}`);
   };
-  internals.assignOrPush = (parent, name, child) => void (parent.$$ ??= []).push(elementOf(name, child, lastText));
+  const refuseEntities = (): never => fail('Entity declarations are not taken');
+  saxParser.ENTITIES = ENTITIES as sax.SAXParser['ENTITIES'];
   // sax's messages can quote the document, from a colon on.
-  saxParser.onerror = ({ message }) => fail(/^[^:\n]*?(?=\.?[:\n]|\.?$)/.exec(message)![0]);
+  saxParser.onerror = ({ message }) => fail(message.replace(/\.?[:\n].*/s, ''));
   saxParser.onend = () => undefined;
-  saxParser.ondoctype = (doctype) => doctype.includes('<!ENTITY') && fail('Entity declarations are not taken');
+  saxParser.ondoctype = (doctype) => doctype.includes('<!ENTITY') && refuseEntities();
+  saxParser.onsgmldeclaration = (inside) => (inside.startsWith('ENTITY') ? refuseEntities() : fail('Unknown markup'));
+  saxParser.onattribute = ({ name, value }) => {
+    // sax passes over an attribute that its tag has already, so the tag must keep none for a repeat to be seen.
+    saxParser.tag.attributes = {};
+    if (Object.hasOwn((attributes ??= {}), name)) fail('A repeated attribute');
+    setKey(attributes, name, value);
+    declares ||= isDeclaration(name);
+  };
   saxParser.onopentag = (tag) => {
     if (root) fail('A second root element');
     // The elements that hold scalars are no level of their own.
-    if (level++ > depth) throw tooDeep(depth);
-    lastText = '';
+    if (open.length > depth) throw tooDeep(depth);
+    const [own, outer] = [attributes ?? NO_ATTRIBUTES, open.at(-1)?.declarations];
+    open.push({ attributes: own, declarations: declares ? { attributes: own, outer } : outer });
+    attributes = undefined;
+    declares = false;
     onopentag(tag);
   };
-  saxParser.onclosetag = (name) => {
-    level--;
-    onclosetag(name);
-  };
-  saxParser.ontext = (piece) => {
-    lastText += piece;
-    ontext(piece);
-  };
+  internals.assignOrPush = (parent, name, child) => void (parent.$$ ??= []).push(elementOf(name, child, open.pop()!));
   parser.on('end', (result: Record<string, Node>) => {
     const [name, node] = Object.entries(result)[0]!;
-    root = elementOf(name, node, lastText);
+    root = elementOf(name, node, open.pop()!);
   });
 
-  saxParser.write(text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text).close();
+  saxParser.write(text).close();
   if (!root) throw new SyntaxError('The document has no root element');
   return root;
 }

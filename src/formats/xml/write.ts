@@ -2,20 +2,11 @@ import type { XmlOptions } from '../../model/annotations';
 import { formatDateAs } from '../../model/dates';
 import type { PlainObject } from '../../model/plain-data';
 import { ANY, type Property, type Shape, type ValueType } from '../../model/shape';
-import { isXmlName } from '../../model/xml-options';
 import { isContainer, scalarText } from '../scalar-text';
 import { XSI } from './element';
-import { escapeAttribute, escapeText } from './escape';
-import { classElementName, encodeName, itemElementName, listName, propertyElementName } from './names';
-
-/** An element's namespace, and the prefix that it is written with. */
-interface Space {
-  readonly namespace: string;
-  readonly prefix: string;
-}
-
-/** The namespace of each prefix that is declared around an element. `''` is the default namespace. */
-type Scope = ReadonlyMap<string, string>;
+import { escapeText } from './escape';
+import { classElementName, encodeName, ITEM_NAME, itemElementName, listName, propertyElementName } from './names';
+import { NO_SPACE, OpenElement, type Space } from './open-element';
 
 interface Member {
   readonly property: Property;
@@ -26,16 +17,29 @@ interface Layout {
   readonly members: ReadonlyMap<string, Member>;
   /** Whether any member has an `order`. */
   readonly ordered: boolean;
+  /** The attributes, each as `{namespace}name`. */
+  readonly attributes: readonly string[];
 }
 
 const NO_OPTIONS: XmlOptions = {};
+const SCHEMA_INSTANCE: Space = { namespace: XSI, prefix: 'xsi' };
 const layouts = new WeakMap<Shape, Layout>();
+
+/** Parsers disagree on the letters past Latin-1, and `KeyValueOf` marks a DataContract entry. */
+const KEY_AS_NAME = /^(?!KeyValueOf)[A-Za-z_À-ÖØ-öø-ÿ][\w.À-ÖØ-öø-ÿ-]*$/;
 
 function layoutOf(shape: Shape): Layout {
   let layout = layouts.get(shape);
   if (!layout) {
-    const members = new Map(shape.properties.map((p) => [p.name, { property: p, name: propertyElementName(p) }]));
-    layouts.set(shape, (layout = { members, ordered: shape.properties.some(({ xml }) => xml.order !== undefined) }));
+    const members = shape.properties.map((property) => ({ property, name: propertyElementName(property) }));
+    const attributes = members
+      .filter(({ property }) => property.xml.as === 'attribute')
+      .map(({ property, name }) => `{${property.xml.namespace ?? ''}}${name}`);
+    const clash = attributes.find((name, index) => name === '{}xmlns' || attributes.indexOf(name) < index);
+    if (clash) throw new TypeError(`${shape.name} cannot be written as XML: its attribute ${clash} is taken already`);
+    const ordered = shape.properties.some(({ xml }) => xml.order !== undefined);
+    layout = { members: new Map(members.map((member) => [member.property.name, member])), ordered, attributes };
+    layouts.set(shape, layout);
   }
   return layout;
 }
@@ -43,43 +47,11 @@ function layoutOf(shape: Shape): Layout {
 const spaceOf = ({ namespace, prefix = '' }: XmlOptions, inherited: Space): Space =>
   namespace === undefined ? inherited : { namespace, prefix };
 
+const itemTypeOf = (type: ValueType): ValueType => (type.kind === 'list' || type.kind === 'map' ? type.item : type);
+
 function textOf(value: unknown, { date }: XmlOptions): string {
   if (typeof value === 'number' && Math.abs(value) === Infinity) return value > 0 ? 'INF' : '-INF';
   return date !== undefined && value instanceof Date ? formatDateAs(value, date) : scalarText(value);
-}
-
-/** An element that is being written. It declares the namespaces that it is the first to need. */
-class OpenElement {
-  attributes = '';
-  content = '';
-  private readonly tag: string;
-
-  constructor(
-    name: string,
-    readonly space: Space,
-    public scope: Scope,
-  ) {
-    this.tag = this.qualify(name, space);
-  }
-
-  qualify(name: string, { namespace, prefix }: Space): string {
-    // The prefix `xml` is always declared.
-    if ((this.scope.get(prefix) ?? '') !== namespace && prefix !== 'xml') {
-      this.attributes += ` xmlns${prefix && ':'}${prefix}="${escapeAttribute(namespace)}"`;
-      this.scope = new Map(this.scope).set(prefix, namespace);
-    }
-    return prefix ? `${prefix}:${name}` : name;
-  }
-
-  addAttribute(name: string, text: string, space?: Space): void {
-    const qualified = space?.prefix ? this.qualify(name, space) : name;
-    this.attributes += ` ${qualified}="${escapeAttribute(text)}"`;
-  }
-
-  close(): string {
-    const { tag, attributes, content } = this;
-    return content === '' ? `<${tag}${attributes}/>` : `<${tag}${attributes}>${content}</${tag}>`;
-  }
 }
 
 /** Writes projected values as XML, by their shapes' `@Xml` options. */
@@ -88,21 +60,23 @@ export class XmlWriter {
 
   /** The value as a document's root: named after its class, or `ArrayOf…`, or else `fallbackName`. */
   root(value: unknown, type: ValueType, fallbackName: string): string {
-    const shape = this.classOf(Array.isArray(value) ? value[0] : value);
-    const name = shape || Array.isArray(value) ? this.nameOf(value, type) : fallbackName;
-    const space = spaceOf(shape?.xml ?? NO_OPTIONS, { namespace: '', prefix: '' });
-    return this.fill(new OpenElement(name, space, new Map()), value, type, NO_OPTIONS);
+    const isList = Array.isArray(value);
+    const shape = this.classOf(isList ? value[0] : value, isList ? itemTypeOf(type) : type);
+    const name = shape || isList ? this.nameOf(value, type) : fallbackName;
+    return this.fill(new OpenElement(name, spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE)), value, type, NO_OPTIONS);
   }
 
-  private classOf(value: unknown): Shape | undefined {
-    return isContainer(value) ? this.shapeOf(value) : undefined;
+  /** Where there is no value, the declared class counts. */
+  private classOf(value: unknown, type: ValueType): Shape | undefined {
+    if (isContainer(value)) return this.shapeOf(value);
+    return type.kind === 'object' && (value === null || value === undefined) ? type.shape : undefined;
   }
 
   private nameOf(value: unknown, type: ValueType): string {
-    const shape = this.classOf(value);
+    const shape = this.classOf(value, type);
     if (shape) return classElementName(shape);
     if (Array.isArray(value)) {
-      const item = type.kind === 'list' ? type.item : type;
+      const item = itemTypeOf(type);
       return listName(itemElementName(item) ?? this.nameOf(value[0], item));
     }
     const declared = itemElementName(type);
@@ -114,34 +88,47 @@ export class XmlWriter {
   }
 
   private fill(element: OpenElement, value: unknown, type: ValueType, xml: XmlOptions): string {
-    if (value === null || value === undefined) element.addAttribute('nil', 'true', { namespace: XSI, prefix: 'xsi' });
+    if (value === null || value === undefined) element.addAttribute('nil', 'true', SCHEMA_INSTANCE);
     else if (!isContainer(value)) element.content = escapeText(textOf(value, xml));
-    else if (Array.isArray(value)) this.fillList(element, value, type.kind === 'list' ? type.item : type, xml);
+    else if (Array.isArray(value)) this.fillList(element, value, itemTypeOf(type), xml);
     else {
       const shape = this.shapeOf(value);
       if (shape) this.fillObject(element, value as PlainObject, shape);
-      else
-        this.fillRecord(element, value as PlainObject, type.kind === 'map' || type.kind === 'list' ? type.item : ANY);
+      else this.fillRecord(element, value as PlainObject, type, { date: xml.date });
     }
     return element.close();
   }
 
   private fillList(element: OpenElement, items: readonly unknown[], type: ValueType, xml: XmlOptions): void {
-    const itemOptions = { date: xml.date };
+    const options = { date: xml.date };
     for (const item of items) {
-      const space = spaceOf(this.classOf(item)?.xml ?? NO_OPTIONS, element.space);
-      const child = new OpenElement(xml.itemName ?? this.nameOf(item, type), space, element.scope);
-      element.content += this.fill(child, item, type, itemOptions);
+      // An item's namespace comes from whatever names it: the list, or else its class.
+      const own = xml.itemName === undefined ? this.classOf(item, type)?.xml : undefined;
+      const name = xml.itemName ?? this.nameOf(item, type);
+      const child = new OpenElement(name, spaceOf(own ?? NO_OPTIONS, element.space), element);
+      element.content += this.fill(child, item, type, options);
     }
   }
 
   /** A key that is no XML name, or that a reader would take for markup, goes into an attribute. */
-  private fillRecord(element: OpenElement, record: PlainObject, type: ValueType): void {
-    for (const [key, value] of Object.entries(record)) {
-      const plain = isXmlName(key) && !key.startsWith('KeyValueOf');
-      const child = new OpenElement(plain ? key : 'entry', element.space, element.scope);
+  private fillRecord(element: OpenElement, record: PlainObject, type: ValueType, xml: XmlOptions): void {
+    const item = itemTypeOf(type);
+    const keys = Object.keys(record);
+    // Only a DTO's free-form property is read back with no type to say that it is not a list.
+    const likeList = (type === ANY || type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));
+    for (const key of keys) {
+      const value = record[key];
+      const shape = this.classOf(value, item);
+      const ownsKey = shape !== undefined && layoutOf(shape).attributes.includes('{}key');
+      const plain = !likeList && KEY_AS_NAME.test(key) && !(ownsKey && key === 'entry');
+      if (!plain && ownsKey) {
+        const entry = new OpenElement('KeyValueOfstringanyType', element.space, element);
+        element.content += this.fill(entry, { Key: key, Value: value }, ANY, NO_OPTIONS);
+        continue;
+      }
+      const child = new OpenElement(plain ? key : 'entry', element.space, element);
       if (!plain) child.addAttribute('key', key);
-      element.content += this.fill(child, value, type, NO_OPTIONS);
+      element.content += this.fill(child, value, item, xml);
     }
   }
 
@@ -157,17 +144,16 @@ export class XmlWriter {
       const name = member?.name ?? encodeName(key);
       const { type, xml } = member?.property ?? { type: ANY, xml: NO_OPTIONS };
       const space = spaceOf(xml, classSpace);
-      if (xml.as === 'attribute' || xml.as === 'text') {
+      if ((xml.as === 'attribute' || xml.as === 'text') && !isContainer(value)) {
         if (value === null) continue;
         if (xml.as === 'text') element.content += escapeText(textOf(value, xml));
-        else element.addAttribute(name, textOf(value, xml), xml.prefix === undefined ? undefined : space);
-      } else if (xml.list === 'repeated') {
-        for (const item of Array.isArray(value) ? (value as unknown[]) : value === null ? [] : [value]) {
-          const child = new OpenElement(name, space, element.scope);
-          element.content += this.fill(child, item, type.kind === 'list' ? type.item : type, xml);
+        else element.addAttribute(name, textOf(value, xml), spaceOf(xml, NO_SPACE));
+      } else if (xml.list === 'repeated' && (value === null || Array.isArray(value))) {
+        for (const item of (value ?? []) as unknown[]) {
+          element.content += this.fill(new OpenElement(name, space, element), item, itemTypeOf(type), xml);
         }
       } else {
-        element.content += this.fill(new OpenElement(name, space, element.scope), value, type, xml);
+        element.content += this.fill(new OpenElement(name, space, element), value, type, xml);
       }
     }
   }

@@ -1,6 +1,7 @@
 import type { Format } from '../format';
 import { fitDocument } from './fit';
 import { parseXml } from './parse';
+import { placeInXml } from './place';
 import { XmlWriter } from './write';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
@@ -17,7 +18,10 @@ export const xmlFormat: Format = {
   rich: true,
   checksDepth: true,
   charsetOf: declaredCharset,
-  read: (text, { type, limits }) => fitDocument(parseXml(text, limits.depth), type),
+  read(text, context) {
+    context.locate((path) => placeInXml(context.type, path));
+    return fitDocument(parseXml(text, context.limits.depth), context.type);
+  },
   write(value, context) {
     const writer = new XmlWriter((object) => context.shapeOf(object));
     return XML_DECLARATION + writer.root(value, context.type, 'Response');

@@ -1,0 +1,60 @@
+import type { Property, Shape } from '../../model/shape';
+import { propertyElementName } from './names';
+
+/** Properties by name. Several have one name where they differ in their namespaces. */
+type ByName = Map<string, Property[]>;
+
+function add(names: ByName, name: string, property: Property): void {
+  names.set(name, [...(names.get(name) ?? []), property]);
+}
+
+/** A shape's properties by their XML names. */
+export class PropertyIndex {
+  /** The property that takes the element's own text. */
+  readonly text: Property | undefined;
+  /** The lists that leave no trace when they are empty, and that nothing else would fill. */
+  readonly bareLists: readonly Property[];
+  private readonly exact = { elements: new Map() as ByName, attributes: new Map() as ByName };
+  private readonly loose = { elements: new Map() as ByName, attributes: new Map() as ByName };
+
+  constructor(shape: Shape) {
+    const inBody = shape.properties.filter(({ from }) => from === undefined || from.source === 'body');
+    this.text = inBody.find(({ xml }) => xml.as === 'text');
+    this.bareLists = inBody.filter(
+      ({ xml, type, optional, defaultValue }) =>
+        xml.list === 'repeated' && type.kind === 'list' && !optional && defaultValue === undefined,
+    );
+    for (const property of inBody) {
+      const kind = property.xml.as === 'attribute' ? 'attributes' : 'elements';
+      const name = propertyElementName(property);
+      add(this.exact[kind], name, property);
+      add(this.loose[kind], name.toLowerCase(), property);
+    }
+  }
+
+  /**
+   * Either kind of node fills a property: its own kind first, and the exact spelling first.
+   *
+   * @param namespace - It is asked for only where the name leaves a choice.
+   */
+  find(name: string, isAttribute = false, namespace?: () => string): Property | undefined {
+    const own = isAttribute ? 'attributes' : 'elements';
+    const other = isAttribute ? 'elements' : 'attributes';
+    const found =
+      this.exact[own].get(name) ??
+      this.loose[own].get(name.toLowerCase()) ??
+      this.exact[other].get(name) ??
+      this.loose[other].get(name.toLowerCase());
+    if (!found || found.length === 1 || !namespace) return found?.[0];
+    const sent = namespace();
+    return found.find(({ xml }) => xml.namespace === sent) ?? found.find(({ xml }) => xml.namespace === undefined);
+  }
+}
+
+const indexes = new WeakMap<Shape, PropertyIndex>();
+
+export function indexOf(shape: Shape): PropertyIndex {
+  let index = indexes.get(shape);
+  if (!index) indexes.set(shape, (index = new PropertyIndex(shape)));
+  return index;
+}
