@@ -104,7 +104,7 @@ export function contractsOf(host: ServiceHost, { include }: Settings): (req: Req
   const known = new WeakMap<object, { readonly count: number; readonly contract: Contract }>();
   return (req) => {
     const { operations } = host;
-    // One operation's shape and limits are the same objects for as long as the options are the same.
+    // An operation's limits are the same object for as long as the options are the same.
     const key = operations[0]?.describe(req).limits ?? host;
     const found = known.get(key);
     if (found?.count === operations.length) return found.contract;

@@ -73,12 +73,15 @@ export function envelopeWriter(version: Version, namespace: string): Format {
   };
 }
 
+const isRedirect = (status: number): boolean => status >= 300 && status < 400;
+
 /** Nothing, and bare bytes, would be sent without a format. A SOAP client waits for an envelope. */
 export const alwaysEnvelope: Filter = {
   onResult(value, { res }) {
     const inner: unknown = value instanceof HttpResult ? value.value : value;
     const isBytes = inner instanceof Uint8Array && inner === value && !res.hasHeader('Content-Type');
     if (inner !== undefined) return isBytes ? scalarText(inner) : undefined;
-    return value instanceof HttpResult ? new HttpResult(null, value) : null;
+    if (!(value instanceof HttpResult)) return null;
+    return isRedirect(value.status ?? res.statusCode) ? undefined : new HttpResult(null, value);
   },
 };

@@ -137,7 +137,8 @@ export class TypeTable {
   }
 
   private fillUnion(base: ComplexType, { discriminator, variants }: TypeOfKind<'union'>, view: View): void {
-    const name = encodeName(discriminator);
+    const declared = variants.map(({ shape }) => shape.find(discriminator)).find(Boolean);
+    const name = declared ? propertyElementName(declared) : encodeName(discriminator);
     const values = this.enumOf(
       base.name + capitalised(name),
       variants.map((variant) => variant.name),

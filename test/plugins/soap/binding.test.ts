@@ -60,6 +60,13 @@ describe('choosing the operation', () => {
     expect((await client.get('/soap12')).text).not.toMatch(/"(Put|Attach|Secret|file)"/);
   });
 
+  test('the operations are looked through once, not for each message', async () => {
+    const include = jest.fn(() => true);
+    const { call } = soapApp((api) => api.add(Say, echo), { soap: { include } });
+    for (const version of [V12, V12, V12]) await call(say('hi'), version).expect(200);
+    expect(include).toHaveBeenCalledTimes(1);
+  });
+
   test('an operation that is added after the first message is served', async () => {
     class Late {}
     const { call, api } = soapApp((api) => api.add(Say, echo));
@@ -201,7 +208,14 @@ describe.each([
 });
 
 describe('what binds on a route but is outside the schema is refused, so that a handler can send it back', () => {
+  class Cat {
+    @Xml({ name: 'Species' }) @Allow() kind?: string;
+    @IsInt() lives!: number;
+  }
   class Wide {
+    @IsOptional()
+    @Type(() => Object, { discriminator: { property: 'kind', subTypes: [{ name: 'cat', value: Cat }] } })
+    pet?: unknown;
     @IsOptional() @IsInt() id?: number;
     @IsOptional() @IsDate() at?: Date;
     @IsOptional() @IsArray() @Type(() => Number) flat?: number[];
@@ -210,6 +224,7 @@ describe('what binds on a route but is outside the schema is refused, so that a 
 
   test.each([
     ['<id>1e21</id>', 'id'],
+    ['<pet><Species>cat</Species><lives>1e21</lives></pet>', 'pet.lives'],
     ['<at>9999-12-31T23:00:00-05:00</at>', 'at'],
     ['<flat><ArrayOfInt><int>1</int></ArrayOfInt></flat>', 'flat[0]'],
     ['<either><entry key="a">1</entry></either>', 'either'],

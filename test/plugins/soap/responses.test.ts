@@ -53,6 +53,13 @@ test.each([
   expect([response.status, written(response)]).toEqual([200, element]);
 });
 
+test.each([
+  ['a redirect', HttpResult.redirect('/elsewhere', 307), 307, ''],
+  ['text with a type of its own', new HttpResult('<own/>', { headers: { 'Content-Type': 'text/xml' } }), 200, '<own/>'],
+])('%s is sent as it is', async (_, value, status, text) => {
+  expect(await answer(undefined, value)).toMatchObject({ status, text });
+});
+
 test('`naming` and `omitNulls` hold', async () => {
   const response = await answer(User, { firstName: 'Jo', born: null }, { naming: 'snake_case', omitNulls: true });
   expect(written(response)).toBe('<GetResponse><first_name>Jo</first_name></GetResponse>');
@@ -60,6 +67,7 @@ test('`naming` and `omitNulls` hold', async () => {
 
 test.each([
   [{ id: 1.5 }, '"id" that is no long'],
+  [{ id: 2 ** 63 }, '"id" that is no long'],
   [{ firstName: {} }, '"firstName" that is no string'],
   [{ born: 'soon' }, '"born" that is no dateTime'],
   [{ level: 3 }, '"level" that is no Level'],

@@ -108,7 +108,7 @@ describe('the schema', () => {
   test('describes variants with no common base, mixed content, converters and a raw message', async () => {
     class Money {}
     class Word {
-      @Allow() kind?: string;
+      @Xml({ name: 'Sort' }) @Allow() kind?: string;
       @Xml({ as: 'text' }) @IsString() text!: string;
       @Xml({ as: 'attribute' }) @Allow() hint?: unknown;
       @Xml({ as: 'attribute' }) @Type(() => Money) @IsString() cost!: Money;
@@ -122,7 +122,9 @@ describe('the schema', () => {
     }
     const converters = [{ type: Money, parse: () => new Money(), format: String }];
     const schema = await schemaOf((api) => api.add(Write, () => 1).add(Forward, () => 1), { converters });
-    expect(schema).toContain('<complexType name="WordOrLine" abstract="true" mixed="true">');
+    expect(schema).toContain(
+      '<complexType name="WordOrLine" abstract="true" mixed="true"><sequence><element name="Sort"',
+    );
     expect(schema).toContain(
       '<complexType name="Word" mixed="true"><complexContent><extension base="WordOrLine"><sequence/>' +
         '<attribute name="hint" type="string"/><attribute name="cost" type="string" use="required"/>',
