@@ -1,6 +1,7 @@
 import { BUILT_IN_FORMATS } from '../formats/built-in';
 import type { Format } from '../formats/format';
 import { suffixesOf } from '../formats/registry';
+import { noteConverter } from '../model/check-dto';
 import type { Limits } from '../model/limits';
 import { checkOptions, readLimits } from './option-checks';
 import type { Options } from './options';
@@ -52,6 +53,7 @@ function partsOf(options: Options, caller: string, plugin?: string): Part[] {
   const given = [...(consumes ?? []), ...(produces ?? [])].filter((choice) => typeof choice !== 'string');
   const formats = [...new Set([...(rest.formats ?? []), ...given])];
   formats.forEach(remember);
+  for (const { type } of rest.converters ?? []) noteConverter(type);
   const part: Part = {
     ...rest,
     formats: formats.length > 0 ? formats : undefined,

@@ -50,6 +50,11 @@ export class RequestState {
     this.pinned = plan.settings;
   }
 
+  /** Ends a route's options, when the request leaves it unanswered. */
+  unpin(): void {
+    this.plan = this.pinned = undefined;
+  }
+
   /** What writing a response needs. */
   answer(settings = this.settings): Answer {
     const { req, res, plan } = this;

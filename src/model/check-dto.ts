@@ -1,8 +1,23 @@
-import { propertyAnnotationsOf } from './annotations';
-import { leafOf, shapesIn, type Property, type Shape } from './shape';
+import { lineageOf, propertyAnnotationsOf } from './annotations';
+import { leafOf, shapesIn, type Class, type Property, type Shape } from './shape';
 
 const NO_DECORATORS =
   'has fields but no decorators, so a request would fill nothing. Give each property a validator or @Expose()';
+
+const converted = new WeakSet<Class>();
+
+/** Notes that some app of this process has a converter for a class. It binds nothing: it only holds back an error. */
+export function noteConverter(type: Class): void {
+  converted.add(type);
+}
+
+/** Whether the app around a route may yet turn out to have a converter for the class. Bare fields are a forgotten DTO. */
+function mayBeValueClass(type: Class): boolean {
+  // Every class has `length`, `name` and `prototype`, and every prototype `constructor`.
+  const hasMethods = (one: Class): boolean =>
+    Reflect.ownKeys(one).length + Reflect.ownKeys(one.prototype as object).length > 4;
+  return lineageOf(type).some((one) => converted.has(one) || one.length > 0 || hasMethods(one));
+}
 
 function faultOf(property: Property, shape: Shape, complete: boolean): string | undefined {
   const { type, rules, transformed, wrapper, name, from, xml } = property;
@@ -24,10 +39,11 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
       'decorators use another copy of class-transformer than express-dto-binder does: bundle or install only one'
     );
   }
-  if (!complete) return undefined;
-  if (annotations?.wrapper && !wrapper) return `is in ${annotations.wrapper.name}, which is not in the wrappers option`;
-  if (leaf.kind === 'object' && leaf.shape.opaque && !transformed) {
-    return `is a ${leaf.shape.name}, which ${NO_DECORATORS}, or give the class a converter`;
+  if (complete && annotations?.wrapper && !wrapper) {
+    return `is in ${annotations.wrapper.name}, which is not in the wrappers option`;
+  }
+  if (leaf.kind === 'object' && leaf.shape.opaque && !transformed && (complete || !mayBeValueClass(leaf.shape.type))) {
+    return `is a ${leaf.shape.name}, which ${NO_DECORATORS}, or give the class a converter before the route is declared`;
   }
   return undefined;
 }

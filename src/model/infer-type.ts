@@ -47,6 +47,8 @@ function containerOf(clues: TypeClues, own: RuleEvidence): Container | undefined
 /** `@Type` wins, but a validator can narrow it: `Number` to an integer, or to an enum. */
 function narrowed(explicit: ValueType | undefined, byRules: ValueType | undefined): ValueType | undefined {
   if (!explicit || !byRules) return explicit ?? byRules;
+  // No instance passes a scalar's validator. `@Type(() => ObjectId) @IsMongoId()` has always bound a string.
+  if (explicit.kind === 'object') return byRules;
   const narrows = byRules.kind === 'enum' && (explicit.kind === 'number' || explicit.kind === 'string');
   return narrows || byRules.kind === explicit.kind ? byRules : explicit;
 }

@@ -188,7 +188,7 @@ export class Projector {
   private knownOf(value: object): Known | undefined {
     const type = (Object.getPrototypeOf(value) as object | null)?.constructor as Class | undefined;
     if (type === this.lastClass) return this.lastKnown;
-    if (!type || isPlainObject(value)) return undefined;
+    if (typeof type !== 'function' || type === Object || isPlainObject(value)) return undefined;
     let known = this.known.get(type);
     if (!known) {
       const { model } = this;

@@ -2,7 +2,7 @@ import { Expose, Type } from 'class-transformer';
 import { IsArray, IsString, ValidateNested } from 'class-validator';
 import { bind, From, handle, HttpError, MessageBody, RequestStream, Returns, Route } from 'express-dto-binder';
 import { Upload, UseFilter, Wrapped, Xml } from 'express-dto-binder';
-import { binderFor } from '../support';
+import { appWith, binderFor } from '../support';
 
 class Plain {
   name = '';
@@ -39,12 +39,16 @@ describe('an unusable DTO throws when its route is declared', () => {
   class ListAttribute {
     @Xml({ as: 'attribute' }) @IsArray() items!: string[];
   }
+  class HoldsPlain {
+    @Type(() => Plain) value!: Plain;
+  }
   class Outer {
     @Type(() => SameName) inner!: SameName;
   }
 
   test.each([
     [Plain, /Plain has fields but no decorators.*experimentalDecorators/],
+    [HoldsPlain, /HoldsPlain.value is a Plain, which has fields but no decorators/],
     [TwoBodies, /TwoBodies.b cannot take the body/],
     [PinnedBody, /cannot have @From/],
     [BodyAndFile, /BodyAndFile.file can get nothing from the body/],
@@ -65,8 +69,11 @@ describe('an unusable DTO throws when its route is declared', () => {
 });
 
 describe("what depends on the app's options is a logged 500 at the first request", () => {
+  class Money {
+    constructor(readonly cents: number) {}
+  }
   class NeedsConverter {
-    @Type(() => Plain) value!: Plain;
+    @Type(() => Money) value!: Money;
   }
   class NeedsWrapper {
     @Wrapped(Plain) value!: Plain;
@@ -103,4 +110,32 @@ describe('a decorator that is used wrongly says how', () => {
   ])('%s', (use, message) => {
     expect(use).toThrow(message);
   });
+});
+
+test('a class of bare fields is no error once a converter for it is known', async () => {
+  class Slug {
+    text = '';
+  }
+  class Dto {
+    @Type(() => Slug) slug!: Slug;
+  }
+  const parse = (text) => Object.assign(new Slug(), { text });
+  const { client } = appWith(
+    (app) =>
+      app.get(
+        '/',
+        handle(Dto, ({ slug }) => slug.text),
+      ),
+    { converters: [{ type: Slug, parse, format: String }] },
+  );
+  await client.get('/?slug=a').expect('"a"');
+});
+
+test("a foreign class under a string's validator binds the string, as it always has", async () => {
+  class Dto {
+    @Type(() => Plain) @IsString() id!: unknown;
+  }
+  const { client, bound } = binderFor(Dto);
+  await client.get('/?id=abc').expect(204);
+  expect(bound.dto!.id).toBe('abc');
 });
