@@ -1,4 +1,6 @@
 // The library without its plugins. The plugins import it from here, so they can use nothing that users cannot.
+import './middleware/decorator-hint';
+
 export { HttpError } from './errors/http-error';
 export type { FieldError, HttpErrorOptions } from './errors/http-error';
 

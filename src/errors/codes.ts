@@ -5,6 +5,7 @@ export const STATUS_OF = {
   MalformedQuery: 400,
   MalformedPath: 400,
   InvalidEncoding: 400,
+  InvalidMethodOverride: 400,
   RequestAborted: 400,
   TooDeep: 400,
   TooManyFields: 400,
