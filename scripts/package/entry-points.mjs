@@ -1,20 +1,22 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt, run } from './command.mjs';
-import { ENTRY_POINTS, MANIFEST } from './project.mjs';
+import { run } from './command.mjs';
+import { ENTRY_POINTS, MANIFEST, TSX } from './project.mjs';
 import { check } from './report.mjs';
 
-/** The entry points that stand on an optional peer. */
-const PEER_OF = { [`${MANIFEST.name}/msgpack`]: 'msgpackr', [`${MANIFEST.name}/protobuf`]: 'protobufjs' };
+/** The entry points that load an optional peer. The one for protobuf takes only types from its own. */
+const PEER_OF = { [`${MANIFEST.name}/msgpack`]: 'msgpackr' };
 
-export async function checkEntryPoints(label, { folder }) {
+export async function checkEntryPoints(label, project) {
   await check(`${label}: require and import give the same exports at every entry point`, () =>
-    run(folder, process.execPath, 'same-exports.mjs', ...ENTRY_POINTS),
+    run(project.folder, process.execPath, 'same-exports.mjs', ...ENTRY_POINTS),
   );
+  await check(`${label}: the plugins work`, () => project.assertWorks('built/plugins.js', '--explorer'));
 }
 
-export async function checkWithoutOptionalPeers(label, { folder }) {
+export async function checkWithoutOptionalPeers(label, project) {
+  const { folder } = project;
   await check(`${label}: no optional peer is installed`, () => {
     const installed = (name) => existsSync(join(folder, 'node_modules', name));
     assert.deepEqual(Object.keys(MANIFEST.peerDependenciesMeta).filter(installed), []);
@@ -23,10 +25,14 @@ export async function checkWithoutOptionalPeers(label, { folder }) {
     run(folder, process.execPath, 'same-exports.mjs', ...ENTRY_POINTS.filter((name) => !PEER_OF[name])),
   );
   for (const [name, peer] of Object.entries(PEER_OF)) {
-    await check(`${label}: ${name} names the peer that it lacks`, async () => {
-      const { ok, output } = await attempt(folder, process.execPath, '--require', name, '--eval', '0');
-      assert.match(output, new RegExp(`Error: .*${peer}`));
-      assert.equal(ok, false);
-    });
+    await check(`${label}: ${name} names the peer that it lacks`, () =>
+      project.assertRefused(new RegExp(`Error: .*${peer}`), '--require', name, '--eval', '0'),
+    );
   }
+  await check(`${label}: the plugins work, and the explorer names its peer`, () =>
+    project.assertWorks(...TSX, 'plugins.ts'),
+  );
+  await check(`${label}: the same in an esbuild bundle`, async () =>
+    project.assertWorks(await project.bundle('plugins.ts', 'cjs')),
+  );
 }

@@ -1,28 +1,16 @@
-import assert from 'node:assert/strict';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt, run } from './command.mjs';
+import { run } from './command.mjs';
 import { TSX } from './project.mjs';
 import { check } from './report.mjs';
-
-async function assertRefused({ folder }, message, ...args) {
-  const { ok, output } = await attempt(folder, process.execPath, ...args);
-  assert.match(output, message);
-  assert.equal(ok, false);
-}
-
-/** shop.ts asserts for itself, and prints this once it has. */
-async function assertShopWorks({ folder }, ...args) {
-  assert.equal(await run(folder, process.execPath, ...args), 'The shop works\n');
-}
 
 /** The decorators' metadata must be found under every toolchain: a lost `@Exclude` would leak. */
 export async function checkMetadata(label, project) {
   const honours = `${label}: @Expose, @Exclude and @Type hold`;
-  await check(`${honours} under tsc`, () => assertShopWorks(project, 'built/shop.js'));
+  await check(`${honours} under tsc`, () => project.assertWorks('built/shop.js'));
   for (const flags of [[], ['--main-fields=module,main'], ['--main-fields=module,main', '--minify']]) {
     await check(`${honours} in a bundle ${flags.join(' ')}`.trim(), async () =>
-      assertShopWorks(project, await project.bundle('shop.ts', 'cjs', ...flags)),
+      project.assertWorks(await project.bundle('shop.ts', 'cjs', ...flags)),
     );
   }
 }
@@ -32,8 +20,7 @@ export async function checkMistakes(label, project) {
     const copyIn = (...path) => join(project.folder, ...path, 'node_modules', 'class-transformer');
     await run(project.folder, process.execPath, ...TSX, 'two-copies/main.ts');
     cpSync(copyIn(), copyIn('two-copies', 'models'), { recursive: true });
-    await assertRefused(
-      project,
+    await project.assertRefused(
       /TypeError: User was decorated by another copy of class-transformer/,
       ...TSX,
       'two-copies/main.ts',
@@ -44,7 +31,7 @@ export async function checkMistakes(label, project) {
   for (const file of ['forgotten/route.ts', 'forgotten/property.ts']) {
     await check(`${label}: without experimentalDecorators, ${file} says so`, async () => {
       const bundle = await project.bundle(file, 'cjs', '--tsconfig=tsconfig.forgotten.json');
-      await assertRefused(project, /TypeError: @\w+ .*Set "experimentalDecorators": true/, bundle);
+      await project.assertRefused(/TypeError: @\w+ .*Set "experimentalDecorators": true/, bundle);
     });
   }
 }

@@ -26,8 +26,10 @@ export class Project {
     mkdirSync(folder);
     cpSync(join(import.meta.dirname, 'programs'), folder, { recursive: true });
     project.write('package.json', JSON.stringify({ name: 'app', private: true }));
-    mkdirSync(join(folder, 'esm'));
-    project.write('esm/package.json', JSON.stringify({ type: 'module' }));
+    for (const path of ['esm', 'built/esm']) {
+      mkdirSync(join(folder, path), { recursive: true });
+      project.write(`${path}/package.json`, JSON.stringify({ type: 'module' }));
+    }
     for (const file of ['app.ts', 'esm/app.ts']) project.write(file, readmeExample());
     const options = { target: 'ES2022', module: 'node16', types: ['node'], strict: true, experimentalDecorators: true };
     project.write('tsconfig.json', JSON.stringify({ compilerOptions: { ...options, ...compilerOptions } }));
@@ -46,6 +48,18 @@ export class Project {
 
   versionOf(name) {
     return JSON.parse(readFileSync(join(this.folder, 'node_modules', name, 'package.json'), 'utf8')).version;
+  }
+
+  /** Runs one of programs/, which assert for themselves. */
+  async assertWorks(...args) {
+    assert.equal(await run(this.folder, process.execPath, ...args), 'It works\n');
+  }
+
+  /** Runs Node, which must fail with this message. */
+  async assertRefused(message, ...args) {
+    const { ok, output } = await attempt(this.folder, process.execPath, ...args);
+    assert.match(output, message);
+    assert.equal(ok, false);
   }
 
   /** Compiles into built/. Our declarations are checked too. Those of class-validator 0.14.0 have errors of their own. */

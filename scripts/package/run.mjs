@@ -39,7 +39,7 @@ async function checkNewest(tarball) {
 async function checkOldest(tarball) {
   const label = 'Express 4, class-validator 0.14.0';
   const oldest = ['express@4.18.0', '@types/express@4', 'class-validator@0.14.0', 'msgpackr@1', 'protobufjs@7'];
-  const packages = [tarball, ...oldest, ...developedWith('class-transformer', '@types/node')];
+  const packages = [tarball, ...oldest, ...developedWith('class-transformer', 'swagger-ui-dist', '@types/node')];
   const versions = { express: /^4\./, '@types/express': /^4\./, 'class-validator': /^0\.14\.0$/ };
   const project = await install(label, 'oldest', packages, versions);
   if (!project) return;

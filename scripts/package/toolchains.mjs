@@ -6,7 +6,7 @@ import { check } from './report.mjs';
 export async function checkTsc(label, project) {
   const imports = ENTRY_POINTS.map((name, index) => `export * as entry${index} from '${name}';\n`).join('');
   for (const file of ['entries.ts', 'esm/entries.ts']) project.write(file, imports);
-  const files = ['app.ts', 'esm/app.ts', 'entries.ts', 'esm/entries.ts', 'shop.ts'];
+  const files = ['app.ts', 'esm/app.ts', 'entries.ts', 'esm/entries.ts', 'shop.ts', 'plugins.ts'];
   if (!(await check(`${label}: tsc compiles the example and every entry point`, () => project.compile(files)))) return;
   await check(`${label}: tsc, by require`, () => assertExampleWorks(project, 'built/app.js'));
   await check(`${label}: tsc, by import`, () => assertExampleWorks(project, 'built/esm/app.js'));

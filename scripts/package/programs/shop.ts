@@ -1,12 +1,10 @@
 // A server and its typed client on one DTO file. Each value shows whether one of class-transformer's decorators was seen.
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import type { AddressInfo } from 'node:net';
 import { Exclude, Expose, Type } from 'class-transformer';
 import { IsOptional, IsString } from 'class-validator';
-import express from 'express';
 import { services } from 'express-dto-binder';
 import { createClient, HttpError, Returns, Route } from 'express-dto-binder/client';
+import { serve } from './serve';
 
 class Account {
   @Expose({ name: 'user_name' }) name!: string;
@@ -37,19 +35,8 @@ async function useShop(baseUrl: string): Promise<void> {
   await assert.rejects(client.post(new SignUp()), HttpError);
 }
 
-async function main(): Promise<void> {
-  const api = services();
-  api.add(SignUp, ({ name, since, role = 'guest' }) =>
-    Object.assign(new Account(), { name: `${name} (${role})`, since: new Date(since.getTime()), password: 'secret' }),
-  );
-  const server = express().use(api).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  try {
-    await useShop(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-  } finally {
-    server.close().closeAllConnections();
-  }
-  console.log('The shop works');
-}
+const api = services().add(SignUp, ({ name, since, role = 'guest' }) =>
+  Object.assign(new Account(), { name: `${name} (${role})`, since: new Date(since.getTime()), password: 'secret' }),
+);
 
-void main();
+void serve(api, useShop);
