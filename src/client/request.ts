@@ -31,12 +31,8 @@ export function buildRequest(
   options: SendOptions,
 ): Request {
   const body = layout.body && bodyOf(layout.body, layout.shape, contract);
-  const request = new Request(layout.url, {
-    method: layout.verb,
-    body: body?.content,
-    signal: options.signal,
-    duplex: 'half',
-  });
+  const init = { method: layout.verb, body: body?.content, signal: options.signal, duplex: 'half' as const };
+  const request = new Request(layout.url, init);
   const { headers } = request;
   // What `fetch` does not know as a stream, it sends as the text "[object ReadableStream]".
   if (body?.streamedFrom && headers.has('Content-Type')) {
