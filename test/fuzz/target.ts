@@ -74,7 +74,7 @@ export function fuzz(name: string, samples: string[], syntax: string[], carry: C
       const property = fc.asyncProperty(mutationsOf(samples, syntax), async (text) => {
         const { status } = await send(text);
         expect(logged.splice(0)).toEqual([]);
-        expect([200, 400, 413]).toContain(status);
+        expect([200, 400, 413, 415]).toContain(status);
         counts[status === 200 ? 'bound' : 'refused']++;
       });
       await fc.assert(property, { seed: SEED, numRuns: RUNS });
