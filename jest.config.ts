@@ -31,6 +31,7 @@ function project(displayName: string, emitDecoratorMetadata: boolean, testMatch:
 const config: Config = {
   testTimeout: 30_000,
   collectCoverageFrom: ['src/**/*.ts'],
+  coverageReporters: ['text-summary', 'html'],
   coverageThreshold: { global: { branches: 95 } },
   projects: [
     project('tsc', true, ['<rootDir>/test/**/*.test.ts']),
