@@ -1,5 +1,6 @@
 import type { RequestHandler } from 'express';
-import { HttpError, type ServiceHost } from '../../public';
+import { refusal } from '../../errors/http-error';
+import type { ServiceHost } from '../../public';
 import { addressOf } from './address';
 
 const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
@@ -11,7 +12,7 @@ export function methodOverride(host: ServiceHost): RequestHandler {
     // A request that only passes through this router keeps its verb.
     if (!verb || (host.routesOf(req).length === 0 && !addressOf(req, host))) return next();
     if (!VERBS.includes(verb))
-      throw new HttpError(400, 'InvalidMethodOverride', `X-Http-Method-Override must be one of: ${VERBS.join(', ')}`);
+      throw refusal('InvalidMethodOverride', `X-Http-Method-Override must be one of: ${VERBS.join(', ')}`);
     req.method = verb;
     next();
   };
