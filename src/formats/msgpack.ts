@@ -1,24 +1,19 @@
-import { Packr, Unpackr } from 'msgpackr';
-import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
-import { tooDeep } from '../model/limits';
+import { Packr, Unpackr, type Options } from 'msgpackr';
+import { setKey, type PlainObject } from '../model/plain-data';
 import type { Format } from './format';
+import { checkStructure } from './msgpack/structure';
 
-/**
- * Makes plain data of what the decoder gave. msgpackr's extensions can also make errors, patterns, sets and cycles; the
- * first three are refused, and a cycle meets the limit on depth.
- */
-function plainOf(value: unknown, depth: number, level: number, seen: Set<object>): unknown {
+/** Makes of the decoder's result what JSON would have given. */
+function plainOf(value: unknown): unknown {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (typeof value !== 'object' || value === null || value instanceof Date || value instanceof Uint8Array) return value;
-  if (level > depth) throw tooDeep(depth);
-  // One object in many places would multiply the work for each level.
-  if (seen.size === seen.add(value).size) throw new SyntaxError('References are not taken');
-  if (Array.isArray(value)) return value.map((item) => plainOf(item, depth, level + 1, seen));
-  if (!(value instanceof Map) && !isPlainObject(value)) throw new SyntaxError('Only the timestamp extension is taken');
+  if (Array.isArray(value)) return value.map((item) => plainOf(item) ?? null);
+  if (!(value instanceof Map)) return value;
   const object: PlainObject = {};
-  for (const [key, item] of value instanceof Map ? (value as Map<unknown, unknown>) : Object.entries(value)) {
-    if (typeof key === 'object') throw new SyntaxError("A map's key must be a string or a number");
-    setKey(object, `${key as string}`, plainOf(item, depth, level + 1, seen));
+  for (const [key, item] of value as Map<unknown, unknown>) {
+    if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') {
+      throw new SyntaxError("A map's key must be a string or a number");
+    }
+    if (item !== undefined) setKey(object, String(key), plainOf(item));
   }
   return object;
 }
@@ -31,7 +26,11 @@ function plainOf(value: unknown, depth: number, level: number, seen: Set<object>
  * app.use(binding({ formats: [msgpack()] }));
  */
 export function msgpack(): Format {
-  const packr = new Packr({ useRecords: false, variableMapSize: true, largeBigIntToString: true });
+  // In a projected value, `toJSON` can only be a key of data.
+  const options = { useRecords: false, variableMapSize: true, largeBigIntToString: true, useToJSON: false };
+  const packr = new Packr(options satisfies Options);
+  // As objects, maps would lose a key named `__proto__`.
+  const unpackr = new Unpackr({ useRecords: false, mapsAsObjects: false });
   return {
     name: 'msgpack',
     mediaTypes: ['application/msgpack', 'application/x-msgpack', 'application/vnd.msgpack'],
@@ -39,17 +38,9 @@ export function msgpack(): Format {
     rich: true,
     checksDepth: true,
     readBytes(bytes, { limits }) {
-      let value: unknown;
-      try {
-        // A decoder remembers record definitions, so each body gets its own. Maps stay Maps, so that any key is data.
-        value = new Unpackr({ useRecords: false, mapsAsObjects: false, structuredClone: false }).unpack(bytes);
-      } catch (cause) {
-        // Its messages quote the body.
-        throw cause instanceof RangeError && /call stack/.test(cause.message)
-          ? tooDeep(limits.depth)
-          : new Error('Malformed', { cause });
-      }
-      return plainOf(value, limits.depth, 1, new Set());
+      checkStructure(bytes, limits.depth);
+      // The decoder leaves a property of its own on what it reads, so it gets a view and not the request's buffer.
+      return plainOf(unpackr.unpack(bytes.subarray()));
     },
     write: (value) => packr.pack(value),
   };

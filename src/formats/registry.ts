@@ -85,3 +85,10 @@ export function chooseFormats(
   });
   return chosen ? [...new Set(chosen)] : able;
 }
+
+/** The format of a media type. One that ends in `+json` or `+xml` goes with JSON or XML. */
+export function stackFor(mediaType: string, stacks: readonly FormatStack[]): FormatStack | undefined {
+  const exact = stacks.find((stack) => stack.mediaTypes.includes(mediaType));
+  const syntax = exact ? undefined : /\+(json|xml)$/.exec(mediaType)?.[1];
+  return syntax ? stacks.find((stack) => stack.names.includes(syntax)) : exact;
+}
