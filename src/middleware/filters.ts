@@ -1,5 +1,7 @@
+import { HttpError } from '../errors/http-error';
 import { hasAnswered } from '../response/answered';
 import { HttpResult } from '../response/http-result';
+import { closeWithResponse } from '../response/open-streams';
 import { writeValue } from '../response/write-value';
 import { contextOf } from './context';
 import type { Context, Filter } from './options';
@@ -13,8 +15,11 @@ export async function endedByFilter(
 ): Promise<boolean> {
   for (const filter of filters) {
     const result = await step(filter, contextOf(state.res));
+    // A guard that forgot its `throw` must not let the request through.
+    if (result instanceof HttpError) throw result;
     if (hasAnswered(state.res)) return true;
     if (!(result instanceof HttpResult)) continue;
+    closeWithResponse(result, state.res);
     // It is not the handler's value, so `@Returns` does not describe it.
     await writeValue({ ...state.answer(), type: undefined }, result);
     return true;
@@ -31,7 +36,10 @@ export async function filterResult(
   for (const filter of filters.toReversed()) {
     if (hasAnswered(res)) break;
     const replaced = await filter.onResult?.(value, contextOf(res));
-    if (replaced !== undefined) value = replaced;
+    // `({ res }) => res.set(…)` gives `res` without meaning to.
+    if (replaced === undefined || replaced === value || replaced === res) continue;
+    closeWithResponse(replaced, res);
+    value = replaced;
   }
   return value;
 }

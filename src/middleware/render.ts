@@ -12,7 +12,8 @@ export function renderFormat(render: NonNullable<Options['render']>): Format {
     async write(value, context) {
       const res = context.response as Response;
       const rendered = await render(value, contextOf(res), context.error);
-      if (typeof rendered !== 'object') return rendered ?? context.fallback();
+      if (typeof rendered === 'string') return rendered;
+      if (!rendered) return context.fallback();
       // Express reads its own settings from a view's locals, so data never goes there unasked.
       return new Promise<string>((resolve, reject) => {
         res.render(rendered.view, rendered.locals ?? { value }, (error, html) =>

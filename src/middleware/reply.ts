@@ -1,32 +1,49 @@
-import { Readable } from 'node:stream';
 import type { Response } from 'express';
+import { isThenable } from '../model/plain-data';
 import { hasAnswered } from '../response/answered';
-import { HttpResult } from '../response/http-result';
+import { contentOf, HttpResult } from '../response/http-result';
+import { closeWithResponse } from '../response/open-streams';
 import { writeValue } from '../response/write-value';
 import { answerError } from './answer-error';
 import { filterResult } from './filters';
 import { asError } from './raw-handlers';
 import { stateOf, type RequestState } from './state';
 
-function write(state: RequestState, value: unknown): void | Promise<void> {
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** True if `outer` holds `value` one or two properties down. A copy of `value` that refers back to it does not count. */
+function encloses(outer: unknown, value: unknown): boolean {
+  if (outer === value || !isObject(value)) return false;
+  const membersOf = (holder: unknown): unknown[] =>
+    isObject(holder) && !Array.isArray(holder) && !ArrayBuffer.isView(holder) ? Object.values(holder) : [];
+  const own = membersOf(value);
+  return membersOf(outer).some(
+    (member) => member === value || (!own.includes(member) && membersOf(member).includes(value)),
+  );
+}
+
+/** `original` is the handler's value, before any filter. */
+function write(state: RequestState, value: unknown, original = value): void | Promise<void> {
   const { res } = state;
-  const inner: unknown = value instanceof HttpResult ? value.value : value;
-  if (value === res || hasAnswered(res)) {
-    // A stream that nobody is going to read would keep its file open.
-    if (inner instanceof Readable && inner.readableFlowing === null) inner.destroy();
-    return;
-  }
+  if (value === res || hasAnswered(res)) return;
   const answer = state.answer();
+  const { type } = answer;
+  if (!type) return writeValue(answer, value);
   // `@Returns` describes success.
-  const failed = (value instanceof HttpResult ? (value.status ?? res.statusCode) : res.statusCode) >= 400;
-  return writeValue(failed ? { ...answer, type: undefined } : answer, value);
+  const status = value instanceof HttpResult ? (value.status ?? res.statusCode) : res.statusCode;
+  if (status >= 400) return writeValue({ ...answer, type: undefined }, value);
+  const content = contentOf(original);
+  if (!encloses(contentOf(value), content)) return writeValue(answer, value);
+  return writeValue({ ...answer, type: undefined, enclosed: { value: content, type } }, value);
 }
 
 /** Filters a handler's value and writes it. */
 export function respond(state: RequestState, value: unknown): void | Promise<void> {
+  if (value instanceof Error) throw value;
+  closeWithResponse(value, state.res);
   const filters = state.plan?.filters ?? state.settings.all('filters');
   if (filters.length === 0) return write(state, value);
-  return filterResult(state, filters, value).then((filtered) => write(state, filtered));
+  return filterResult(state, filters, value).then((filtered) => write(state, filtered, value));
 }
 
 /**
@@ -39,9 +56,10 @@ export function respond(state: RequestState, value: unknown): void | Promise<voi
 export async function reply(res: Response, value?: unknown): Promise<void> {
   const state = stateOf(res.req, res);
   try {
-    await respond(state, await value);
+    await respond(state, isThenable(value) ? await value : value);
   } catch (error) {
     const { next } = state.req;
+    // Express has no `next` once the request has left the app's last router.
     if (next) next(asError(error));
     else await answerError(error, state, state.settings);
   }

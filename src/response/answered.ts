@@ -11,8 +11,15 @@ export function watchForAnswer(res: Response): void {
   for (const name of LATE_METHODS) {
     const original = Reflect.get(res, name) as (...args: unknown[]) => void;
     res[name] = (...args: unknown[]): void => {
-      // With a callback, `render` only hands over the text.
-      if (name !== 'render' || typeof args.at(-1) !== 'function') pending.add(res);
+      const done = args.at(-1);
+      pending.add(res);
+      // A callback gets the last word: it may answer, or hand the text or the error back to the handler.
+      if (typeof done === 'function') {
+        args[args.length - 1] = (...results: unknown[]): void => {
+          pending.delete(res);
+          Reflect.apply(done, undefined, results);
+        };
+      }
       original.apply(res, args);
     };
   }

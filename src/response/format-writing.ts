@@ -24,6 +24,8 @@ export interface Answer {
   readonly type: ValueType | undefined;
   /** The request's DTO. */
   readonly dto: Shape | undefined;
+  /** The handler's value and its declared type, where a filter has put it into an envelope. */
+  readonly enclosed?: { readonly value: unknown; readonly type: ValueType };
 }
 
 /** What is to be written, as formats are asked about it. */
@@ -38,24 +40,30 @@ export interface Subject {
 export class Writing implements WriteContext {
   readonly type: ValueType;
   readonly error: HttpError | undefined;
-  readonly mediaType: string;
   readonly response: Response;
   source: unknown;
   private projection!: Projection;
-  /** The writer whose turn it is. */
-  private turn = 0;
 
   constructor(
     private readonly answer: Answer,
     private readonly subject: Subject,
     private readonly choice: Choice,
     private readonly writers: readonly Format[],
+    /** A writer and the ones that it falls back to share this, so that any of them can change the type. */
+    private readonly label = { mediaType: choice.mediaType },
   ) {
     this.type = subject.type;
     this.source = subject.source;
     this.error = subject.error;
-    this.mediaType = choice.mediaType;
     this.response = answer.res;
+  }
+
+  get mediaType(): string {
+    return this.label.mediaType;
+  }
+
+  set mediaType(mediaType: string) {
+    this.label.mediaType = mediaType;
   }
 
   get request(): Response['req'] {
@@ -79,7 +87,7 @@ export class Writing implements WriteContext {
     const { request, answer, subject, choice } = this;
     // A link is a GET, and cannot say `format` where the DTO has a field of that name.
     if (request.method !== 'GET' || answer.dto?.find('format')) return [];
-    const [, page = '', search] = /([^/?]*)(?:\?(.*))?$/.exec(request.originalUrl.replace(/^[^?]*\//, '')) ?? [];
+    const [, page = '', search] = /^([^?]*)(?:\?(.*))?/.exec(request.originalUrl.replace(/^[^?]*\//, ''))!;
     const path = answer.wish.suffix === undefined ? '' : `./${page.slice(0, -answer.wish.suffix.length - 1)}`;
     const kept = search?.split('&').filter((pair) => pair !== '' && !/^format(=|$)/i.test(pair)) ?? [];
     return answer.options.offer.stacks
@@ -92,8 +100,10 @@ export class Writing implements WriteContext {
   }
 
   fallback(): Written | Promise<Written> {
-    if (++this.turn < this.writers.length) return this.write();
-    throw new Error(`The format "${this.choice.stack.name}" replaces no writer that it could fall back to`);
+    const { answer, subject, choice, writers, source, label } = this;
+    if (source === undefined) throw new Error('writeItems cannot fall back. Decline the list with canWrite instead');
+    if (writers.length > 1) return new Writing(answer, { ...subject, source }, choice, writers.slice(1), label).write();
+    throw new Error(`The format "${choice.stack.name}" replaces no writer that it could fall back to`);
   }
 
   write(): Written | Promise<Written> {
@@ -112,8 +122,10 @@ export class Writing implements WriteContext {
   }
 
   private begin(): Format {
-    const format = this.writers[this.turn]!;
-    this.projection = { shapes: format.rich ? new WeakMap() : undefined, cuts: this.type !== UNDECLARED };
+    const format = this.writers[0]!;
+    const { enclosed } = this.answer;
+    const cuts = this.type !== UNDECLARED || enclosed !== undefined;
+    this.projection = { shapes: format.rich ? new WeakMap() : undefined, cuts, enclosed };
     return format;
   }
 }

@@ -4,7 +4,7 @@ import { create as contentDisposition } from 'content-disposition';
 export interface ResultOptions {
   /** Default: what is set on `res`, which starts as 200. */
   status?: number;
-  /** With a Content-Type among them, text, bytes and streams are sent as they are. */
+  /** With a Content-Type among them, text, bytes and streams are sent as they are, and other values in that format. */
   headers?: Readonly<Record<string, string | number | readonly string[]>>;
 }
 
@@ -46,21 +46,24 @@ export class HttpResult<T = unknown> {
 
   /**
    * A value that the browser saves under a name. Text, bytes and streams are sent as they are, as `type` or else as the
-   * name's extension says; any other value in the negotiated format.
+   * name's extension says. Any other value is written in that type's format if there is one, else in the negotiated one.
    *
    * @example
    * handle(GetInvoice, ({ id }) => HttpResult.download(createReadStream(pathOf(id)), 'Rechnung März.pdf'));
    */
   static download<T>(content: T, fileName: string, type?: string): HttpResult<T> {
-    const name =
-      wellFormed(fileName)
-        .replace(/^.*[/\\]/s, '')
-        .replace(/\p{Cc}/gu, '') || 'download';
+    // A change of writing direction can make `exe.txt` of `txt.exe`.
+    const last = wellFormed(fileName)
+      .split(/[/\\]/)
+      .at(-1)!
+      .replace(/[\p{Cc}\p{Bidi_Control}]/gu, '');
+    const name = /^[.\s]*$/.test(last) ? 'download' : last;
     const headers = { 'Content-Disposition': contentDisposition(name), ...(type && { 'Content-Type': type }) };
     return new Download(content, { headers }, name);
   }
 }
 
+/** What {@link HttpResult.download} makes. */
 export class Download<T> extends HttpResult<T> {
   constructor(
     content: T,
@@ -73,16 +76,5 @@ export class Download<T> extends HttpResult<T> {
 
 const wellFormed = (text: string): string => text.replace(/\p{Surrogate}/gu, '\uFFFD');
 
-/** These describe the connection that the answer came over, not the answer. */
-const HOP_BY_HOP = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade)$/;
-
-/** A `fetch` Response as a result. `fetch` has inflated its body, so the headers about the encoded bytes go. */
-export function relay(response: Response): HttpResult {
-  const inflated = response.type !== 'default' && response.headers.has('content-encoding');
-  const headers: Record<string, string | string[]> = {};
-  for (const [name, value] of response.headers) {
-    if (HOP_BY_HOP.test(name) || (inflated && /^content-(encoding|length)$/.test(name))) continue;
-    headers[name] = name === 'set-cookie' ? response.headers.getSetCookie() : value;
-  }
-  return new HttpResult(response.body ?? undefined, { status: response.status, headers });
-}
+/** The value inside any results. */
+export const contentOf = (value: unknown): unknown => (value instanceof HttpResult ? contentOf(value.value) : value);

@@ -1,25 +1,51 @@
 import { Blob } from 'node:buffer';
 import { extname } from 'node:path';
+import { Readable } from 'node:stream';
+import { ReadableStream } from 'node:stream/web';
+import type { Response } from 'express';
 import { refusal } from '../errors/http-error';
-import { classOfType } from '../formats/registry';
+import { classOfType, stackFor } from '../formats/registry';
 import { isAsyncIterable, isThenable } from '../model/plain-data';
 import type { Class } from '../model/shape';
-import { notAcceptable } from './accept';
+import { notAcceptable, type Choice } from './accept';
 import { firstWriting, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
-import { Download, HttpResult, relay } from './http-result';
+import { Download, HttpResult } from './http-result';
 import { UNDECLARED } from './projector';
+import { isFetchResponse, relay } from './relay';
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
 
+/** The results around a value, the outermost first. */
+type Results = readonly HttpResult[];
+
+const NO_RESULTS: Results = [];
+
 function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boolean): Subject {
-  if (isList) return { source, class: Array, type };
-  const own = source === null ? undefined : ((Object.getPrototypeOf(source) as object | null)?.constructor as Class);
-  const declared = type.kind === 'object' && !(source instanceof type.shape.type) ? type.shape.type : undefined;
-  return { source, class: source === null ? undefined : (declared ?? own ?? Object), type };
+  if (isList || source === null) return { source, class: isList ? Array : undefined, type };
+  const own = (Object.getPrototypeOf(source) as object | null)?.constructor as Class | undefined;
+  return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
 }
 
-function negotiate(answer: Answer, subject: Subject): Writing {
+/** The format that a result asks for, by its Content-Type or its file's name. */
+function fixedChoice({ res, options }: Answer, results: Results): Choice | undefined {
+  const download = results.find((result) => result instanceof Download);
+  const namesType = results.some(({ headers }) => Object.keys(headers).some((name) => /^content-type$/i.test(name)));
+  if (namesType) {
+    const mediaType = String(res.getHeader('Content-Type'))
+      .replace(/\s*;.*/, '')
+      .toLowerCase();
+    const stack = stackFor(mediaType, options.offer.stacks);
+    return stack && { stack, mediaType };
+  }
+  const stack = download && options.offer.bySuffix(extname(download.fileName).slice(1).toLowerCase());
+  return stack && { stack, mediaType: stack.mediaTypes[0]! };
+}
+
+function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writing {
   const { offer } = answer.options;
+  const choice = results.length > 0 ? fixedChoice(answer, results) : undefined;
+  const fixed = choice && firstWriting(answer, subject, [choice]);
+  if (fixed) return fixed;
   varyOnAccept(answer.res);
   const writing = firstWriting(answer, subject, offer.choices(answer.wish));
   if (writing) return writing;
@@ -42,17 +68,35 @@ function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
     : send(res, written, writing.mediaType);
 }
 
-async function writeIterable(answer: Answer, source: Source, asIs: () => boolean): Promise<void> {
+/** Whether the response's type is settled, so that text is its content and not a value to be written in a format. */
+const isTyped = (res: Response, results: Results): boolean =>
+  res.hasHeader('Content-Type') || results.some((result) => result instanceof Download);
+
+/** Gives content that is sent as it is the type of its download's name, if it has none. */
+function typeByName(res: Response, results: Results): void {
+  const download = results.find((result) => result instanceof Download);
+  if (download && !res.hasHeader('Content-Type')) res.type(extname(download.fileName) || 'bin');
+}
+
+/** Tells the pieces of one body from the items of a list, by the first of them. */
+function isContent(answer: Answer, iterable: object, first: unknown, results: Results): boolean {
+  if (first instanceof Uint8Array || (iterable as Readable).readableObjectMode === false) return true;
+  const isList = answer.type?.kind === 'list';
+  const isStream = iterable instanceof Readable || iterable instanceof ReadableStream;
+  if (typeof first === 'string') return isTyped(answer.res, results) || (isStream && !isList);
+  if (first !== undefined || (isList && !answer.res.hasHeader('Content-Length'))) return false;
+  return iterable instanceof ReadableStream || (isTyped(answer.res, results) && !fixedChoice(answer, results));
+}
+
+async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, results: Results): Promise<void> {
   const { res, options } = answer;
+  const source = new Source(iterable, res);
   try {
-    const first = await source.peek();
-    // An iterable of strings is a list of them, unless a stream or a Content-Type says that they are pieces of one text.
-    const isBytes = first instanceof Uint8Array || source.stream?.readableObjectMode === false;
-    if (isBytes || ((typeof first === 'string' || first === undefined) && (asIs() || (source.stream && first)))) {
-      asIs();
+    if (isContent(answer, iterable, await source.peek(), results)) {
+      typeByName(res, results);
       return await sendChunks(res, source, undefined);
     }
-    const writing = negotiate(answer, subjectOf(answer, undefined, true));
+    const writing = negotiate(answer, subjectOf(answer, undefined, true), results);
     if (writing.streams) return await send(res, writing.writeItems(source), writing.mediaType);
     const items: unknown[] = [];
     for await (const item of source) {
@@ -67,40 +111,59 @@ async function writeIterable(answer: Answer, source: Source, asIs: () => boolean
   }
 }
 
-function applyResult({ res }: Answer, { status, headers }: HttpResult): void {
-  if (status !== undefined) res.statusCode = status;
-  for (const [name, value] of Object.entries(headers)) {
-    if (/^set-cookie$/i.test(name)) res.append(name, value as string[]);
-    else if (/^vary$/i.test(name)) res.vary(String(value));
-    else res.setHeader(name, value);
+/** An outer result has the last word. */
+function applyResults(res: Response, results: Results): void {
+  for (let index = results.length - 1; index >= 0; index--) {
+    const { status, headers } = results[index]!;
+    if (status !== undefined) res.statusCode = status;
+    for (const [name, value] of Object.entries(headers)) {
+      if (/^set-cookie$/i.test(name)) res.append(name, value as string[]);
+      else if (/^vary$/i.test(name)) res.vary(String(value));
+      else res.setHeader(name, value);
+    }
   }
 }
 
-/** Writes whatever a handler can return. `fileName` is that of a download around the value. */
-export function writeValue(answer: Answer, result: unknown, fileName?: string): void | Promise<void> {
+/** What stands for a value that is only a carrier of another, or else undefined. */
+function carriedBy(value: object): object | undefined {
+  const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  if (tag === undefined) return undefined;
+  if (isFetchResponse(value)) return relay(value);
+  if (tag === 'ArrayBuffer') return new Uint8Array(value as ArrayBuffer);
+  if (tag === 'Generator') return itemsOf(value as Generator);
+  if (!(value instanceof Blob)) return undefined;
+  const headers = { 'Content-Length': value.size, ...(value.type && { 'Content-Type': value.type }) };
+  return new HttpResult(value.stream(), { headers });
+}
+
+// eslint-disable-next-line @typescript-eslint/require-await -- It only makes the items an async iterable.
+async function* itemsOf(items: Iterable<unknown>): AsyncGenerator<unknown> {
+  yield* items;
+}
+
+/** Writes whatever a handler can return. */
+export function writeValue(answer: Answer, result: unknown, results = NO_RESULTS): void | Promise<void> {
   const { res } = answer;
   const value = answer.options.projector.unwrap(result);
-  if (value === undefined) return sendNothing(res);
-  /** Whether text is content as it is, and not a value to be written in a format. */
-  const asIs = (): boolean => {
-    if (fileName !== undefined && !res.hasHeader('Content-Type')) res.type(extname(fileName) || 'bin');
-    return res.hasHeader('Content-Type');
-  };
-  if (typeof value === 'string' && asIs()) return send(res, value);
   if (typeof value === 'object' && value !== null) {
-    if (value instanceof HttpResult) {
-      applyResult(answer, value);
-      return writeValue(answer, value.value, value instanceof Download ? value.fileName : fileName);
-    }
-    if (value instanceof Uint8Array) return (asIs(), send(res, value));
-    if (isAsyncIterable(value)) return writeIterable(answer, new Source(value, res), asIs);
-    // The tag is looked at first, because the first use of `Response` loads all of `fetch`.
-    const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
-    if (tag === 'Response') return writeValue(answer, relay(value as Response), fileName);
-    if (tag !== undefined && value instanceof Blob) {
-      if (value.type && !res.hasHeader('Content-Type')) res.setHeader('Content-Type', value.type);
-      return (asIs(), send(res, value.stream() as AsyncIterable<Uint8Array>));
-    }
+    if (value instanceof HttpResult) return writeValue(answer, value.value, [...results, value]);
+    if (value instanceof Error && results.length === 0) throw value;
+    if (isThenable(value)) return Promise.resolve(value).then((settled) => writeValue(answer, settled, results));
+    const carried = carriedBy(value);
+    if (carried) return writeValue(answer, carried, results);
   }
-  return sendWriting(answer, negotiate(answer, subjectOf(answer, value, Array.isArray(value) || value instanceof Set)));
+  applyResults(res, results);
+  if (value === undefined) {
+    // The length keeps a 200 that was asked for from becoming a 204.
+    const asked = res.statusCode === 200 && results.some(({ status }) => status === 200);
+    if (asked && !res.hasHeader('Content-Length')) res.setHeader('Content-Length', 0);
+    return sendNothing(res);
+  }
+  if (value instanceof Uint8Array || (typeof value === 'string' && isTyped(res, results))) {
+    typeByName(res, results);
+    return send(res, value);
+  }
+  if (isAsyncIterable(value)) return writeIterable(answer, value, results);
+  const subject = subjectOf(answer, value, Array.isArray(value) || value instanceof Set);
+  return sendWriting(answer, negotiate(answer, subject, results));
 }
