@@ -1,6 +1,6 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
-import { run } from './command.mjs';
+import { run, tool } from './command.mjs';
 import { TSX } from './project.mjs';
 import { check } from './report.mjs';
 
@@ -15,7 +15,7 @@ export async function checkMetadata(label, project) {
   }
 }
 
-export async function checkMistakes(label, project) {
+export async function checkSecondCopy(label, project) {
   await check(`${label}: a second copy of class-transformer is refused at start-up`, async () => {
     const copyIn = (...path) => join(project.folder, ...path, 'node_modules', 'class-transformer');
     await run(project.folder, process.execPath, ...TSX, 'two-copies/main.ts');
@@ -26,12 +26,27 @@ export async function checkMistakes(label, project) {
       'two-copies/main.ts',
     );
   });
+}
 
-  project.write('tsconfig.forgotten.json', JSON.stringify({ compilerOptions: { target: 'ES2022' } }));
-  for (const file of ['forgotten/route.ts', 'forgotten/property.ts']) {
-    await check(`${label}: without experimentalDecorators, ${file} says so`, async () => {
-      const bundle = await project.bundle(file, 'cjs', '--tsconfig=tsconfig.forgotten.json');
-      await project.assertRefused(/TypeError: @\w+ .*Set "experimentalDecorators": true/, bundle);
-    });
+/** Our decorators throw the advice. The two libraries' crash before ours run, and the advice is printed beside that. */
+export async function checkForgottenSetting(label, project) {
+  const config = 'tsconfig.forgotten.json';
+  const compilerOptions = { target: 'ES2022', module: 'node16', outDir: 'standard', rootDir: '.', noCheck: true };
+  project.write(config, JSON.stringify({ compilerOptions, include: ['app.ts', 'esm/app.ts', 'forgotten'] }));
+  // An uncaught error quotes a line of the source, so the advice must stand in a message.
+  const advice = /^(TypeError: @\w+|express-dto-binder:) .*Set "experimentalDecorators": true/m;
+  const says = (what, argsOf) =>
+    check(`${label}: without experimentalDecorators, ${what} says so`, async () =>
+      project.assertRefused(advice, ...(await argsOf())),
+    );
+
+  for (const file of ['app.ts', 'forgotten/route.ts', 'forgotten/property.ts', 'forgotten/transformer.ts']) {
+    await says(`a bundle of ${file}`, async () => [await project.bundle(file, 'cjs', `--tsconfig=${config}`)]);
   }
+  for (const file of ['app.ts', 'esm/app.ts'])
+    await says(`${file} under tsx`, () => [tool('tsx'), '--tsconfig', config, file]);
+  await says('app.ts under tsc', async () => {
+    await run(project.folder, tool('tsc'), '-p', config);
+    return ['standard/app.js'];
+  });
 }

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { run, temporaryFolder, tool } from './command.mjs';
 import { checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
-import { checkMetadata, checkMistakes } from './metadata.mjs';
+import { checkForgottenSetting, checkMetadata, checkSecondCopy } from './metadata.mjs';
 import { MANIFEST, Project } from './project.mjs';
 import { check, finish } from './report.mjs';
 import { copyProject, pack } from './sources.mjs';
@@ -32,7 +32,8 @@ async function checkNewest(tarball) {
   await checkTsxAndEsbuild(label, project);
   await checkEntryPoints(label, project);
   await checkMetadata(label, project);
-  await checkMistakes(label, project);
+  await checkSecondCopy(label, project);
+  await checkForgottenSetting(label, project);
 }
 
 /** The oldest versions that package.json allows, and the oldest majors of the optional peers. */
