@@ -42,8 +42,8 @@ function decode(message: Type, bytes: Buffer, depth: number): PlainObject {
   try {
     return message.toObject(message.decode(bytes), { longs: String });
   } catch (error) {
-    // protobufjs 8 stops at 100 levels, and protobufjs 7 at the end of the stack.
-    throw /max(imum)? (depth|nesting|call stack)/i.test(String(error)) ? tooDeep(Math.min(depth, 100)) : error;
+    // protobufjs stops at 100 levels by itself.
+    throw /max depth/.test(String(error)) ? tooDeep(Math.min(depth, 100)) : error;
   }
 }
 

@@ -117,7 +117,7 @@ test.each<[string, Buffer, RegExp]>([
   ['an error', rich.pack({ meta: new Error('SECRET') }), /extension/],
   ['a set', rich.pack({ meta: new Set([1]) }), /extension/],
   ['a typed array', hex(`${META} c70574 07 00000000`), /extension/],
-  ['an integer of any length', rich.pack({ meta: 2n ** 500n }), /extension/],
+  ['an integer of any length', hex(`${META} c70942 01${'00'.repeat(8)}`), /extension/],
   ['a list for an object', pack([1]), /not a list/],
   ['65 levels', hex(`${META} ${'91'.repeat(63)} 90`), /limits\.depth/],
   ['half a million levels', Buffer.alloc(500_000, 0x91), /limits\.depth/],

@@ -423,7 +423,7 @@ describe('reply', () => {
   });
 
   test('answers a failure itself once the request has left the app', async () => {
-    const inner = express();
+    const inner = express().use((_req, _res, next) => next());
     const outer = { listen: (...args: any[]) => server.listen(...args) };
     const server = (await import('node:http')).createServer((req, res) =>
       inner(req as any, res as any, () => void reply(res as any, new HttpError(404, 'NotFound', 'Nothing here'))),

@@ -2,7 +2,7 @@ import type sax from 'sax';
 import { Parser } from 'xml2js';
 import { tooDeep } from '../../model/limits';
 import { setKey } from '../../model/plain-data';
-import { isDeclaration, localName, prefixOf, type Declarations, type XmlElement } from './element';
+import { isDeclaration, localName, prefixOf, type XmlElement } from './element';
 import { indexOfForbidden } from './escape';
 
 /** What xml2js makes of an element: its text under `_`. An empty one is a string. */
