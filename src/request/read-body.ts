@@ -5,7 +5,7 @@ import { decodeText } from '../formats/charset';
 import { fitEntries, formEntries } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext } from '../formats/format';
-import type { FormatStack } from '../formats/registry';
+import { stackFor, type FormatStack } from '../formats/registry';
 import { assertDepth } from '../model/limits';
 import { clip, isThenable } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
@@ -40,13 +40,6 @@ export function contentTypeOf({ headers }: BodyRequest): {
 } {
   const header = headers['content-type'] ?? '';
   return header === 'application/json' ? { type: header, parameters: NO_PARAMETERS } : parseContentType(header);
-}
-
-/** The format of a media type. One that ends in `+json` or `+xml` is read as JSON or XML. */
-export function stackFor(mediaType: string, stacks: readonly FormatStack[]): FormatStack | undefined {
-  const exact = stacks.find((stack) => stack.mediaTypes.includes(mediaType));
-  const syntax = exact ? undefined : /\+(json|xml)$/.exec(mediaType)?.[1];
-  return syntax ? stacks.find((stack) => stack.names.includes(syntax)) : exact;
 }
 
 function unsupported(mediaType: string, type: ValueType, consumes: readonly FormatStack[]): HttpError {

@@ -32,7 +32,7 @@ const byWidth: HeaderScore = (row, head) => {
   if (row !== head[titles]) return row === head[0] ? 1 : 0;
   const width = row.cells.length;
   const alike = head.slice(titles).filter(({ cells }) => cells.length === width).length;
-  return alike >= titles ? 1 + alike : 0;
+  return titles === 0 || alike >= Math.max(titles, 2) ? 1 + alike : 0;
 };
 
 function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Column | undefined)[] {

@@ -105,6 +105,8 @@ class FieldFitter {
   private fitValue(value: unknown, type: ValueType, level: number): unknown {
     if (value instanceof FieldNode) return this.fit(value, type, level);
     if (typeof value !== 'string') return value;
+    // An unescaped plus has become a space, which base64 would skip.
+    if (type.kind === 'bytes') return value.replaceAll(' ', '+');
     const { limits, guess } = this.options;
     if (isStructured(type)) return parseField(value, type, limits.depth, level);
     if (!guess || !/^[[{]/.test(value)) return value;
