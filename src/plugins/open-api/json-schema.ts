@@ -28,9 +28,11 @@ export function both(first: Schema, second: Schema): Schema {
 }
 
 /** These keywords can refuse null whatever `type` says. */
-const TYPELESS = ['$ref', 'not', 'allOf', 'anyOf', 'oneOf', 'const'];
+const TYPELESS = ['$ref', 'not', 'allOf', 'anyOf', 'const'];
 
 export function orNull(schema: Schema): Schema {
+  // Swagger UI makes no sample of a choice inside a choice.
+  if (Array.isArray(schema.oneOf)) return { ...schema, oneOf: [...(schema.oneOf as Schema[]), { type: 'null' }] };
   if (TYPELESS.some((keyword) => keyword in schema)) return { anyOf: [schema, { type: 'null' }] };
   const { type, enum: values } = schema as { type?: string | string[]; enum?: unknown[] };
   return { ...schema, type: type && [type, 'null'].flat(), enum: values && [...values, null] };

@@ -114,9 +114,9 @@ export class Schemas {
     return !options.omitNulls && (property.optional || property.defaultValue === null || property.type.kind === 'any');
   }
 
-  private nullable(schema: Schema, { kind }: ValueType, takesNull: boolean): Schema {
-    if (takesNull) return kind === 'file' ? schema : orNull(schema);
-    return kind === 'any' && this.isInput && !schema.enum ? both(schema, { not: { type: 'null' } }) : schema;
+  private nullable(schema: Schema, type: ValueType, takesNull: boolean): Schema {
+    if (takesNull) return leafOf(type).kind === 'file' ? schema : orNull(schema);
+    return type.kind === 'any' && this.isInput && !schema.enum ? both(schema, { not: { type: 'null' } }) : schema;
   }
 
   private bare(type: ValueType, place: Place): Schema {
