@@ -14,6 +14,7 @@ const ROUNDS = Number(process.env.ROUNDS ?? 7);
 const CONTESTANTS = {
   unvalidated: 'express.json() + res.json(), no validation',
   binder: 'binding() + handle()',
+  boosted: 'binding() + express.json(), no validation',
   byHand: 'Express, body read and written by hand',
   zod: 'Express + zod',
   libraries: 'Express + the two libraries',
@@ -48,7 +49,7 @@ async function checkAnswers(name, url, count) {
   const post = (order) =>
     fetch(url, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(order) });
   assert.deepEqual(await (await post(orderOf(count))).json(), orderOf(count), name);
-  const validates = name !== 'unvalidated' && name !== 'byHand';
+  const validates = !['unvalidated', 'boosted', 'byHand'].includes(name);
   assert.equal((await post(orderOf(count, { valid: false }))).status, validates ? 400 : 200, name);
 }
 

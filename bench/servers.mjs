@@ -8,7 +8,12 @@ const listen = (app) =>
   new Promise((resolve) => {
     const server = app.listen(0, '127.0.0.1', () => resolve(server));
   });
-const withJson = (handler) => listen(express().use(express.json()).post('/orders', handler));
+const withJson = (handler, ...before) =>
+  listen(
+    express()
+      .use(...before, express.json())
+      .post('/orders', handler),
+  );
 const withBinder = (options) =>
   listen(
     express()
@@ -53,6 +58,8 @@ async function fastify() {
 
 const SERVERS = {
   unvalidated: () => withJson((req, res) => res.json(req.body)),
+  // binding() speeds up Express itself. This shows what binding costs once that gain is taken out.
+  boosted: () => withJson((req, res) => res.json(req.body), binding()),
   binder: () => withBinder(),
   reference: () => withBinder({ engine: 'reference' }),
   byHand: () =>

@@ -3,6 +3,7 @@ import type { PlainObject } from '../model/plain-data';
 import { queryValue } from '../request/query';
 import { contentTypeOf, type Decoded } from '../request/read-body';
 import type { Answer } from '../response/format-writing';
+import { useDictionaryMode } from './dictionary-mode';
 import type { Layer } from './layer';
 import type { Plan } from './plan';
 import { Scope } from './scope';
@@ -70,5 +71,8 @@ type Carrier = { [STATE]?: RequestState };
 export const existingStateOf = (req: Request): RequestState | undefined => (req as Carrier)[STATE];
 
 export function stateOf(req: Request, res: Response = req.res!): RequestState {
-  return ((req as Carrier)[STATE] ??= new RequestState(req, res));
+  const existing = existingStateOf(req);
+  if (existing) return existing;
+  useDictionaryMode(req, res);
+  return ((req as Carrier)[STATE] = new RequestState(req, res));
 }

@@ -26,13 +26,14 @@ export function sendNothing(res: Response): void {
 function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): void {
   label(res, mediaType, typeof body === 'string');
   const { method } = res.req;
-  const bytes = typeof body === 'string' ? Buffer.from(body) : Buffer.from(body.buffer, body.byteOffset, body.length);
+  const content = typeof body === 'string' ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
   // Express adds the ETag and answers conditional requests. No other verb can be conditional on one, so they skip the hash.
   if (method === 'GET' || method === 'HEAD' || takesNoBody(res)) {
-    res.send(bytes);
+    // Given text, Express would parse and rewrite the Content-Type.
+    res.send(typeof content === 'string' ? Buffer.from(content) : content);
   } else {
-    res.setHeader('Content-Length', bytes.length);
-    res.end(bytes);
+    res.setHeader('Content-Length', Buffer.byteLength(content));
+    res.end(content);
   }
 }
 
