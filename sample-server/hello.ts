@@ -1,17 +1,19 @@
 import { IsOptional, IsString, MaxLength } from 'class-validator';
 import { Router } from 'express';
-import { handle, Returns } from 'express-dto-binder';
+import { handle, Returns, Wrapped } from 'express-dto-binder';
+import { Option, optionWrapper } from './option';
 
-export class HelloResponse {
+class HelloResponse {
   @IsString() result!: string;
 }
 
 @Returns(HelloResponse)
-export class Hello {
-  @IsOptional() @IsString() @MaxLength(50) name?: string;
+class Hello {
+  /** A plain `name?: string` would do. The Option shows that a wrapper type binds, and is validated inside. */
+  @Wrapped(Option) @IsOptional() @IsString() @MaxLength(50) name!: Option<string>;
 }
 
-const greet = handle(Hello, ({ name = 'World' }) => ({ result: `Hello, ${name}!` }));
+const greet = handle(Hello, ({ name }) => ({ result: `Hello, ${name.or('World')}!` }), { wrappers: [optionWrapper] });
 
 /** One handler, for the route, the query and a body in any format. */
 export const hello = Router().get('/hello', greet).post('/hello', greet).get('/hello/:name', greet);

@@ -1,12 +1,12 @@
 import { crc32, inflateSync } from 'node:zlib';
 import { contacts } from '../../sample-server/contacts';
-import { helloOption } from '../../sample-server/hello-option';
+import { hello } from '../../sample-server/hello';
 import { legacy } from '../../sample-server/legacy';
 import { relay } from '../../sample-server/relay';
 import { slugs } from '../../sample-server/slugs';
 import { appWith, badFields } from '../support';
 
-const { client } = appWith((app) => app.use(contacts, legacy, helloOption, slugs, relay));
+const { client } = appWith((app) => app.use(contacts, legacy, hello, slugs, relay));
 
 test('a contact is JSON by default, and so is its error', async () => {
   await client.get('/contacts/1').expect(200, { id: 1, name: 'Example Shop, Orders', email: 'orders@shop.example' });
@@ -49,9 +49,9 @@ test('the legacy router writes back the document that it read, and takes nothing
 });
 
 test('hello takes an Option, and validates what is inside', async () => {
-  await client.get('/option/hello').expect({ result: 'Hello, World!' });
-  await client.get('/option/hello/You').expect({ result: 'Hello, You!' });
-  expect(badFields(await client.post('/option/hello').send({ name: 'x'.repeat(51) }))).toEqual(['name']);
+  await client.get('/hello').expect({ result: 'Hello, World!' });
+  await client.get('/hello/You').expect({ result: 'Hello, You!' });
+  expect(badFields(await client.post('/hello').send({ name: 'x'.repeat(51) }))).toEqual(['name']);
 });
 
 test('a product redirects to its full slug', async () => {
