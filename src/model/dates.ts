@@ -1,4 +1,4 @@
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 // A space stands for the plus of an offset too: that is what an unescaped `+` in a query decodes to.
 const ZONE = String.raw`(Z|UTC|GMT| ?[+-]\d\d(?::?\d\d)?| \d\d:\d\d)`;
@@ -48,7 +48,9 @@ function fromParts([year, month, day, hour, minute, second, fraction, zone]: rea
   return fromTime(date.getTime() + ((h * 60 + m - offsetMinutes(zone as string | undefined)) * 60 + s) * 1000 + ms);
 }
 
-const monthOf = (name: string | undefined): number => MONTHS.indexOf(String(name).toLowerCase()) + 1;
+/** The number of a month, by three letters or more of its English name. It is 0 for any other word. */
+export const monthOf = (name: string | undefined): number =>
+  MONTHS.findIndex((month) => month.startsWith(String(name).toLowerCase())) + 1;
 
 /** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
 export function parseDate(text: string): Date | undefined {

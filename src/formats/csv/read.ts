@@ -1,10 +1,10 @@
 import { clip, setKey, type PlainObject } from '../../model/plain-data';
-import { ANY, isStructured, typeAt, type Property, type ValueType } from '../../model/shape';
-import { fieldTypeOf, parseField } from '../form/fit';
+import { ANY, typeAt, type Property, type ValueType } from '../../model/shape';
+import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
 import { bodyOfRows, pathInRows, rowTargetOf, type RowTarget } from '../rows';
+import { CellReader } from './cells';
 import { restore } from './formulas';
-import { NumberStyle } from './numbers';
 import { isBlank, readTable, type HeaderScore, type Row } from './table';
 
 interface Column {
@@ -58,11 +58,6 @@ function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Colum
   });
 }
 
-function readCell(cell: string, type: ValueType, numbers: NumberStyle, depth: number): unknown {
-  if (type.kind === 'number') return numbers.respell(cell, type.integer);
-  return isStructured(type) ? parseField(restore(cell), type, depth, 2) : restore(cell);
-}
-
 function readRecords(text: string, target: RowTarget, context: ReadContext): unknown[] {
   const { item } = target;
   const names = new Set(propertiesOf(item).map(({ name }) => loosely(name)));
@@ -74,10 +69,10 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
     throw new SyntaxError(`No row names the columns. Expected a header with: ${expected.join(', ')}`);
   }
   const columns = columnsOf(header, item, context);
-  const numbers = new NumberStyle(delimiter);
+  const reader = new CellReader(delimiter, context.limits.depth);
   for (const { number, cells } of rows) {
     cells.forEach((cell, index) => {
-      if (columns[index]?.type.kind === 'number') numbers.observe(cell);
+      reader.observe(cell, columns[index]?.type);
       if (index < columns.length || isBlank(cell)) return;
       throw new SyntaxError(
         `Row ${number} has a value in column ${index + 1}, past the header's last. Is a quote missing?`,
@@ -95,7 +90,7 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
     cells.forEach((cell, index) => {
       const column = columns[index];
       if (!column || (isBlank(cell) && !column.keepsBlank)) return;
-      setKey(record, column.name, readCell(cell, column.type, numbers, context.limits.depth));
+      setKey(record, column.name, reader.read(cell, column.type));
     });
     return record;
   });
@@ -115,8 +110,9 @@ function readValues(text: string, target: RowTarget, context: ReadContext): unkn
   const [title, ...others] = filled[0]?.cells ?? [];
   const titled = property && title !== undefined && others.length === 0 && loosely(title) === loosely(property.name);
   const rows = filled.slice(titled ? 1 : 0);
-  const numbers = new NumberStyle(delimiter);
-  for (const { cells } of rows) for (const cell of cells) numbers.observe(cell);
+  const type = isGrid ? typeAt(item, '') : item;
+  const reader = new CellReader(delimiter, depth);
+  for (const { cells } of rows) for (const cell of cells) reader.observe(cell, type);
   const wide = rows.find(({ cells }) => cells.length > 1);
   if (wide && rows.length > 1 && !isGrid) throw new SyntaxError(`Row ${wide.number} has more than one value`);
   context.locate((path) => {
@@ -124,8 +120,7 @@ function readValues(text: string, target: RowTarget, context: ReadContext): unkn
     if (typeof index !== 'number') return undefined;
     return wide && !isGrid ? `row ${wide.number}, column ${index + 1}` : `row ${rows[index]?.number}`;
   });
-  const type = isGrid ? typeAt(item, '') : item;
-  const values = rows.map(({ cells }) => cells.map((cell) => readCell(cell, type, numbers, depth)));
+  const values = rows.map(({ cells }) => cells.map((cell) => reader.read(cell, type)));
   return isGrid ? values : values.flat();
 }
 

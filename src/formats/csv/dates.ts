@@ -1,0 +1,68 @@
+import { monthOf } from '../../model/dates';
+import { Unreadable } from '../../model/read-marks';
+
+type Order = 'day first' | 'month first';
+
+const TIME = String.raw`(?:,? (?<hour>\d\d?)(?<rest>:\d\d(?::\d\d)?)(?:\s?(?<half>[ap])m)?)?`;
+
+/** A year must have all four digits, or it could be any of the three numbers. */
+const SPELLINGS = [
+  String.raw`(?<first>\d\d?)(?<mark>[./-])(?<second>\d\d?)\k<mark>(?<year>\d{4})`,
+  String.raw`(?<year>\d{4})(?<mark>[./])(?<month>\d\d?)\k<mark>(?<day>\d\d?)`,
+  String.raw`(?<day>\d\d?)[ -](?<name>[a-z]{3,9})[ -](?<year>\d{4})`,
+  String.raw`(?<name>[a-z]{3,9}) (?<day>\d\d?),? (?<year>\d{4})`,
+].map((date) => new RegExp(`^${date}${TIME}$`, 'i'));
+
+type Parts = Partial<Record<string, string>>;
+
+const UNCLEAR = new Unreadable('could have the day or the month first. Write it as 2025-01-31');
+
+function partsOf(cell: string): Parts | undefined {
+  const text = cell.trim();
+  return SPELLINGS.find((spelling) => spelling.test(text))?.exec(text)?.groups;
+}
+
+/** The order that a cell can only be read in. */
+function orderOf({ first, second }: Parts): Order | undefined {
+  if (Number(first) > 12) return 'day first';
+  return Number(second) > 12 ? 'month first' : undefined;
+}
+
+const padded = (number: string | number | undefined): string => String(number).padStart(2, '0');
+
+function timeOf({ hour, rest, half }: Parts): string {
+  if (hour === undefined) return '';
+  if (half === undefined) return `T${padded(hour)}${rest}`;
+  // An hour that a 12-hour clock lacks gives a time that is refused.
+  const hours = Number(hour) > 12 ? NaN : (Number(hour) % 12) + (half.toLowerCase() === 'p' ? 12 : 0);
+  return `T${padded(hours)}${rest}`;
+}
+
+/** Respells a spreadsheet's dates in ISO 8601. A cell that could be read two ways follows the other cells. */
+export class DateStyle {
+  private readonly orders = new Set<Order>();
+
+  observe(cell: string): void {
+    const order = orderOf(partsOf(cell) ?? {});
+    if (order) this.orders.add(order);
+  }
+
+  respell(cell: string): string | Unreadable {
+    const parts = partsOf(cell);
+    if (!parts) return cell;
+    const { first, second, name } = parts;
+    let [day, month] = [parts.day, name === undefined ? parts.month : monthOf(name)];
+    if (first !== undefined) {
+      const order = Number(first) === Number(second) ? 'day first' : (orderOf(parts) ?? this.orderFor(parts));
+      if (!order) return UNCLEAR;
+      [day, month] = order === 'day first' ? [first, second] : [second, first];
+    }
+    return `${parts.year}-${padded(month)}-${padded(day)}${timeOf(parts)}`;
+  }
+
+  private orderFor({ mark }: Parts): Order | undefined {
+    // The countries that write dots put the day first.
+    const orders = new Set(mark === '.' ? [...this.orders, 'day first' as const] : this.orders);
+    return orders.size === 1 ? [...orders][0] : undefined;
+  }
+}
