@@ -37,6 +37,10 @@ export function offersSuffix({ settings, responseType }: Plan, suffix: string): 
   return stack !== undefined && (!declared || stack.writersFor(declared, responseType).length > 0);
 }
 
+/** A raw upload's last variable is likely a file's name, so it keeps its ending unless `extensions` says otherwise. */
+export const keepsEnding = ({ bodyType, settings }: Plan): boolean =>
+  bodyType.kind === 'stream' && settings.options.extensions !== true;
+
 /** Whether something that has had its turn would have acted otherwise on the path without the suffix. */
 function wasMisled(stop: Stop): boolean {
   const [whole, stripped] = stop.params;
@@ -84,9 +88,11 @@ export function takeSuffix(state: RequestState, middleware: object): void {
   const stops = stopsOf(req, split.whole, split.stripped);
   const here = placeOf(stops, middleware);
   const destination = destinationOf(stops, here, state.scope.settings);
-  if (!destination || !offersSuffix(destination.endpoint.planFor(destination.outer), split.suffix)) return;
-
+  if (!destination) return;
+  const plan = destination.endpoint.planFor(destination.outer);
   const target = stops[destination.index]!;
+  if (!offersSuffix(plan, split.suffix) || (target.params[0] && keepsEnding(plan))) return;
+
   const between = stops.slice(here + 1, destination.index);
   if (belongsToPath(stops.slice(here + 1), between, target, split.suffix)) return;
   if (stops.slice(0, here < 0 ? destination.index : here).some(wasMisled)) return;

@@ -1,7 +1,7 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { stateOf } from '../middleware/state';
-import { offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../middleware/suffix';
+import { keepsEnding, offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../middleware/suffix';
 import { tag } from '../middleware/tags';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
@@ -102,6 +102,7 @@ export class Dispatcher {
     const spelled = whole.filter((match) => !stripped.some((other) => other.route === match.route));
     if (taker ? forVerb(spelled, req.method) : spelled.length > 0) return false;
     const plan = route.operation.endpoint.planFor(stateOf(req).scope.settings);
+    if (keepsEnding(plan) && whole.some((match) => match.route === route)) return false;
     return offersSuffix(plan, split.suffix) && !skipsGuard(req, this.middleware, split);
   }
 
