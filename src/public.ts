@@ -38,7 +38,7 @@ export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './midd
 export { binding, captureBody, jsvQuery, negotiate } from './middleware/chain';
 export { errorHandler } from './middleware/error-handler';
 export { bind, explain, handle } from './middleware/handle';
-export type { Handler, HandlerResult } from './middleware/handler';
+export type { Handler, HandlerResult, ResponseContent } from './middleware/handler';
 export type {
   Context,
   Filter,

@@ -28,6 +28,7 @@ export interface HttpErrorOptions {
  * throw new HttpError(409, 'EmailTaken', 'That address has an account already');
  */
 export class HttpError extends Error {
+  /** The class's name, for stack traces. */
   override readonly name: string = 'HttpError';
   /** The HTTP status, from 400 to 599. */
   readonly status: number;

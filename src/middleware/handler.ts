@@ -4,11 +4,13 @@ import type { ResponseOf } from '../model/response-of';
 import type { HttpResult } from '../response/http-result';
 import type { Context } from './options';
 
-/** A list may also be given item by item. */
-type Body<R> = R | (R extends readonly (infer Item)[] ? AsyncIterable<Item> : never) | Readable;
+/** A response of type `R`, its items one by one if it is a list, or its bytes as a stream. */
+export type ResponseContent<R> = R | (R extends readonly (infer Item)[] ? AsyncIterable<Item> : never) | Readable;
 
 /** What a handler may return for a DTO that declares the response type `R`. `res` says that it has answered itself. */
-export type HandlerResult<R> = unknown extends R ? unknown : Body<R> | HttpResult<Body<R>> | Response | ExpressResponse;
+export type HandlerResult<R> = unknown extends R
+  ? unknown
+  : ResponseContent<R> | HttpResult<ResponseContent<R>> | Response | ExpressResponse;
 
 /** Answers one DTO. Its value is checked against the response type that the DTO declares, if it declares one. */
 export type Handler<T extends object> = (

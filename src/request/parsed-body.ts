@@ -47,7 +47,8 @@ function fieldsOf(value: unknown, name: string): { name: string; value: unknown 
 /** The files that multer has put in memory or on disk. They stay its own to remove. */
 function multerFiles(req: BodyRequest): StoredFile[] {
   const { file, files } = req as { file?: MulterFile; files?: MulterFile[] | Record<string, MulterFile[]> };
-  return [file, ...Object.values(files ?? {}).flat()].flatMap((found) => {
+  const listed = Array.isArray(files) ? files : Object.values(files ?? {}).flat();
+  return [file, ...listed].flatMap((found) => {
     const content = found?.buffer ?? found?.path;
     if (found?.originalname === undefined || content === undefined) return [];
     const info = { field: headerText(found.fieldname), name: headerText(found.originalname), type: found.mimetype };

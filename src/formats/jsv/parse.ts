@@ -6,14 +6,14 @@ export type JsvValue = string | null | JsvValue[] | { [key: string]: JsvValue };
 
 /** Text that is not JSV. */
 export class JsvSyntaxError extends SyntaxError {
+  /** The class's name, for stack traces. */
   override readonly name: string = 'JsvSyntaxError';
+  /** The offset in the text, from 0. */
+  readonly position: number;
 
-  /** @param position - The offset in the text, from 0. */
-  constructor(
-    problem: string,
-    readonly position: number,
-  ) {
+  constructor(problem: string, position: number) {
     super(`${problem} at position ${position}`);
+    this.position = position;
   }
 }
 
