@@ -9,7 +9,7 @@ import { promisify } from 'node:util';
 import { orderOf } from './order.mjs';
 import { interleave, median, ratioOf, verdict } from './rounds.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 7);
+const ROUNDS = Number(process.env.ROUNDS ?? 11);
 
 const CONTESTANTS = {
   unvalidated: 'express.json() + res.json(), no validation',
