@@ -39,7 +39,7 @@ async function checkNewest(tarball) {
 /** The oldest versions that package.json allows, and the oldest majors of the optional peers. */
 async function checkOldest(tarball) {
   const label = 'Express 4, class-validator 0.14.0';
-  const oldest = ['express@4.18.0', '@types/express@4', 'class-validator@0.14.0', 'msgpackr@1', 'protobufjs@7'];
+  const oldest = ['express@4.18.0', '@types/express@4', 'class-validator@0.14.0', 'msgpackr@2.1.0', 'protobufjs@8.8.0'];
   const packages = [tarball, ...oldest, ...developedWith('class-transformer', 'swagger-ui-dist', '@types/node')];
   const versions = { express: /^4\./, '@types/express': /^4\./, 'class-validator': /^0\.14\.0$/ };
   const project = await install(label, 'oldest', packages, versions);
