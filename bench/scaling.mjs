@@ -17,6 +17,15 @@ const tags = (object) =>
 const fieldsOf = (order) => new URLSearchParams(qs.stringify(order));
 const part = ([name, value]) => `--b\r\nContent-Disposition: form-data; name="${name}"\r\n\r\n${value}\r\n`;
 
+const OrderMessage = fromProject('protobufjs')
+  .parse(
+    `syntax = "proto3";
+    message Address { string street = 1; string city = 2; string zip = 3; }
+    message Line { string sku = 1; string name = 2; int32 qty = 3; double price = 4; bool gift = 5; }
+    message Order { string email = 1; string placed = 2; Address ship = 3; repeated Line lines = 4; }`,
+  )
+  .root.lookupType('Order');
+
 /** A table holds only the lines, so the rest of the order is in the query for all. */
 const FORMATS = {
   json: ['application/json', JSON.stringify],
@@ -30,6 +39,7 @@ const FORMATS = {
   csv: ['text/csv', ({ lines }) => [Object.keys(lines[0]), ...lines.map(Object.values)].join('\n')],
   jsonl: ['application/jsonl', ({ lines }) => lines.map((line) => JSON.stringify(line)).join('\n')],
   msgpack: ['application/msgpack', (order) => fromProject('msgpackr').pack(order)],
+  protobuf: ['application/x-protobuf', (order) => OrderMessage.encode(order).finish()],
 };
 
 const MEASURES = {
@@ -52,7 +62,10 @@ async function measureAll(measure, rounds) {
   const { binding, errorHandler, handle } = library;
   const options = {
     limits: { body: '20mb', fields: 100_000 },
-    formats: [fromProject('./dist/formats/msgpack').msgpack()],
+    formats: [
+      fromProject('./dist/formats/msgpack').msgpack(),
+      fromProject('./dist/formats/protobuf').protobuf({ messages: [[Order, OrderMessage]] }),
+    ],
   };
   const app = fromProject('express')()
     .use(binding(options))

@@ -125,6 +125,6 @@ export function fitFields(pairs: readonly Pair[], type: ValueType, options: Fiel
 export function fitField(sent: string | readonly string[], property: Property, options: FieldOptions): unknown {
   const node = new FieldNode();
   node.listed = typeof sent !== 'string';
-  for (const value of typeof sent === 'string' ? [sent] : sent) node.values.push(value);
+  for (const value of typeof sent === 'string' ? [sent] : sent) node.add(value);
   return new FieldFitter(options).fit(node, fieldTypeOf(property), 1, property.type);
 }

@@ -2,12 +2,20 @@ import { tooDeep } from '../../model/limits';
 import type { ValueType } from '../../model/shape';
 import type { Pair } from './pairs';
 
+const NO_VALUES: readonly unknown[] = [];
+
 /** All that was sent under one key: its own values, the `key[]` ones, and the keys below it. */
 export class FieldNode {
-  readonly values: unknown[] = [];
+  values = NO_VALUES;
   /** Whether the key was written as a list, so that one value is one item and not JSV. */
   listed = false;
   children: Map<string, FieldNode> | undefined;
+
+  add(value: unknown): void {
+    // Most keys have one value, and a push onto an empty array reserves room for 17, which the collector then copies.
+    if (this.values === NO_VALUES) this.values = [value];
+    else (this.values as unknown[]).push(value);
+  }
 
   child(name: string): FieldNode {
     let node = (this.children ??= new Map<string, FieldNode>()).get(name);
@@ -40,7 +48,7 @@ function lastOpenItem(node: FieldNode, rest: readonly string[]): FieldNode {
   const taken = rest.reduce((at, step) => at?.children?.get(step), last instanceof FieldNode ? last : undefined);
   if (last instanceof FieldNode && !taken) return last;
   const item = new FieldNode();
-  node.values.push(item);
+  node.add(item);
   return item;
 }
 
@@ -58,7 +66,7 @@ export function fieldTree(pairs: readonly Pair[], type: ValueType, depth: number
       node.listed = true;
       if (index < steps.length - 1) node = lastOpenItem(node, steps.slice(index + 1));
     });
-    node.values.push(value);
+    node.add(value);
   }
   return root;
 }
