@@ -10,9 +10,10 @@ import { writeCsv, writeCsvItems } from './write';
  */
 function charsetOf(bytes: Buffer): string | undefined {
   if (isUtf8(bytes)) return undefined;
+  const text = bytes.toString();
   // By chance, a letter and a closing quote in windows-1252 can be valid UTF-8, but hardly one of these.
-  const likely = bytes.toString().match(/[\xA0-\u017F\u0370-\u052F\u2000-\u20CF\u3000-\u9FFF\uAC00-\uD7A3]/g) ?? [];
-  const invalid = bytes.toString().split('\uFFFD').length - 1;
+  const likely = text.match(/[\xA0-\u017F\u0370-\u052F\u2000-\u20CF\u3000-\u9FFF\uAC00-\uD7A3]/g) ?? [];
+  const invalid = text.split('\uFFFD').length - 1;
   return likely.length >= invalid ? undefined : 'windows-1252';
 }
 

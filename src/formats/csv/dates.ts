@@ -19,7 +19,11 @@ const UNCLEAR = new Unreadable('could have the day or the month first. Write it 
 
 function partsOf(cell: string): Parts | undefined {
   const text = cell.trim();
-  return SPELLINGS.find((spelling) => spelling.test(text))?.exec(text)?.groups;
+  for (const spelling of SPELLINGS) {
+    const match = spelling.exec(text);
+    if (match) return match.groups;
+  }
+  return undefined;
 }
 
 /** The order that a cell can only be read in. */
