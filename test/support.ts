@@ -27,6 +27,15 @@ export function binderFor<T extends object>(Dto: new () => T, options: Options =
   return { bound, ...appWith((app) => app.all(path, route)) };
 }
 
+/** A client of an app that answers with the DTO that it has bound. */
+export const echoing = (Dto: new () => object, options?: Options) =>
+  appWith((app) =>
+    app.all(
+      '/',
+      handle(Dto, (dto) => dto, options),
+    ),
+  ).client;
+
 /** The `fieldName`s of an error response, each once. */
 export const badFields = (response): string[] => [
   ...new Set<string>(response.body.responseStatus.errors.map(({ fieldName }) => fieldName)),

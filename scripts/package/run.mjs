@@ -36,7 +36,7 @@ async function checkNewest(tarball) {
   await checkForgottenSetting(label, project);
 }
 
-/** The oldest versions that package.json allows, and the oldest majors of the optional peers. */
+/** The oldest versions that package.json allows, those of the binary formats' peers too. */
 async function checkOldest(tarball) {
   const label = 'Express 4, class-validator 0.14.0';
   const oldest = ['express@4.18.0', '@types/express@4', 'class-validator@0.14.0', 'msgpackr@2.1.0', 'protobufjs@8.8.0'];

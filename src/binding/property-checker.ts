@@ -1,6 +1,6 @@
 import { isPlainObject, type PlainObject } from '../model/plain-data';
 import type { Rule } from '../model/rules';
-import { leafOf, type Property, type ValueType } from '../model/shape';
+import { itemTypeOf, leafOf, type Property, type ValueType } from '../model/shape';
 import type { BinderOptions } from './options';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 import { referenceRule } from './reference';
@@ -147,7 +147,7 @@ export class PropertyChecker {
   private visit(value: unknown, type: ValueType, parent: Path | undefined, key: Key, run: Run): boolean {
     if (typeof value !== 'object' || value === null) return false;
     const path = { parent, key };
-    const item = type.kind === 'list' || type.kind === 'map' ? type.item : type;
+    const item = itemTypeOf(type);
     let allObjects = true;
     if (Array.isArray(value) || value instanceof Set) {
       const items: readonly unknown[] = Array.isArray(value) ? value : [...value];

@@ -3,7 +3,7 @@ import { lineageOf } from '../model/annotations';
 import { parseDate } from '../model/dates';
 import { getKey, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import { parseBigInt, parseBytes } from '../model/scalars';
-import { ANY, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { ANY, itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 
 /** `undefined` for text that is no such value. */
@@ -51,7 +51,7 @@ export class Decoder {
       const expected = type.kind === 'converted' ? type.converter.type.name : type.kind;
       throw new TypeError(`${place} in the response cannot be read as ${expected}.`);
     }
-    const item = type.kind === 'list' || type.kind === 'map' ? type.item : type;
+    const item = itemTypeOf(type);
     if (Array.isArray(data)) {
       const items = data.map((entry, index) => this.value(entry, item, `${place}[${index}]`, lenient));
       return type.kind === 'list' && type.container === 'set' ? new Set(items) : items;

@@ -1,4 +1,5 @@
 import { stringifyJsv } from '../formats/jsv/stringify';
+import { isObject } from '../model/plain-data';
 import { isStructured } from '../model/shape';
 import type { Contract } from './contract';
 import { Encoder, NULL_AS_TEXT } from './encoder';
@@ -7,8 +8,6 @@ import { attempt, Unsendable } from './unsendable';
 
 /** What the server tries as JSON before it tries JSV. */
 const LOOKS_LIKE_JSON = /^\[?\{"/;
-
-const isContainer = (data: unknown): data is object => typeof data === 'object' && data !== null;
 
 /** Whether the server reads one piece of text as JSV for this field. For any other, text stays text. */
 const readsJsv = ({ type, property }: Field): boolean => isStructured(type) && !property.transformed;
@@ -45,7 +44,7 @@ export function textOf(field: Field, contract: Contract): string {
   if (field.value === null) throw new Unsendable(field.place, NULL_AS_TEXT);
   if (readsJsv(field)) return structuredText(field, contract);
   const data = new Encoder(contract, 'text').field(field);
-  if (isContainer(data)) throw new Unsendable(field.place, 'is a list or an object, but would arrive as text');
+  if (isObject(data)) throw new Unsendable(field.place, 'is a list or an object, but would arrive as text');
   const text = `${data as string | number | boolean}`;
   assertNotBlank(text, field, contract);
   return text;
@@ -53,7 +52,7 @@ export function textOf(field: Field, contract: Contract): string {
 
 /** `name[0][key]`: the only way for structure to reach a property that takes its text as it comes. */
 function spread(key: string, data: unknown, field: Field, contract: Contract): [string, string][] {
-  if (!isContainer(data)) return [[key, textOf({ ...field, value: data, type: { kind: 'string' } }, contract)]];
+  if (!isObject(data)) return [[key, textOf({ ...field, value: data, type: { kind: 'string' } }, contract)]];
   const names = Object.keys(data);
   const readsAsList = names.every((name) => /^\d+$/.test(name));
   if (names.length === 0 || readsAsList !== Array.isArray(data) || names.some((name) => /^$|[[\]]/.test(name))) {
@@ -67,5 +66,5 @@ export function pairsOf(field: Field, contract: Contract): [string, string][] {
   const { name } = field.property;
   if (field.isEmptyDefault) return [];
   const data = readsJsv(field) || /[.[]/.test(name) ? undefined : new Encoder(contract, 'text').field(field);
-  return isContainer(data) ? spread(name, data, field, contract) : [[name, textOf(field, contract)]];
+  return isObject(data) ? spread(name, data, field, contract) : [[name, textOf(field, contract)]];
 }

@@ -2,12 +2,12 @@ import bytes from 'bytes';
 import type { Format } from '../formats/format';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../model/limits';
 import { NAMING_POLICIES } from '../model/naming';
+import { isObject } from '../model/plain-data';
 import type { LimitOptions, Options } from './options';
 
 type Check = readonly [expected: string, fits: (value: unknown) => boolean];
 
 const isFunction = (value: unknown): boolean => typeof value === 'function';
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
 const isString = (value: unknown): value is string => typeof value === 'string' && value !== '';
 const allOf =
   (fits: Check[1]): Check[1] =>

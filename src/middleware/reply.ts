@@ -1,5 +1,5 @@
 import type { Response } from 'express';
-import { isThenable } from '../model/plain-data';
+import { isObject, isThenable } from '../model/plain-data';
 import { hasAnswered } from '../response/answered';
 import { contentOf, HttpResult } from '../response/http-result';
 import { closeWithResponse } from '../response/open-streams';
@@ -8,8 +8,6 @@ import { answerError } from './answer-error';
 import { filterResult } from './filters';
 import { asError } from './raw-handlers';
 import { stateOf, type RequestState } from './state';
-
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /** True if `outer` holds `value` one or two properties down. A copy of `value` that refers back to it does not count. */
 function encloses(outer: unknown, value: unknown): boolean {

@@ -1,6 +1,13 @@
 /** An object that holds data alone: its keys came from a request or go into a response. */
 export type PlainObject = Record<string, unknown>;
 
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null;
+
+/** Tells a built-in such as a Response by its tag, which works across realms and does not load its class. */
+export const stringTagOf = (value: unknown): string | undefined =>
+  (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
+
 /** True for `{}` and `Object.create(null)`, from any realm. */
 export function isPlainObject(value: unknown): value is PlainObject {
   if (typeof value !== 'object' || value === null) return false;

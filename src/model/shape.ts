@@ -200,6 +200,11 @@ export function leafOf(type: ValueType): ValueType {
   return type.kind === 'list' || type.kind === 'map' ? leafOf(type.item) : type;
 }
 
+/** The type of a list's or a record's items. Any other type is its own. */
+export function itemTypeOf(type: ValueType): ValueType {
+  return type.kind === 'list' || type.kind === 'map' ? type.item : type;
+}
+
 /** The shapes that a value of this type can hold, at any depth. */
 export function shapesIn(type: ValueType, found = new Set<Shape>()): Set<Shape> {
   const leaf = leafOf(type);

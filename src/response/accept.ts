@@ -32,7 +32,7 @@ const BROWSER = /^\s*text\/html\s*,.*\*\/\*/;
 
 const [MAX_CACHED, MAX_CACHED_LENGTH] = [256, 512];
 
-const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: stack.mediaTypes[0]! });
+export const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: stack.mediaTypes[0]! });
 
 /** The formats that a route can answer in. The first is its default. */
 export class Offer {

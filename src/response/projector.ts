@@ -5,6 +5,7 @@ import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import { formatBytes } from '../model/scalars';
 import {
   ANY,
+  itemTypeOf,
   type Class,
   type Converter,
   type Shape,
@@ -70,7 +71,7 @@ export class Projector {
   private object(value: object, type: ValueType, projection: Projection, depth: number): unknown {
     if (depth > 2 * MAX_DEPTH) throw new Error('The response refers to itself, or is nested too deeply to be written');
     if (value === projection.enclosed?.value) type = projection.enclosed.type;
-    const item = type.kind === 'list' || type.kind === 'map' ? type.item : type;
+    const item = itemTypeOf(type);
     if (Array.isArray(value)) return this.list(value, item, projection, depth);
     const known = this.knownOf(value);
     if (known?.converter) return known.converter.format(value);

@@ -1,4 +1,5 @@
 import zlib from 'node:zlib';
+import { stringTagOf } from '../model/plain-data';
 import { HttpResult } from './http-result';
 
 /** These describe the connection that the answer came over, not the answer. */
@@ -18,7 +19,7 @@ const tokensOf = (headers: Headers, name: string): string[] =>
 
 /** The tag is looked at, because the first use of `Response` loads all of `fetch`. */
 export function isFetchResponse(value: unknown): value is Response {
-  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag] === 'Response';
+  return stringTagOf(value) === 'Response';
 }
 
 /** A `fetch` Response as a result. Where `fetch` has inflated its body, the headers about the encoded bytes go. */

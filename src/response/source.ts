@@ -7,7 +7,7 @@ const END: IteratorResult<unknown> = { done: true, value: undefined };
 /** A stream or an async iterable that a response is fed from. It is closed when the client goes. */
 export class Source implements AsyncIterable<unknown> {
   /** The Node stream behind it, if it is a stream of either kind. */
-  readonly stream: Readable | undefined;
+  private readonly stream: Readable | undefined;
   private readonly iterator: AsyncIterator<unknown>;
   private ahead: IteratorResult<unknown> | undefined;
   /** Ends the wait for an item, which a generator that is stuck would never do. */

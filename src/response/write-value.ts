@@ -5,9 +5,9 @@ import { ReadableStream } from 'node:stream/web';
 import type { Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { classOfType, stackFor } from '../formats/registry';
-import { isAsyncIterable, isThenable } from '../model/plain-data';
+import { isAsyncIterable, isThenable, stringTagOf } from '../model/plain-data';
 import type { Class } from '../model/shape';
-import { notAcceptable, type Choice } from './accept';
+import { notAcceptable, usualChoice, type Choice } from './accept';
 import { firstWriting, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
 import { Download, HttpResult } from './http-result';
 import { UNDECLARED } from './projector';
@@ -20,6 +20,9 @@ type Results = readonly HttpResult[];
 
 const NO_RESULTS: Results = [];
 
+const downloadIn = (results: Results): Download<unknown> | undefined =>
+  results.find((result) => result instanceof Download);
+
 function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boolean): Subject {
   if (isList || source === null) return { source, class: isList ? Array : undefined, type };
   const own = (Object.getPrototypeOf(source) as object | null)?.constructor as Class | undefined;
@@ -28,7 +31,6 @@ function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boole
 
 /** The format that a result asks for, by its Content-Type or its file's name. */
 function fixedChoice({ res, options }: Answer, results: Results): Choice | undefined {
-  const download = results.find((result) => result instanceof Download);
   const namesType = results.some(({ headers }) => Object.keys(headers).some((name) => /^content-type$/i.test(name)));
   if (namesType) {
     const mediaType = String(res.getHeader('Content-Type'))
@@ -37,8 +39,9 @@ function fixedChoice({ res, options }: Answer, results: Results): Choice | undef
     const stack = stackFor(mediaType, options.offer.stacks);
     return stack && { stack, mediaType };
   }
+  const download = downloadIn(results);
   const stack = download && options.offer.bySuffix(extname(download.fileName).slice(1).toLowerCase());
-  return stack && { stack, mediaType: stack.mediaTypes[0]! };
+  return stack && usualChoice(stack);
 }
 
 function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writing {
@@ -70,11 +73,11 @@ function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
 
 /** Whether the response's type is settled, so that text is its content and not a value to be written in a format. */
 const isTyped = (res: Response, results: Results): boolean =>
-  res.hasHeader('Content-Type') || results.some((result) => result instanceof Download);
+  res.hasHeader('Content-Type') || downloadIn(results) !== undefined;
 
 /** Gives content that is sent as it is the type of its download's name, if it has none. */
 function typeByName(res: Response, results: Results): void {
-  const download = results.find((result) => result instanceof Download);
+  const download = downloadIn(results);
   if (download && !res.hasHeader('Content-Type')) res.type(extname(download.fileName) || 'bin');
 }
 
@@ -126,7 +129,7 @@ function applyResults(res: Response, results: Results): void {
 
 /** What stands for a value that is only a carrier of another, or else undefined. */
 function carriedBy(value: object): object | undefined {
-  const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+  const tag = stringTagOf(value);
   if (tag === undefined) return undefined;
   if (isFetchResponse(value)) return relay(value);
   if (tag === 'ArrayBuffer') return new Uint8Array(value as ArrayBuffer);

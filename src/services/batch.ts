@@ -6,7 +6,7 @@ import { accept, beforeBinding, type AnyHandler } from '../middleware/endpoint';
 import { filterResult } from '../middleware/filters';
 import type { Plan } from '../middleware/plan';
 import type { RequestState } from '../middleware/state';
-import { isAsyncIterable, isPlainObject } from '../model/plain-data';
+import { isAsyncIterable, isPlainObject, stringTagOf } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
 import { hasAnswered } from '../response/answered';
 import { HttpResult } from '../response/http-result';
@@ -51,7 +51,7 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
 /** A file or a relayed response. Streams of objects are lists. */
 function isContent(value: unknown): boolean {
   if (value instanceof Readable) return !value.readableObjectMode;
-  const tag = (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
+  const tag = stringTagOf(value);
   return tag !== undefined && ['Response', 'ReadableStream', 'Blob', 'File'].includes(tag);
 }
 

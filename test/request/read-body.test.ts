@@ -6,7 +6,7 @@ import { Type } from 'class-transformer';
 import { IsArray, IsOptional, IsString } from 'class-validator';
 import { bind, handle, MessageBody, type Format, type Options } from 'express-dto-binder';
 import iconv from 'iconv-lite';
-import { appWith, binderFor, describeShared } from '../support';
+import { appWith, binderFor, describeShared, echoing } from '../support';
 import { multipart, MULTIPART, post, refusalOf } from './wire';
 
 class Person {
@@ -22,13 +22,7 @@ class Anything {
 }
 
 const FORM = 'application/x-www-form-urlencoded';
-const serving = (options?: Options, Dto: any = People) =>
-  appWith((app) =>
-    app.post(
-      '/',
-      handle(Dto, (dto) => dto, options),
-    ),
-  ).client;
+const serving = (options?: Options, Dto: any = People) => echoing(Dto, options);
 const client = serving();
 const named = (name: string) => ({ people: [{ name }] });
 

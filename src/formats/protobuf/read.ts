@@ -1,7 +1,7 @@
 import type { Enum, Field, Type } from 'protobufjs';
 import { getKey, setKey, type PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
-import { ANY, type Property, type Shape, type ValueType } from '../../model/shape';
+import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { bareName, boxedField, enumOf, isLong, isTimestamp, messageOf, propertyFor, standsFor } from './fields';
 
 /** What a field is when the message leaves it out, in the form that `toObject` gives. */
@@ -50,7 +50,7 @@ function readOne(value: unknown, field: Field, type: ValueType): unknown {
 
 /** Reads the value that `toObject` gave for a field, as the type of the property that it goes to. */
 export function readField(value: unknown, field: Field, type: ValueType): unknown {
-  const item = type.kind === 'list' || type.kind === 'map' ? type.item : type;
+  const item = itemTypeOf(type);
   if (field.repeated) return (value as unknown[]).map((one) => readOne(one, field, item));
   if (!field.map) return readOne(value, field, type);
   const record: PlainObject = {};

@@ -1,7 +1,7 @@
 import type { XmlOptions } from '../../model/annotations';
 import { formatDateAs } from '../../model/dates';
 import type { PlainObject } from '../../model/plain-data';
-import { ANY, type Property, type Shape, type ValueType } from '../../model/shape';
+import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { isContainer, scalarText } from '../scalar-text';
 import { XSI } from './element';
 import { escapeText } from './escape';
@@ -46,8 +46,6 @@ function layoutOf(shape: Shape): Layout {
 
 const spaceOf = ({ namespace, prefix = '' }: XmlOptions, inherited: Space): Space =>
   namespace === undefined ? inherited : { namespace, prefix };
-
-const itemTypeOf = (type: ValueType): ValueType => (type.kind === 'list' || type.kind === 'map' ? type.item : type);
 
 function textOf(value: unknown, { date }: XmlOptions): string {
   if (typeof value === 'number' && Math.abs(value) === Infinity) return value > 0 ? 'INF' : '-INF';

@@ -3,7 +3,7 @@ import { XSI } from '../../formats/xml/element';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { shortIsoDate } from '../../model/dates';
 import { getKey, type PlainObject } from '../../model/plain-data';
-import { ANY } from '../../model/shape';
+import { ANY, itemTypeOf } from '../../model/shape';
 import type { Shape, ValueType } from '../../public';
 import { ARRAYS, byOrdinal, capitalised, SERIALIZATION, XSD, type Contract, type Contracts } from './contracts';
 
@@ -105,7 +105,7 @@ export class DataContractWriter {
     const present = values.filter((value) => value !== null && value !== undefined);
     if (present.length === 0) return type;
     const isOpen = type.kind === 'any';
-    const inner = type.kind === 'list' || type.kind === 'map' ? type.item : type;
+    const inner = itemTypeOf(type);
     if (present.every((value) => Array.isArray(value))) {
       return { kind: 'list', container: 'array', item: this.refine(present.flat(), inner) };
     }

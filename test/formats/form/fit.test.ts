@@ -2,7 +2,7 @@ import { Expose, Transform, Type } from 'class-transformer';
 import { Allow, IsArray, IsBoolean, IsInt, IsOptional, IsString } from 'class-validator';
 import { handle, MessageBody, type Options } from 'express-dto-binder';
 import { multipart, MULTIPART, post, refusalOf } from '../../request/wire';
-import { appWith, badFields } from '../../support';
+import { appWith, badFields, echoing } from '../../support';
 
 class Sort {
   @IsString() by!: string;
@@ -25,13 +25,7 @@ class Search {
 }
 
 const FORM = 'application/x-www-form-urlencoded';
-const serving = (options?: Options, Dto: any = Search) =>
-  appWith((app) =>
-    app.all(
-      '/',
-      handle(Dto, (dto) => dto, options),
-    ),
-  ).client;
+const serving = (options?: Options, Dto: any = Search) => echoing(Dto, options);
 const repeat = (count: number, pair: (index: number) => string) =>
   Array.from({ length: count }, (_, index) => pair(index)).join('&');
 
