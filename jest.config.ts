@@ -17,6 +17,7 @@ function project(displayName: string, emitDecoratorMetadata: boolean, testMatch:
     displayName,
     testMatch,
     roots: ['<rootDir>/src', '<rootDir>/test', '<rootDir>/sample-server'],
+    setupFilesAfterEnv: ['<rootDir>/test/stall-report.ts'],
     globals: { TYPE_METADATA: emitDecoratorMetadata },
     transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
     moduleNameMapper: {
