@@ -1,21 +1,33 @@
-// Runs the jest suite on a Node LTS from the registry's package `node`. Arguments go to jest, and NODE_LTS=22 picks another.
+// Runs the jest suite on a Node LTS. Arguments go to jest, and NODE_LTS=22 picks another.
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { npmInstall, ROOT, run, temporaryFolder, tool } from './command.mjs';
 
-const major = process.env.NODE_LTS ?? '24';
-const folder = temporaryFolder();
-writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true }));
-await npmInstall(folder, `node@${major}`);
+async function installFromCondaForge(folder, major) {
+  const prefix = join(folder, 'node');
+  const channel = ['--override-channels', '--channel', 'conda-forge'];
+  await run(folder, 'micromamba', 'create', '--yes', '--prefix', prefix, ...channel, `nodejs=${major}`);
+  return join(prefix, 'bin');
+}
 
-const bin = join(folder, 'node_modules', 'node', 'bin');
+/** The package `node` is not the Node project's own, so it serves only where micromamba is missing. */
+async function installFromNpm(folder, major) {
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true }));
+  await npmInstall(folder, `node@${major}`);
+  return join(folder, 'node_modules', 'node', 'bin');
+}
+
+const hasMicromamba = spawnSync('micromamba', ['--version']).status === 0;
+const install = hasMicromamba ? installFromCondaForge : installFromNpm;
+const folder = temporaryFolder();
+const bin = await install(folder, process.env.NODE_LTS ?? '24');
 const node = join(bin, 'node');
 const [version, lts] = JSON.parse(
   await run(folder, node, '-p', 'JSON.stringify([process.version, process.release.lts])'),
 );
 if (!lts) throw new Error(`Node ${version} is no LTS release`);
-console.log(`Node ${version} (${lts})`);
+console.log(`Node ${version} (${lts}), from ${hasMicromamba ? 'conda-forge' : 'npm'}`);
 
 // A test that starts `node` gets this one too.
 const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };
