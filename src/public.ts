@@ -5,7 +5,14 @@ export { HttpError } from './errors/http-error';
 export type { FieldError, HttpErrorOptions } from './errors/http-error';
 
 export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from './model/decorators';
-export type { ResponseType, RouteDefinition, Source, UploadOptions, XmlOptions } from './model/annotations';
+export type {
+  ResponseType,
+  ReturnsOptions,
+  RouteDefinition,
+  Source,
+  UploadOptions,
+  XmlOptions,
+} from './model/annotations';
 export type { Limits } from './model/limits';
 export type { Naming } from './model/naming';
 export type { ResponseOf } from './model/response-of';

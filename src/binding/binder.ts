@@ -1,27 +1,15 @@
 import { refusal, type HttpError } from '../errors/http-error';
 import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
-import { isPlainObject, type PlainObject } from '../model/plain-data';
-import { shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { isPlainObject } from '../model/plain-data';
+import { shapesIn, type Class, type Shape, type ValueType } from '../model/shape';
 import { generateCheck, passTest } from './generate-check';
-import { ObjectBuilder, type Sent } from './object-builder';
+import { ObjectBuilder } from './object-builder';
 import type { BinderOptions } from './options';
 import { formatPath, stepsOf, type Key } from './path';
 import { PropertyChecker, type Check, type CheckFinder } from './property-checker';
 import type { Issue, Run } from './run';
-
-/** The values of one request, each decoded already. */
-export interface Sources {
-  /** `undefined` if there is none. */
-  body?: unknown;
-  /** Whether the body has numbers and booleans of its own, as JSON has. */
-  typed?: boolean;
-  query?: PlainObject;
-  /** Nobody signed the query, so it fills only the properties that are pinned to it. */
-  signed?: boolean;
-  /** Values from the route, headers and cookies. They win. */
-  direct?: ReadonlyMap<Property, unknown>;
-}
+import { mergeSources, type Sources } from './sources';
 
 /** How one property is validated. */
 export interface PropertyPath {
@@ -42,24 +30,18 @@ export class Binder {
   ) {}
 
   /** Makes the instance. Values that do not fit are reported to `run`. */
-  build(shape: Shape, { body, typed = false, query, signed, direct }: Sources, run: Run): object {
+  build(shape: Shape, sources: Sources, run: Run): object {
+    const { body, typed = false, query, direct, open } = sources;
     const builder = this.builderOf(shape);
     const fields = shape.body || body === undefined ? {} : body;
     if (!isPlainObject(fields)) {
       const hint = Array.isArray(body) ? ', not a list' : '';
       throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hint}`);
     }
-    if (!query && !direct && !builder.pinsSources) return builder.build(fields, typed, undefined, run);
-
-    const from = (source: 'body' | 'query') => (property: Property) =>
-      property !== shape.body && (property.from ? property.from.source === source : source === 'body' || !signed);
-    const found = new Map<Property, Sent>([
-      ...builder.match(query ?? {}, false, undefined, run, from('query')),
-      ...builder.match(fields, typed, undefined, run, from('body')),
-    ]);
-    if (shape.body && body !== undefined) found.set(shape.body, { value: body, typed });
-    for (const [property, value] of direct ?? []) found.set(property, { value, typed: false });
-    return builder.fill(found, builder.needsObject ? { ...(signed ? {} : query), ...fields } : fields, undefined, run);
+    const isBodyAlone = !query && !direct && !builder.pinsSources && (open?.includes('body') ?? true);
+    if (isBodyAlone) return builder.build(fields, typed, undefined, run);
+    const { found, input } = mergeSources(builder, fields, sources, run);
+    return builder.fill(found, input, undefined, run);
   }
 
   /** Validates an instance, and every object inside it. */

@@ -1,6 +1,6 @@
 import { HttpError } from '../errors/http-error';
 import { parseDate } from '../model/dates';
-import { parseBigInt, parseBoolean, parseBytes, parseEnum, parseNumber } from '../model/scalars';
+import { isEnumValue, parseBigInt, parseBoolean, parseBytes, parseEnum, parseNumber } from '../model/scalars';
 import type { Converter, ValueType } from '../model/shape';
 import { ReceivedFile } from '../model/uploaded-file';
 
@@ -17,6 +17,8 @@ function toBigInt(value: unknown): bigint | undefined {
 function convertWith(converter: Converter, value: unknown): unknown {
   if (value instanceof converter.type) return value;
   if (!['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return undefined;
+  // Another parser has rounded it. This library's own gives such a number as text.
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return undefined;
   try {
     return converter.parse(String(value)) ?? undefined;
   } catch (error) {
@@ -66,7 +68,7 @@ export function convertScalar(type: ValueType, value: unknown, typed: boolean): 
     case 'bytes':
       return value instanceof Uint8Array ? Buffer.from(value) : undefined;
     case 'enum':
-      return type.members.some((member) => member.value === value) ? value : undefined;
+      return isEnumValue(value, type.members) ? value : undefined;
     case 'file':
       return value instanceof ReceivedFile ? value : undefined;
     default:

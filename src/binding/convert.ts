@@ -1,7 +1,17 @@
 import { HttpError } from '../errors/http-error';
-import { getKey, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
+import { weightOfRecord } from '../model/limits';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
+import { ignoreRejection, isPromise } from '../model/promises';
 import { isMarkedTyped, Unreadable } from '../model/read-marks';
-import { isStructured, leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
+import {
+  discriminatorIn,
+  isStructured,
+  leafOf,
+  type Property,
+  type Shape,
+  type TypeOfKind,
+  type ValueType,
+} from '../model/shape';
 import type { ReceivedFile } from '../model/uploaded-file';
 import { convertScalar, expectation } from './convert-scalar';
 import type { Key, Path } from './path';
@@ -28,7 +38,7 @@ export class PropertyConverter {
   ) {
     this.convertsStrings = property.explicitType !== undefined || property.typeFor !== undefined;
     const message = property.rules.find((rule) => rule.builtIn && TYPE_RULES.has(rule.name))?.metadata.message;
-    const text = typeof message === 'string' ? message.replaceAll('$property', property.key) : undefined;
+    const text = typeof message === 'string' ? message.replaceAll('$property', () => property.key) : undefined;
     this.ownMessage = text && /\$(value|target|constraint)/.test(text) ? undefined : text;
   }
 
@@ -39,7 +49,7 @@ export class PropertyConverter {
     if (!typed && typeof value === 'object' && isMarkedTyped(value)) typed = true;
     switch (type.kind) {
       case 'any':
-        return typed ? value : this.readable(value, parent, key, run);
+        return this.freeForm(value, parent, key, run);
       case 'stream':
         return value;
       case 'list':
@@ -70,22 +80,29 @@ export class PropertyConverter {
   /** For a transform: what `@Type` names is converted where it fits, and all else stays as it came. */
   convertLoosely(value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
     const { explicitType, type } = this.property;
-    if (!explicitType || value instanceof Unreadable) return this.readable(value, parent, key, run);
+    if (!explicitType || value instanceof Unreadable) return this.freeForm(value, parent, key, run);
     if (Array.isArray(value)) {
+      run.budget.spend();
       return value.map((item, index) => this.convertLoosely(item, typed, { parent, key }, index, run));
     }
     if (isPlainObject(value) && (type.kind === 'map' || isStructured(explicitType))) {
       return this.convert(type.kind === 'map' ? type : explicitType, value, typed, parent, key, run);
     }
     const converted = convertScalar(explicitType, value, false);
-    return converted === undefined || converted instanceof HttpError ? value : converted;
+    if (isPromise(converted)) ignoreRejection(converted);
+    return converted === undefined || converted instanceof HttpError
+      ? this.freeForm(value, parent, key, run)
+      : converted;
   }
 
   /** Free-form data passes as it is, unless its reader has marked a part of it. */
-  private readable(value: unknown, parent: Path | undefined, key: Key, run: Run): unknown {
+  private freeForm(value: unknown, parent: Path | undefined, key: Key, run: Run): unknown {
     if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
-    if (Array.isArray(value)) value.forEach((item, index) => this.readable(item, { parent, key }, index, run));
-    else if (isPlainObject(value)) for (const name in value) this.readable(value[name], { parent, key }, name, run);
+    if (!Array.isArray(value) && !isPlainObject(value)) return value;
+    run.budget.spend(Array.isArray(value) ? 1 : weightOfRecord(value));
+    const path = { parent, key };
+    if (Array.isArray(value)) value.forEach((item, index) => isObject(item) && this.freeForm(item, path, index, run));
+    else for (const name in value) if (isObject(value[name])) this.freeForm(value[name], path, name, run);
     return value;
   }
 
@@ -103,10 +120,18 @@ export class PropertyConverter {
   ): unknown {
     const converted = convertScalar(type, value, typed && !this.convertsStrings);
     if (type.kind === 'file' && converted) return this.file(converted as ReceivedFile, parent, key, run);
-    if (converted !== undefined && !(converted instanceof HttpError)) return converted;
-    if (!converted && !this.ownMessage) return run.refuse(parent, key, `must be ${expectation(type)}`);
+    if (converted === undefined || converted instanceof HttpError)
+      return this.misfit(type, converted, parent, key, run);
+    if (isPromise(converted)) run.await(converted, undefined, (error) => this.misfit(type, error, parent, key, run));
+    return converted;
+  }
+
+  /** `error` is what a converter has thrown, if anything. */
+  private misfit(type: ValueType, error: unknown, parent: Path | undefined, key: Key, run: Run): typeof FAILED {
+    const own = error instanceof HttpError ? error : undefined;
+    if (!own && !this.ownMessage) return run.refuse(parent, key, `must be ${expectation(type)}`);
     run.misfits++;
-    run.add({ parent, key }, converted?.code ?? 'InvalidValue', converted?.message ?? this.ownMessage!);
+    run.add({ parent, key }, own?.code ?? 'InvalidValue', own?.message ?? this.ownMessage!);
     return FAILED;
   }
 
@@ -128,6 +153,7 @@ export class PropertyConverter {
   }
 
   private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
+    run.budget.spend();
     const items: unknown[] = [];
     const builder = type.item.kind === 'object' && typed ? this.builderOf(type.item.shape) : undefined;
     for (let key = 0; key < values.length && !run.full; key++) {
@@ -140,7 +166,8 @@ export class PropertyConverter {
   }
 
   private record(item: ValueType, values: PlainObject, typed: boolean, path: Path, run: Run): PlainObject {
-    if (item.kind === 'any' && typed) return values;
+    if (item.kind === 'any' && typed) return this.freeForm(values, path.parent, path.key, run) as PlainObject;
+    run.budget.spend(weightOfRecord(values));
     const record: PlainObject = {};
     for (const key of Object.keys(values)) setKey(record, key, this.item(item, values[key], typed, path, key, run));
     return record;
@@ -148,15 +175,13 @@ export class PropertyConverter {
 
   private union(type: TypeOfKind<'union'>, input: PlainObject, typed: boolean, path: Path, run: Run): unknown {
     const { discriminator, discriminatorKey, variants, keepsDiscriminator } = type;
-    const sentAs = Object.hasOwn(input, discriminator)
-      ? discriminator
-      : (Object.keys(input).find((key) => key.toLowerCase() === discriminator.toLowerCase()) ?? discriminator);
+    const sentAs = discriminatorIn(type, input);
     const sent = getKey(input, sentAs);
     const variant = variants.find(({ name }) => name === sent || (!typed && String(name) === sent));
     if (!variant)
       return run.refuse(path, discriminator, `must be one of: ${variants.map(({ name }) => name).join(', ')}`);
     const bound = keepsDiscriminator && variant.shape.find(discriminator) !== undefined;
-    const rest = bound ? input : Object.fromEntries(Object.entries(input).filter(([key]) => key !== sentAs));
+    const rest = bound ? input : recordOf(Object.entries(input).filter(([key]) => key !== sentAs));
     const instance = this.builderOf(variant.shape).build(rest, typed, path, run);
     if (keepsDiscriminator && !bound) Reflect.set(instance, discriminatorKey, variant.name);
     return instance;

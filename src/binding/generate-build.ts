@@ -11,6 +11,7 @@ interface Builder {
   readonly slots: readonly Slot[];
   readonly needsObject: boolean;
   readonly revives: boolean;
+  readonly weight: number;
   ignores(key: string): boolean;
   objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown): PlainObject;
   revive(instance: object, run: Run): object;
@@ -56,6 +57,7 @@ export function generateBuild(builder: Builder, general: Build): Build {
     'input, typed, path, run',
     `${slots.map((_, index) => `let v${index};`).join(' ')}
     ${code.switchOnKeys('input', named, otherwise)}
+    run.budget.spend(${builder.weight});
     const object = ${builder.needsObject ? `${self}.objectForTransforms(input, ${sentValue})` : 'input'};
     ${steps.map(({ resolve }) => resolve).join('\n')}
     const instance = new ${code.constant(shape.type)}();

@@ -1,6 +1,8 @@
 import { canGenerate } from '../model/generate';
+import { weightOf } from '../model/limits';
 import { extendsClass } from '../model/model';
-import type { PlainObject } from '../model/plain-data';
+import { recordOf, type PlainObject } from '../model/plain-data';
+import { synchronous } from '../model/promises';
 import type { Property, Reviver, Shape } from '../model/shape';
 import { PropertyConverter, type Build } from './convert';
 import { generateBuild } from './generate-build';
@@ -24,6 +26,8 @@ export class ObjectBuilder {
   readonly needsObject: boolean;
   /** Whether, as a request's own class, it says where any of its values come from. */
   readonly pinsSources: boolean;
+  /** What an instance counts as under `limits.objects`. */
+  readonly weight: number;
   private readonly revivers: readonly Reviver[];
 
   constructor(
@@ -36,6 +40,8 @@ export class ObjectBuilder {
     );
     this.needsObject = this.slots.some((slot) => slot.needsObject);
     this.pinsSources = shape.body !== undefined || shape.properties.some(({ from }) => from !== undefined);
+    const defaults = shape.validated.filter(({ defaultValue }) => defaultValue !== undefined).length;
+    this.weight = weightOf(Math.max(shape.validated.length - defaults, shape.unsetKeys.length), defaults);
     this.revivers = options.revivers.filter(({ type }) => extendsClass(shape.type, type));
     const general: Build = (input, typed, path, run) =>
       this.fill(this.match(input, typed, path, run), input, path, run);
@@ -73,6 +79,7 @@ export class ObjectBuilder {
 
   /** Makes an instance from matched values. `input` has the keys that a transform may look at besides. */
   fill(found: ReadonlyMap<Property, Sent>, input: PlainObject, path: Path | undefined, run: Run): object {
+    run.budget.spend(this.weight);
     const object = this.needsObject ? this.objectForTransforms(input, (property) => found.get(property)?.value) : input;
     const values = this.slots.map((slot) => {
       const sent = found.get(slot.property);
@@ -95,7 +102,7 @@ export class ObjectBuilder {
 
   /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
   objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown): PlainObject {
-    const object = { ...input };
+    const object = recordOf(Object.entries(input));
     for (const property of this.shape.properties) {
       const value = valueOf(property);
       if (value === undefined) delete object[property.exposedName];
@@ -112,7 +119,7 @@ export class ObjectBuilder {
   revive(instance: object, run: Run): object {
     if (!this.revives || run.failed?.has(instance)) return instance;
     return this.revivers.reduce(
-      (current, reviver) => (reviver.revive(current) as object | undefined) ?? current,
+      (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
       instance,
     );
   }

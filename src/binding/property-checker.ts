@@ -1,12 +1,12 @@
 import { isPlainObject, type PlainObject } from '../model/plain-data';
 import type { Rule } from '../model/rules';
-import { itemTypeOf, leafOf, type Property, type ValueType } from '../model/shape';
+import { isRecordType, itemTypeOf, leafOf, unwrap, type Property, type ValueType } from '../model/shape';
 import type { BinderOptions } from './options';
-import { formatPath, stepsOf, type Key, type Path } from './path';
-import { referenceRule } from './reference';
+import { formatPath, stepsOf, type Path } from './path';
 import { requests } from './request-of';
+import { argumentsFor, messageOf } from './rule-message';
 import type { Run } from './run';
-import { argumentsFor, compileRule, messageOf, type Outcome, type RuleRunner } from './run-rule';
+import { holds, runnerFor, type Outcome, type RuleRunner } from './run-rule';
 
 /** Validates one object against the rules of its class. */
 export type Check = (object: object, path: Path | undefined, run: Run) => void;
@@ -19,7 +19,14 @@ interface Step {
   readonly run: RuleRunner;
 }
 
-const isRecordType = (type: ValueType): boolean => type.kind === 'map' || (type.kind === 'list' && !!type.orRecord);
+const isSizeStep = ({ rule }: Step): boolean => rule.builtIn && /^array(Max|Min)Size$/.test(rule.name);
+
+/** The items of a list or the entries of a record, by key. It is `undefined` for any other object. */
+function entriesOf(value: object, type: ValueType): IterableIterator<[unknown, unknown]> | undefined {
+  if (Array.isArray(value) || value instanceof Map) return value.entries();
+  if (value instanceof Set) return [...value].entries();
+  return isRecordType(type) && isPlainObject(value) ? Object.entries(value).values() : undefined;
+}
 
 /** Validates one property: its conditions, its rules, its presence, and then the objects inside it. */
 export class PropertyChecker {
@@ -32,6 +39,7 @@ export class PropertyChecker {
   private readonly nested: Rule | undefined;
   private readonly steps: Step[];
   private readonly presenceSteps: Step[];
+  private readonly hasSizeRule: boolean;
 
   constructor(
     readonly property: Property,
@@ -39,13 +47,11 @@ export class PropertyChecker {
     private readonly findCheck: CheckFinder,
   ) {
     const { rules, type, typeFor } = property;
-    const runnerFor = options.engine === 'reference' ? referenceRule : compileRule;
-    const steps = rules
-      .filter(({ kind }) => kind === 'check')
-      .map((rule) => ({ rule, run: runnerFor(rule, options.validator) }));
+    const steps = rules.filter(({ kind }) => kind === 'check').map((rule) => ({ rule, run: runnerFor(rule, options) }));
     // As in class-validator, `@IsDefined` goes first, and no option skips it.
     this.presenceSteps = steps.filter(({ rule }) => rule.name === 'isDefined');
     this.steps = [...new Set([...this.presenceSteps, ...steps])];
+    this.hasSizeRule = steps.some(isSizeStep);
     this.optional = rules.some(({ kind }) => kind === 'optional');
     this.conditions = rules
       .filter(({ kind }) => kind === 'condition')
@@ -59,32 +65,59 @@ export class PropertyChecker {
   check(object: object, parent: Path | undefined, run: Run): void {
     const { key, wrapper } = this.property;
     const held = (object as PlainObject)[key];
-    const value = wrapper && held instanceof wrapper.type ? wrapper.unwrap(held) : held;
-    if (run.failed?.get(object)?.has(key)) return this.descend(object, value, parent, run, true);
+    const value = wrapper && held instanceof wrapper.type ? unwrap(wrapper, held) : held;
+    if (run.failed?.get(object)?.has(key)) {
+      // Some of it did not fit, which has been reported. The objects in the rest are still checked.
+      const { wrongSize } = this.measure(this.steps, object, value, run);
+      return this.visitValue(value, parent, run, wrongSize);
+    }
     if (this.optional && (value === undefined || value === null)) return;
     if (this.runsUserCode && run.request) requests.set(object, run.request);
-    for (const condition of this.conditions) if (!condition(object, value)) return;
+    for (const condition of this.conditions) if (!holds(condition(object, value), run)) return;
 
-    const steps = this.skips(value) ? this.presenceSteps : this.steps;
-    if (this.options.validator.stopAtFirstError) return this.checkInTurn(steps, object, value, parent, run);
-    const outcomes = steps.map((step) => this.runStep(step, object, value));
-    if (outcomes.some((outcome) => typeof outcome === 'object')) {
-      const all = Promise.all(outcomes.map((outcome) => Promise.resolve(outcome)));
-      run.defer(all, (known, later) => this.report(steps, known, value, parent, later));
-    } else {
-      this.report(steps, outcomes as Outcome[], value, parent, run);
-    }
-    this.descend(object, value, parent, run);
+    const { steps, wrongSize } = this.measure(this.skips(value) ? this.presenceSteps : this.steps, object, value, run);
+    const descend = (): void => this.descend(object, value, parent, run, wrongSize);
+    if (this.options.validator.stopAtFirstError) return this.checkInTurn(steps, object, value, parent, run, descend);
+    const outcomes: Outcome[] = [];
+    let open = steps.length;
+    if (open === 0) this.report(steps, outcomes, value, parent, run);
+    steps.forEach((step, index) =>
+      this.runStep(step, object, value, run, (outcome) => {
+        outcomes[index] = outcome;
+        if (--open === 0) this.report(steps, outcomes, value, parent, run);
+      }),
+    );
+    descend();
   }
 
-  /** `partly`: some of it did not fit, which has been reported. */
-  descend(owner: object, value: unknown, parent: Path | undefined, run: Run, partly = false): void {
+  descend(owner: object, value: unknown, parent: Path | undefined, run: Run, wrongSize = false): void {
     if (!this.descends || value === undefined || value === null) return;
-    const { type, name, transformed } = this.property;
-    if (this.visit(value, type, parent, name, run) || !this.nested || !transformed || partly) return;
+    this.visitValue(value, parent, run, wrongSize);
     // Conversion vouches for all other values. What a transform returns can be anything.
+    const { type, name, transformed } = this.property;
+    if (!this.nested || !transformed || this.holdsOnlyInstances(value, type)) return;
     const message = messageOf(this.nested, argumentsFor(this.nested, owner, value), this.options.validator);
     run.add({ parent, key: name }, this.nested.name, message);
+  }
+
+  /**
+   * Runs a list's size rules before the others, and leaves out the custom rules that are not to run. Nothing tells an
+   * async validator from another before it is called, so a list of the wrong size is spared them all.
+   */
+  private measure(all: Step[], object: object, value: unknown, run: Run): { steps: Step[]; wrongSize: boolean } {
+    let wrongSize = run.skipsCustomRules;
+    let steps = all;
+    if (this.hasSizeRule && Array.isArray(value)) {
+      steps = all.map((step) => {
+        if (!isSizeStep(step)) return step;
+        let known: Outcome;
+        step.run(object, value, run, (outcome) => (known = outcome));
+        wrongSize ||= known !== undefined;
+        return { rule: step.rule, run: (_object, _value, _run, done) => done(known) };
+      });
+    }
+    if (wrongSize) steps = steps.filter(({ rule }) => rule.builtIn || !(rule.each || run.skipsCustomRules));
+    return { steps, wrongSize };
   }
 
   private skips(value: unknown): boolean {
@@ -93,35 +126,31 @@ export class PropertyChecker {
     return value === null && !!(skipMissingProperties || skipNullProperties);
   }
 
-  private runStep({ rule, run }: Step, object: object, value: unknown): Outcome | Promise<Outcome> {
+  private runStep(step: Step, object: object, value: unknown, run: Run, done: (outcome: Outcome) => void): void {
     // class-validator's `each` knows a Map, but not a record.
-    const asMap = rule.each && isRecordType(this.property.type) && isPlainObject(value);
-    const outcome = run(object, asMap ? new Map(Object.entries(value)) : value);
-    // If a later rule throws, nobody comes to ask for this one.
-    if (typeof outcome === 'object') outcome.catch(() => undefined);
-    return outcome;
+    const asMap = step.rule.each && isRecordType(this.property.type) && isPlainObject(value);
+    step.run(object, asMap ? new Map(Object.entries(value)) : value, run, done);
   }
 
-  /** Each rule waits for the one before it, also for an async one. */
+  /** Each rule waits for the one before it, also for an async one. `passed` runs if none is broken. */
   private checkInTurn(
     steps: readonly Step[],
     object: object,
     value: unknown,
     parent: Path | undefined,
     run: Run,
+    passed: () => void,
   ): void {
     const [step, ...rest] = steps;
     if (!step) {
       this.report([], [], value, parent, run);
-      return this.descend(object, value, parent, run);
+      return passed();
     }
-    const resume = (outcome: Outcome, current: Run): void =>
+    this.runStep(step, object, value, run, (outcome) =>
       outcome === undefined
-        ? this.checkInTurn(rest, object, value, parent, current)
-        : this.report([step], [outcome], value, parent, current);
-    const outcome = this.runStep(step, object, value);
-    if (typeof outcome === 'object') run.defer(outcome, resume);
-    else resume(outcome, run);
+        ? this.checkInTurn(rest, object, value, parent, run, passed)
+        : this.report([step], [outcome], value, parent, run),
+    );
   }
 
   private report(
@@ -143,26 +172,39 @@ export class PropertyChecker {
     }
   }
 
-  /** Checks the objects in a value. It is false if the value holds anything else. */
-  private visit(value: unknown, type: ValueType, parent: Path | undefined, key: Key, run: Run): boolean {
-    if (typeof value !== 'object' || value === null) return false;
-    const path = { parent, key };
+  private visitValue(value: unknown, parent: Path | undefined, run: Run, wrongSize: boolean): void {
+    if (!this.descends) return;
+    const { skipsCustomRules } = run;
+    run.skipsCustomRules ||= wrongSize;
+    this.visit(value, this.property.type, { parent, key: this.property.name }, run);
+    run.skipsCustomRules = skipsCustomRules;
+  }
+
+  /** Checks the objects in a value. While the run is busy, all that is left of it waits as one step. */
+  private visit(value: unknown, type: ValueType, path: Path, run: Run): void {
+    if (typeof value !== 'object' || value === null) return;
+    if (run.busy && !run.skipsCustomRules) return run.postpone(() => this.visit(value, type, path, run));
     const item = itemTypeOf(type);
-    let allObjects = true;
-    if (Array.isArray(value) || value instanceof Set) {
-      const items: readonly unknown[] = Array.isArray(value) ? value : [...value];
-      for (let index = 0; index < items.length && !run.full; index++) {
-        if (!this.visit(items[index], item, path, index, run)) allObjects = false;
+    const entries = entriesOf(value, type);
+    if (!entries) return this.findCheck(value, item)?.(value, path, run);
+    const isList = Array.isArray(value) || value instanceof Set;
+    const proceed = (): void => {
+      while (!run.full) {
+        if (run.busy && !run.skipsCustomRules) return run.postpone(proceed);
+        const next = entries.next();
+        if (next.done) return;
+        const [key, entry] = next.value;
+        this.visit(entry, item, { parent: path, key: isList ? (key as number) : String(key) }, run);
       }
-    } else if (value instanceof Map || (isRecordType(type) && isPlainObject(value))) {
-      for (const [name, entry] of value instanceof Map ? value : Object.entries(value)) {
-        if (!run.full && !this.visit(entry, item, path, String(name), run)) allObjects = false;
-      }
-    } else {
-      const check = this.findCheck(value, item);
-      check?.(value, path, run);
-      return check !== undefined;
-    }
-    return allObjects;
+    };
+    proceed();
+  }
+
+  private holdsOnlyInstances(value: unknown, type: ValueType): boolean {
+    if (typeof value !== 'object' || value === null) return false;
+    const item = itemTypeOf(type);
+    const entries = entriesOf(value, type);
+    if (!entries) return this.findCheck(value, item) !== undefined;
+    return [...entries].every(([, entry]) => this.holdsOnlyInstances(entry, item));
   }
 }

@@ -1,11 +1,9 @@
 import { plainToInstance } from 'class-transformer';
-import { getMetadataStorage, validate, validateSync, type ValidationError } from 'class-validator';
+import { getMetadataStorage, validate, validateSync, type ValidationArguments } from 'class-validator';
 import type { PlainObject } from '../model/plain-data';
 import type { Rule } from '../model/rules';
 import type { Property, Shape } from '../model/shape';
-import type { CheckOptions } from './options';
 import { shareRequest } from './request-of';
-import { argumentsFor, messageAfterThrow, type Outcome, type RuleRunner } from './run-rule';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
 
@@ -50,7 +48,8 @@ function withOnly<T>(rule: Rule, call: () => T): T {
   const restore = (): boolean => Reflect.deleteProperty(storage, 'getTargetValidationMetadatas');
   storage.getTargetValidationMetadatas = () => {
     restore();
-    return [rule.metadata];
+    // The condition has been asked already, and the library's own message would expand tokens in the client's text.
+    return [{ ...rule.metadata, validateIf: undefined, message: 'broken' }];
   };
   try {
     return call();
@@ -59,21 +58,13 @@ function withOnly<T>(rule: Rule, call: () => T): T {
   }
 }
 
-const outcomeOf = ([error]: ValidationError[]): Outcome => error && (Object.values(error.constraints ?? {})[0] ?? '');
-
-/** Runs one rule through class-validator's `validate`. */
-export function referenceRule(rule: Rule, { dismissDefaultMessages }: CheckOptions): RuleRunner {
-  const options = { dismissDefaultMessages };
-  const key = rule.metadata.propertyName;
-  return (object, value) => {
-    // class-validator reads the property itself, and must find what is inside a wrapper or a record.
-    const same = Object.is((object as PlainObject)[key], value);
-    const subject = same ? object : shareRequest(object, Object.create(object, { [key]: { value } }) as object);
-    if (!rule.builtIn) return withOnly(rule, () => validate(subject, options)).then(outcomeOf);
-    try {
-      return outcomeOf(withOnly(rule, () => validateSync(subject, options)));
-    } catch {
-      return messageAfterThrow(rule, argumentsFor(rule, object, value), options);
-    }
-  };
+/** Tests one rule with class-validator's `validate`. */
+export function passesInLibrary(rule: Rule, args: ValidationArguments): boolean | Promise<boolean> {
+  const { object, property } = args;
+  const value: unknown = args.value;
+  // class-validator reads the property itself, and must find what is inside a wrapper or a record.
+  const same = Object.is((object as PlainObject)[property], value);
+  const subject = same ? object : shareRequest(object, Object.create(object, { [property]: { value } }) as object);
+  if (rule.builtIn) return withOnly(rule, () => validateSync(subject)).length === 0;
+  return withOnly(rule, () => validate(subject)).then((errors) => errors.length === 0);
 }

@@ -1,4 +1,5 @@
 import type { FieldErrorCode } from '../errors/codes';
+import { DEFAULT_LIMITS, ObjectBudget } from '../model/limits';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 
 /** One bad field. */
@@ -11,20 +12,47 @@ export interface Issue {
 /** What conversion gives for a value that it has reported. */
 export const FAILED = Symbol('failed');
 
-/** The findings of binding one request. */
+/** A place in the list of issues. It holds one, or is kept free for a check that has not finished. */
+interface Place {
+  readonly issue?: Issue;
+  previous?: Place;
+  next?: Place;
+}
+
+interface Postponed {
+  readonly place: Place;
+  readonly step: () => void;
+}
+
+const UNBOUNDED = new ObjectBudget(Infinity);
+
+/** The binding of one DTO: the issues that it has found, and the async checks that it waits for. */
 export class Run {
   /** Values that did not fit, in the property that is being converted. */
   misfits = 0;
   /** By instance, the properties whose value did not fit. They meet no further rule. */
   failed: Map<object, Set<string>> | undefined;
-  /** In order. An async validator's issues hold their place as a promise. */
-  private readonly entries: (Issue | Promise<Issue[]>)[] = [];
+  /** True inside a list that has broken its size rule. */
+  skipsCustomRules = false;
+  budget = UNBOUNDED;
+  private readonly end: Place = {};
+  /** New issues go before this place, so they are listed in declared order whenever they are found. */
+  private place = this.end;
   private count = 0;
+  private pending = 0;
+  /** The next step is the last. */
+  private readonly postponed: Postponed[] = [];
+  /** How many of those are in that order. The rest were added by the step that is running, first to last. */
+  private ordered = 0;
+  private failure: { readonly error: unknown } | undefined;
+  /** Those who have asked for the issues. */
+  private readonly waiting: (() => void)[] = [];
 
   constructor(
     private readonly limit: number,
     /** What `requestOf` gives to a user's validator. */
     readonly request?: object,
+    private readonly concurrency = DEFAULT_LIMITS.concurrency,
   ) {}
 
   /** Once as many issues are known as can be reported, no more work is spent on finding others. */
@@ -32,8 +60,14 @@ export class Run {
     return this.count >= this.limit;
   }
 
+  /** Whether as many async checks are under way as `limits.concurrency` allows. */
+  get busy(): boolean {
+    return this.pending >= this.concurrency;
+  }
+
   add(path: Path, code: string, message: string): void {
-    if (this.count++ < this.limit) this.entries.push({ path, code, message });
+    // A late issue may belong before those that have filled the list.
+    if (this.count++ < this.limit || this.place !== this.end) this.insert({ issue: { path, code, message } });
   }
 
   /** Reports a value that does not fit. `problem` is the rest of a sentence that starts with the field's name. */
@@ -48,23 +82,77 @@ export class Run {
     failed.set(instance, (failed.get(instance) ?? new Set<string>()).add(key));
   }
 
-  /** Goes on when `pending` is known. What `resume` finds is listed at this place. */
-  defer<T>(pending: Promise<T>, resume: (value: T, run: Run) => void): void {
-    const issues = pending.then((value) => {
-      const later = new Run(this.limit, this.request);
-      later.failed = this.failed;
-      resume(value, later);
-      return later.issues();
-    });
-    // If another validator throws first, nobody comes to ask for these.
-    issues.catch(() => undefined);
-    this.entries.push(issues);
+  /** Goes on when a promise has settled. Without `onRejected`, a rejection fails the whole run. */
+  await<T>(promise: PromiseLike<T>, onValue?: (value: T) => void, onRejected = rethrow): void {
+    const place = this.insert({});
+    const settle = (step: () => void): void => {
+      this.pending--;
+      this.runAt(place, step);
+      this.proceed();
+    };
+    this.pending++;
+    Promise.resolve(promise).then(
+      (value) => settle(() => onValue?.(value)),
+      (error: unknown) => settle(() => onRejected(error)),
+    );
   }
 
-  /** All that was found. It is a promise only if a validator was async. */
-  issues(): Issue[] | Promise<Issue[]> {
-    const { entries, limit } = this;
-    if (!entries.some((entry) => entry instanceof Promise)) return entries as Issue[];
-    return Promise.all(entries.map((entry) => Promise.resolve(entry))).then((found) => found.flat().slice(0, limit));
+  /** Runs a step once the run is no longer busy, unless it is full by then. */
+  postpone(step: () => void): void {
+    this.postponed.push({ place: this.insert({}), step });
   }
+
+  /** All that was found. It is a promise only if something was async. */
+  issues(): Issue[] | Promise<Issue[]> {
+    if (this.pending === 0 && this.postponed.length === 0) return this.result();
+    const finished = new Promise<void>((resolve) => this.waiting.push(resolve));
+    this.proceed();
+    return finished.then(() => this.result());
+  }
+
+  private result(): Issue[] {
+    if (this.failure) throw this.failure.error;
+    const issues: Issue[] = [];
+    for (let place = this.end.previous; place; place = place.previous) if (place.issue) issues.push(place.issue);
+    return issues.reverse().slice(0, this.limit);
+  }
+
+  private insert(place: Place): Place {
+    const { previous } = this.place;
+    [place.previous, place.next, this.place.previous] = [previous, this.place, place];
+    if (previous) previous.next = place;
+    return place;
+  }
+
+  private runAt(place: Place, step: () => void): void {
+    this.place = place;
+    try {
+      if (!this.failure) step();
+    } catch (error) {
+      this.failure = { error };
+    }
+    this.place = this.end;
+    place.next!.previous = place.previous;
+    if (place.previous) place.previous.next = place.next;
+    // Else one place that has grown old would keep all later ones from being collected young.
+    place.previous = place.next = undefined;
+  }
+
+  /** Nothing new is started unless somebody waits for the issues: a validator may have thrown meanwhile. */
+  private proceed(): void {
+    const { postponed, waiting } = this;
+    if (waiting.length === 0) return;
+    while (postponed.length > 0 && !this.busy && !this.full && !this.failure) {
+      for (const added of postponed.splice(this.ordered).reverse()) postponed.push(added);
+      const { place, step } = postponed.pop()!;
+      this.ordered = postponed.length;
+      this.runAt(place, step);
+    }
+    if (this.pending > 0 && !this.failure) return;
+    for (const finish of waiting.splice(0)) finish();
+  }
+}
+
+function rethrow(error: unknown): void {
+  throw error;
 }

@@ -1,6 +1,7 @@
 import { TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { HttpError } from '../errors/http-error';
 import type { PlainObject } from '../model/plain-data';
+import { isPromise, synchronous } from '../model/promises';
 import type { Property, ValueType } from '../model/shape';
 import type { PropertyConverter } from './convert';
 import type { Path } from './path';
@@ -12,6 +13,10 @@ export class Partly {
 }
 
 const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
+
+/** Blank text is a value only for a string and its like. */
+export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean): boolean =>
+  !typed && typeof sent === 'string' && !takesBlank(type) && sent.trim() === '';
 
 /** Takes one property from the value that was sent to the value that the instance gets. */
 export class Slot {
@@ -34,7 +39,7 @@ export class Slot {
   /** Gives the value to assign, `undefined` to leave the property alone, `FAILED`, or a {@link Partly}. */
   resolve(sent: unknown, typed: boolean, object: PlainObject, path: Path | undefined, run: Run): unknown {
     const { property } = this;
-    if (!typed && typeof sent === 'string' && !takesBlank(property.type) && sent.trim() === '') sent = undefined;
+    if (countsAsAbsent(property, sent, typed)) sent = undefined;
     if (sent === undefined && !this.fillsAbsent) return undefined;
 
     const before = run.misfits;
@@ -50,7 +55,7 @@ export class Slot {
     }
     const { wrapper } = property;
     if (!wrapper || (property.transformed && value instanceof wrapper.type)) return value;
-    return value === undefined || value === null ? wrapper.empty() : wrapper.wrap(value);
+    return synchronous(value === undefined || value === null ? wrapper.empty() : wrapper.wrap(value), 'A wrapper');
   }
 
   /** Puts what {@link resolve} gave on the instance. */
@@ -77,12 +82,21 @@ export class Slot {
     try {
       for (const transform of transforms) {
         value = transform({ value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options });
+        if (typeof value === 'object') this.watch(value, sent, path, run);
       }
       return value;
     } catch (error) {
       // A transform that cannot do without a value has not been sent a bad one.
       return sent === undefined ? undefined : this.refuse(error, path, name, run);
     }
+  }
+
+  /** As in class-transformer, an async transform leaves its promise on the instance. A rejection counts as a throw. */
+  private watch(value: unknown, sent: unknown, path: Path | undefined, run: Run): void {
+    const onRejected = (error: unknown): unknown =>
+      sent !== undefined && this.refuse(error, path, this.property.name, run);
+    for (const item of Array.isArray(value) ? value : [value])
+      if (isPromise(item)) run.await(item, undefined, onRejected);
   }
 
   private refuse(error: unknown, parent: Path | undefined, key: string, run: Run): typeof FAILED {

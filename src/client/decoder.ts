@@ -1,7 +1,7 @@
 import { TransformationType } from 'class-transformer';
 import { lineageOf } from '../model/annotations';
 import { parseDate } from '../model/dates';
-import { getKey, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
+import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { parseBigInt, parseBytes } from '../model/scalars';
 import { ANY, itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
@@ -62,7 +62,7 @@ export class Decoder {
       const entries = Object.entries(data).map(
         ([key, entry]) => [key, this.value(entry, item, `${place}.${key}`, lenient)] as const,
       );
-      return type.container === 'map' ? new Map(entries) : Object.fromEntries(entries);
+      return type.container === 'map' ? new Map(entries) : recordOf(entries);
     }
     if (item.kind === 'object') return this.instance(data, item.shape, place);
     if (item.kind !== 'union') return data;

@@ -3,7 +3,7 @@ export { HttpError } from '../errors/http-error';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
 export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from '../model/decorators';
-export type { ResponseType, Source, UploadOptions, XmlOptions } from '../model/annotations';
+export type { ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
 export type { Naming } from '../model/naming';
 export type { ResponseOf } from '../model/response-of';
 export type { Class, Converter, Wrapper } from '../model/shape';

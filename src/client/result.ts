@@ -1,11 +1,11 @@
-import { responseTypeOf } from '../model/annotations';
+import { returnsOf } from '../model/annotations';
 import { ANY, type Class, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 import { Decoder } from './decoder';
 
 /** By `@Returns`, else by the sample that ServiceStack's `createResponse()` gives. */
 function declaredType(dto: object, { model }: Contract): ValueType {
-  const declared = responseTypeOf(dto.constructor as Class);
+  const declared = returnsOf(dto.constructor as Class)?.type;
   if (declared) return model.responseType(declared);
   const sample = (dto as { createResponse?: () => object | undefined }).createResponse?.();
   return model.typeOfClass(sample?.constructor, 'out', true) ?? ANY;

@@ -9,6 +9,7 @@ export const STATUS_OF = {
   RequestAborted: 400,
   TooDeep: 400,
   TooManyFields: 400,
+  TooManyObjects: 400,
   VerificationFailed: 401,
   NotFound: 404,
   MethodNotAllowed: 405,
@@ -24,4 +25,10 @@ export type ErrorCode = keyof typeof STATUS_OF;
 
 /** The codes of field errors that do not come from a validator. A validator's error has the validator's name. */
 export type FieldErrorCode =
-  'InvalidValue' | 'RepeatedValue' | 'Required' | 'UnknownField' | 'TransformFailed' | 'FileTypeRefused';
+  | 'InvalidValue'
+  | 'RepeatedValue'
+  | 'ConflictingValues'
+  | 'Required'
+  | 'UnknownField'
+  | 'TransformFailed'
+  | 'FileTypeRefused';

@@ -46,6 +46,8 @@ export interface WriteContext {
   readonly operation: string | undefined;
   /** The other formats that can write this value, each with a link to it. */
   readonly alternatives: readonly { readonly name: string; readonly href: string }[];
+  /** The limits in force. */
+  readonly limits: Readonly<Limits>;
   /** The `dates` option. */
   readonly dates: 'iso' | 'wcf';
   /** Node's request. */

@@ -38,7 +38,7 @@ export function msgpack(): Format {
     rich: true,
     checksDepth: true,
     readBytes(bytes, { limits }) {
-      checkStructure(bytes, limits.depth);
+      checkStructure(bytes, limits);
       // The decoder leaves a property of its own on what it reads, so it gets a view and not the request's buffer.
       return plainOf(unpackr.unpack(bytes.subarray()));
     },

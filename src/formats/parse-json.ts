@@ -1,8 +1,7 @@
 import { tooDeep } from '../model/limits';
-import { setKey, type PlainObject } from '../model/plain-data';
-import { Unreadable } from '../model/read-marks';
-import { losesDigits } from '../model/scalars';
-import { typeAt, type ValueType } from '../model/shape';
+import type { PlainObject } from '../model/plain-data';
+import type { ValueType } from '../model/shape';
+import { mayConvert, restoreDigits } from './json-digits';
 
 /** Refuses deep nesting, and tells whether any number is too large to be sure of its digits. */
 function scan(value: object, level: number, depth: number): boolean {
@@ -21,31 +20,6 @@ function scanItem(item: unknown, level: number, depth: number): boolean {
   return typeof item === 'object' && item !== null && scan(item, level + 1, depth);
 }
 
-/** Puts quotes around each number of a valid document, so that a second parse gives their digits. */
-function quoteNumbers(text: string): string {
-  let inString = false;
-  return text.replace(/\\.|"|-?\d[\d.eE+-]*/g, (token) => {
-    if (token === '"') inString = !inString;
-    return inString || token === '"' ? token : `"${token}"`;
-  });
-}
-
-const LOSES_DIGITS = new Unreadable('is an integer too large to keep all its digits');
-
-/** Only where the DTO has a bigint or a number: free-form data stays what `JSON.parse` gives. */
-function restoreDigits(value: unknown, source: unknown, type: ValueType): unknown {
-  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-    if (type.kind === 'bigint' || type.kind === 'converted') return source;
-    return type.kind === 'number' && losesDigits(source as string, value) ? LOSES_DIGITS : value;
-  }
-  if (typeof value !== 'object' || value === null || type.kind === 'any') return value;
-  for (const [key, item] of Object.entries(value)) {
-    const exact = restoreDigits(item, (source as PlainObject)[key], typeAt(type, key));
-    if (exact !== item) setKey(value as PlainObject, key, exact);
-  }
-  return value;
-}
-
 /** V8's message quotes the text, which must not be echoed. Its position is kept. */
 function syntaxErrorFor(error: unknown): SyntaxError {
   const { message } = error as Error;
@@ -54,7 +28,7 @@ function syntaxErrorFor(error: unknown): SyntaxError {
   return new SyntaxError(message.startsWith('Unexpected end') ? 'Unexpected end' : 'Unexpected character');
 }
 
-/** `JSON.parse`, bounded in depth, and exact for the large integers of `type`. `level` is the nesting around it. */
+/** `JSON.parse`, bounded in depth, and exact where `type` needs the digits. `level` is the nesting around it. */
 export function parseJson(text: string, type: ValueType, depth: number, level = 0): unknown {
   let value: unknown;
   try {
@@ -62,5 +36,5 @@ export function parseJson(text: string, type: ValueType, depth: number, level = 
   } catch (error) {
     throw syntaxErrorFor(error);
   }
-  return scanItem(value, level, depth) ? restoreDigits(value, JSON.parse(quoteNumbers(text)), type) : value;
+  return scanItem(value, level, depth) || mayConvert(type) ? restoreDigits(value, text, type) : value;
 }

@@ -5,6 +5,7 @@ import { assertDepth, tooDeep } from '../model/limits';
 import type { PlainObject } from '../model/plain-data';
 import type { Class, ValueType } from '../model/shape';
 import type { Format } from './format';
+import { countMessages } from './protobuf/count';
 import { readField, readMessage } from './protobuf/read';
 import { MessageWriter } from './protobuf/write';
 import { classOfType } from './registry';
@@ -89,6 +90,7 @@ export function protobuf(options: ProtobufOptions): Format {
     canWrite: (type, valueType) => find(type, valueType) !== undefined,
     readBytes(bytes, { type, limits }) {
       const { message, items } = find(classOfType(type), type)!;
+      countMessages(bytes, message, limits.objects);
       const object = decode(message, bytes, limits.depth);
       const value = items ? readField(object[items.name] ?? [], items, type) : readMessage(object, message, type);
       assertDepth(value, limits.depth);

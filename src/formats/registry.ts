@@ -1,3 +1,4 @@
+import { synchronous } from '../model/promises';
 import type { Class, ValueType } from '../model/shape';
 import type { Format } from './format';
 
@@ -50,12 +51,12 @@ export class FormatStack {
 
   /** The readers that take this type, in the order of their turn. */
   readersFor(type: ValueType): Format[] {
-    return this.readers.filter((format) => format.canRead?.(classOfType(type), type) ?? true);
+    return this.readers.filter((format) => synchronous(format.canRead?.(classOfType(type), type), 'canRead') ?? true);
   }
 
   /** The writers that take this class, in the order of their turn. */
   writersFor(type: Class | undefined, valueType: ValueType): Format[] {
-    return this.writers.filter((format) => format.canWrite?.(type, valueType) ?? true);
+    return this.writers.filter((format) => synchronous(format.canWrite?.(type, valueType), 'canWrite') ?? true);
   }
 }
 

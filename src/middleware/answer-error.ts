@@ -1,7 +1,9 @@
 import { HttpError } from '../errors/http-error';
+import { isThenable } from '../model/plain-data';
 import { ErrorResponse, toHttpError } from '../response/error-body';
 import { HttpResult } from '../response/http-result';
 import { bufferOf } from '../response/response-buffer';
+import { resetIfUnframed } from '../response/send';
 import { clearContentHeaders, writeError } from '../response/write-error';
 import { writeValue } from '../response/write-value';
 import { contextOf } from './context';
@@ -9,12 +11,17 @@ import { Settings } from './settings';
 import type { RequestState } from './state';
 
 export function logError(error: unknown, { res }: RequestState, { options }: Settings): void {
-  try {
-    if (options.logError) return options.logError(error, contextOf(res));
-  } catch (failure) {
+  if (!options.logError) return console.error(error);
+  const fallBack = (failure: unknown): void => {
     console.error(failure);
+    console.error(error);
+  };
+  try {
+    const result: unknown = options.logError(error, contextOf(res));
+    if (isThenable(result)) result.then(undefined, fallBack);
+  } catch (failure) {
+    fallBack(failure);
   }
-  console.error(error);
 }
 
 /** Asks each `mapError`, the innermost first. What one of them throws takes the error's place. */
@@ -54,6 +61,7 @@ async function writeAnswer(thrown: unknown, state: RequestState, settings: Setti
   const buffer = bufferOf(res);
   if (res.writableEnded || buffer?.ended) return;
   // The status has gone out. Only a broken connection can tell the client that the rest is missing.
+  resetIfUnframed(res);
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
   contextOf(res).body.watch();

@@ -1,42 +1,30 @@
 import type { Readable } from 'node:stream';
-import { validationError, type Sources } from '../binding/binder';
+import { validationError } from '../binding/binder';
 import type { Key } from '../binding/path';
 import { Run, type Issue } from '../binding/run';
-import { HttpError, refusal } from '../errors/http-error';
+import type { Sources } from '../binding/sources';
+import type { HttpError } from '../errors/http-error';
 import { formEntries } from '../formats/form/entries';
 import { fitFields } from '../formats/form/fit';
+import type { ObjectBudget } from '../model/limits';
 import { isThenable, type PlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
 import { directValues } from '../request/direct-values';
 import { queryPairs } from '../request/query';
-import { bodyLimit, readBody, streamLimit, type Decoded } from '../request/read-body';
+import { readBody, streamLimit, type Decoded } from '../request/read-body';
 import { bufferRequest, buffers } from './buffering';
 import { contextOf } from './context';
 import type { Plan } from './plan';
 import type { Settings } from './settings';
 import type { RequestState } from './state';
+import { verifyBody } from './verify';
 
 /** Gives the body for one DTO. It is not called if a custom binder does without. */
 export type BodyReader = () => Promise<Decoded | undefined>;
 
-async function verifyBody({ res }: RequestState, { settings }: Plan): Promise<void> {
-  const context = contextOf(res);
-  const bytes = await context.body.bytes(bodyLimit(settings), true);
-  let cause: unknown;
-  try {
-    const verdict = await settings.options.verify!(bytes, context);
-    if (verdict === undefined || verdict) return;
-  } catch (error) {
-    if (error instanceof HttpError) throw error;
-    // A signature of the wrong length makes `timingSafeEqual` throw, and that is the client's doing.
-    cause = error;
-  }
-  throw refusal('VerificationFailed', "The request's body did not pass verification", { cause });
-}
-
 /** Buffers and verifies the body, where the options ask for that. */
 export function prepareBody(state: RequestState, plan: Plan): Promise<unknown> | undefined {
-  if (plan.settings.options.verify) return verifyBody(state, plan);
+  if (plan.settings.options.verify) return verifyBody(state, plan.settings);
   return buffers(state, plan.settings, 'request') ? bufferRequest(state, plan.settings) : undefined;
 }
 
@@ -81,12 +69,24 @@ function sourcesOf(state: RequestState, plan: Plan, decoded: Decoded | undefined
     body: decoded?.value,
     typed: decoded?.typed,
     query: queryOf(state, plan),
-    signed: settings.options.verify !== undefined,
+    open: plan.openSources,
+    // A cache knows a GET by its URL alone.
+    queryWins: req.method === 'GET' || req.method === 'HEAD',
+    // The route is not signed, so it must not replace a value that is.
+    rejectsConflicts: settings.options.conflicts === 'reject' || settings.options.verify !== undefined,
     direct: hasDirect ? directValues(shape, req, req.params ?? {}, settings) : undefined,
   };
 }
 
-/** One DTO on its way from a request. `prefix` is its place in a batch. */
+/** What the requests of a batch share, and the place of one among them. */
+export interface BatchItem {
+  readonly index: number;
+  readonly budget: ObjectBudget;
+  /** How many more errors can be reported. */
+  readonly errors: number;
+}
+
+/** One DTO on its way from a request. */
 export class DtoBinding {
   private readonly run: Run;
   private decoded: Decoded | undefined;
@@ -96,9 +96,10 @@ export class DtoBinding {
     private readonly state: RequestState,
     private readonly plan: Plan,
     private readonly read: BodyReader,
-    private readonly prefix: readonly Key[] = [],
+    private readonly item?: BatchItem,
   ) {
-    this.run = new Run(plan.settings.limits.errors, state.req);
+    const { errors, concurrency } = plan.settings.limits;
+    this.run = new Run(item?.errors ?? errors, state.req, concurrency);
   }
 
   /** Gives the valid DTO, or throws a 400 with all its bad fields. */
@@ -115,6 +116,7 @@ export class DtoBinding {
   private build(decoded: Decoded | undefined): object {
     const { state, plan } = this;
     this.decoded = decoded;
+    this.run.budget = this.item?.budget ?? plan.settings.budgetFor(decoded?.size);
     return plan.settings.binder.build(plan.shape, sourcesOf(state, plan, decoded), this.run);
   }
 
@@ -141,6 +143,6 @@ export class DtoBinding {
     // A reader knows paths inside the body, and the DTO's body property is one step above those.
     const inBody = (path: Key[]): string | undefined =>
       body && path[0] !== body.name ? undefined : locate?.(path.slice(body ? 1 : 0));
-    return validationError(issues, this.prefix, inBody);
+    return validationError(issues, this.item ? [this.item.index] : [], inBody);
   }
 }

@@ -11,6 +11,7 @@ import type { Settings } from './settings';
 import { stateOf, type RequestState } from './state';
 import { pathOf, takeSuffix } from './suffix';
 import { tag } from './tags';
+import { verifyForPlainRoute } from './verify';
 
 /** The route further on may have other limits, or may want its body as a stream. Its word counts. */
 function settingsAhead(state: RequestState, middleware: object, settings: Settings): Settings {
@@ -31,15 +32,26 @@ function capture(state: RequestState, middleware: object, next: NextFunction): v
   else next();
 }
 
+/** The `next` of a middleware. Where its options have `verify`, it sees to that first. */
+function verifying(layer: Layer): (state: RequestState, middleware: object, next: NextFunction) => NextFunction {
+  if (!layer.some((part) => part.verify)) return (_state, _middleware, next) => next;
+  return (state, middleware, next) => (error?: unknown) => {
+    const pending = error ? undefined : verifyForPlainRoute(state, middleware);
+    if (pending) pending.then(() => next(), next);
+    else next(error);
+  };
+}
+
 /** The whole chain as one function, since each layer of a router costs time. */
 export function chainOf(layer: Layer): RequestHandler {
+  const onward = verifying(layer);
   return tag({ layer }, function binding(req, res, next) {
     const state = stateOf(req, res);
     state.enter(layer, binding);
     if (takenByRawHandler(state, state.settings, next)) return;
     takeSuffix(state, binding);
     provideJsvQuery(state);
-    capture(state, binding, next);
+    capture(state, binding, onward(state, binding, next));
   });
 }
 
@@ -55,17 +67,18 @@ export function binding(options?: Options): RequestHandler {
 }
 
 /**
- * Sets up body reading. It reads nothing until a binder asks, unless `bufferedStream` is on.
+ * Sets up body reading. It reads nothing until a binder asks, unless `bufferedStream` or `verify` is set.
  *
  * @example
  * app.use('/hooks', captureBody({ bufferedStream: 'request' }));
  */
 export function captureBody(options?: Options): RequestHandler {
   const layer = layerOf(options, 'captureBody()');
+  const onward = verifying(layer);
   return tag({ layer }, function captureBody(req, res, next) {
     const state = stateOf(req, res);
     state.enter(layer, captureBody);
-    if (!takenByRawHandler(state, state.settings, next)) capture(state, captureBody, next);
+    if (!takenByRawHandler(state, state.settings, next)) capture(state, captureBody, onward(state, captureBody, next));
   });
 }
 
@@ -77,11 +90,12 @@ export function captureBody(options?: Options): RequestHandler {
  */
 export function negotiate(options?: Options): RequestHandler {
   const layer = layerOf(options, 'negotiate()');
+  const onward = verifying(layer);
   return tag({ layer }, function negotiate(req, res, next) {
     const state = stateOf(req, res);
     state.enter(layer, negotiate);
     takeSuffix(state, negotiate);
-    next();
+    onward(state, negotiate, next)();
   });
 }
 
@@ -93,10 +107,11 @@ export function negotiate(options?: Options): RequestHandler {
  */
 export function jsvQuery(options?: Options): RequestHandler {
   const layer = layerOf(options, 'jsvQuery()');
+  const onward = verifying(layer);
   return tag({ layer }, function jsvQuery(req, res, next) {
     const state = stateOf(req, res);
     state.enter(layer, jsvQuery);
     provideJsvQuery(state);
-    next();
+    onward(state, jsvQuery, next)();
   });
 }

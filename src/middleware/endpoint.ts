@@ -49,6 +49,7 @@ export class Endpoint {
     state.pin(plan);
     if (takenByRawHandler(state, plan.settings, next)) return undefined;
     bufferResponse(state, plan.settings);
+    for (const name of plan.varies) if (!state.res.headersSent) state.res.vary(name);
     return plan.check(true);
   }
 }

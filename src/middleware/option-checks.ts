@@ -46,6 +46,9 @@ const FILTER_METHODS = ['beforeBind', 'afterValidate', 'onResult'];
 const CHECKS: Record<keyof Options, Check> = {
   limits: ['an object', isObject],
   unknown: oneOf('drop', 'reject'),
+  sources: ['a list of "route", "query" and "body"', allOf(oneOf('route', 'query', 'body')[1])],
+  caseSensitive: BOOLEAN,
+  conflicts: oneOf('override', 'reject'),
   ignoreQuery: STRINGS,
   blank: oneOf('absent', 'keep'),
   consumes: FORMAT_CHOICE,
@@ -122,6 +125,7 @@ export function checkOptions(options: unknown, caller: string): void {
 }
 
 const SIZES = ['body', 'fileSize', 'stream', 'response'];
+const AT_LEAST_ONE = ['depth', 'errors', 'inflation', 'concurrency', 'expansion'];
 const SIZE = /^\d+(\.\d+)? *([kmgt]?b)?$/i;
 
 /** Checks the limits, and turns sizes into bytes. */
@@ -135,7 +139,7 @@ export function readLimits(limits: LimitOptions, caller: string): Partial<Limits
     }
     const isSize = SIZES.includes(key);
     const amount = isSize && typeof value === 'string' && SIZE.test(value) ? bytes.parse(value) : value;
-    const [least, most] = [key === 'depth' || key === 'errors' ? 1 : 0, key === 'depth' ? MAX_DEPTH : Infinity];
+    const [least, most] = [AT_LEAST_ONE.includes(key) ? 1 : 0, key === 'depth' ? MAX_DEPTH : Infinity];
     if (typeof amount === 'number' && amount >= least && amount <= most && Math.floor(amount) === amount) {
       return [key, amount] as const;
     }

@@ -68,6 +68,12 @@ export interface Options {
   limits?: LimitOptions;
   /** What happens to input that names no property. Default `'drop'`. */
   unknown?: 'drop' | 'reject';
+  /** Which parts of the request may fill a property that no decorator pins to one. Default: all three. */
+  sources?: readonly ('route' | 'query' | 'body')[];
+  /** Whether a client must spell names in their exact letter case. Default false. */
+  caseSensitive?: boolean;
+  /** Where two sources give one property different values: the stronger wins (the default), or it is a 400. */
+  conflicts?: 'override' | 'reject';
   /** Query keys that are never bound or rejected, such as an API key. */
   ignoreQuery?: readonly string[];
   /** Whether a blank query or form value for a string counts as not sent (the default), or is kept as `''`. */

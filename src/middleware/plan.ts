@@ -1,9 +1,17 @@
-import { responseTypeOf } from '../model/annotations';
+import { OPEN_SOURCES, type OpenSource } from '../binding/sources';
+import { returnsOf } from '../model/annotations';
 import { checkDto } from '../model/check-dto';
-import { bodyTypeOf, type Class, type Shape, type ValueType } from '../model/shape';
+import { bodyTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import type { Filter, RequestBinder } from './options';
 import type { Settings } from './settings';
 import { filtersOf } from './use-filter';
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+function headerOf({ from }: Property): string[] {
+  if (from?.source === 'cookie') return ['Cookie'];
+  return from?.source === 'header' && HEADER_NAME.test(from.name) ? [from.name] : [];
+}
 
 /** All that is decided about one DTO under one set of options. A request only runs it. */
 export class Plan {
@@ -12,16 +20,22 @@ export class Plan {
   readonly bodyType: ValueType;
   /** What `@Returns` declares. */
   readonly responseType: ValueType | undefined;
+  /** The `exact` option of `@Returns`. */
+  readonly exact: boolean;
   /** In the order in which they run before the handler. */
   readonly filters: readonly Filter[];
   /** The innermost first. */
   readonly binders: readonly RequestBinder[];
   /** Query keys, in lower case, that are not the DTO's. */
   readonly ignoredQuery: ReadonlySet<string>;
-  /** Whether a value can come from the query. */
+  /** The sources that may fill a property which is not pinned. */
+  readonly openSources: readonly OpenSource[];
+  /** Whether the query is looked at. */
   readonly readsQuery: boolean;
   /** Whether a value can come from a header or a cookie. */
   readonly readsHeaders: boolean;
+  /** The headers that values come from, for `Vary`. */
+  readonly varies: readonly string[];
   private checked = false;
 
   constructor(
@@ -29,10 +43,11 @@ export class Plan {
     readonly settings: Settings,
   ) {
     const { model, options } = settings;
-    const returns = responseTypeOf(type);
+    const returns = returnsOf(type);
     this.shape = model.shapeOf(type, 'in');
     this.bodyType = bodyTypeOf(this.shape);
-    this.responseType = returns && model.responseType(returns);
+    this.responseType = returns && model.responseType(returns.type);
+    this.exact = returns?.exact ?? false;
     this.filters = [...settings.all('filters'), ...filtersOf(type)];
     this.binders = settings
       .all('binders')
@@ -41,7 +56,11 @@ export class Plan {
     const ignored = [...settings.all('ignoreQuery'), ...(this.shape.find('format') ? [] : ['format'])];
     this.ignoredQuery = new Set(ignored.map((key) => key.toLowerCase()));
     const sources = this.shape.properties.map(({ from }) => from?.source);
-    this.readsQuery = options.verify === undefined || sources.includes('query');
+    // Nobody signed the query.
+    this.openSources = (options.sources ?? OPEN_SOURCES).filter((source) => source !== 'query' || !options.verify);
+    const rejectsUnknown = options.unknown === 'reject' && !options.verify;
+    this.readsQuery = [...sources, ...this.openSources].includes('query') || rejectsUnknown;
+    this.varies = this.shape.properties.flatMap(headerOf);
     this.readsHeaders = sources.includes('header') || sources.includes('cookie');
   }
 

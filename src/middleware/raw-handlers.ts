@@ -1,5 +1,6 @@
 import type { NextFunction } from 'express';
 import { isThenable } from '../model/plain-data';
+import { synchronous } from '../model/promises';
 import type { Settings } from './settings';
 import type { RequestState } from './state';
 
@@ -8,7 +9,7 @@ export function takenByRawHandler(state: RequestState, { rawHandlers }: Settings
   for (const choose of rawHandlers) {
     if (state.declined?.has(choose)) continue;
     (state.declined ??= new Set()).add(choose);
-    const handler = choose(state.req);
+    const handler = synchronous(choose(state.req), 'A function in rawHandlers');
     if (!handler) continue;
     const result: unknown = handler(state.req, state.res, next);
     // Express 4 does not look at a handler's promise.

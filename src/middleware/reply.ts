@@ -1,6 +1,7 @@
 import type { Response } from 'express';
 import { isObject, isThenable } from '../model/plain-data';
 import { hasAnswered } from '../response/answered';
+import type { Answer } from '../response/format-writing';
 import { contentOf, HttpResult } from '../response/http-result';
 import { closeWithResponse } from '../response/open-streams';
 import { writeValue } from '../response/write-value';
@@ -20,28 +21,43 @@ function encloses(outer: unknown, value: unknown): boolean {
   );
 }
 
-/** `original` is the handler's value, before any filter. */
-function write(state: RequestState, value: unknown, original = value): void | Promise<void> {
-  const { res } = state;
-  if (value === res || hasAnswered(res)) return;
-  const answer = state.answer();
-  const { type } = answer;
-  if (!type) return writeValue(answer, value);
-  // `@Returns` describes success.
-  const status = value instanceof HttpResult ? (value.status ?? res.statusCode) : res.statusCode;
-  if (status >= 400) return writeValue({ ...answer, type: undefined }, value);
-  const content = contentOf(original);
-  if (!encloses(contentOf(value), content)) return writeValue(answer, value);
-  return writeValue({ ...answer, type: undefined, enclosed: { value: content, type } }, value);
+/** A handler's value after the filters, and how it is to be written. */
+export interface Outcome {
+  readonly answer: Answer;
+  readonly value: unknown;
 }
 
-/** Filters a handler's value and writes it. */
-export function respond(state: RequestState, value: unknown): void | Promise<void> {
+/** `original` is the handler's value, before any filter. */
+function describe(state: RequestState, value: unknown, original = value): Outcome | undefined {
+  const { res } = state;
+  if (value === res || hasAnswered(res)) return undefined;
+  const answer = state.answer();
+  const { type } = answer;
+  if (!type) return { answer, value };
+  // `@Returns` describes success.
+  const status = value instanceof HttpResult ? (value.status ?? res.statusCode) : res.statusCode;
+  if (status >= 400) return { answer: { ...answer, type: undefined }, value };
+  const content = contentOf(original);
+  if (!encloses(contentOf(value), content)) return { answer, value };
+  return { answer: { ...answer, type: undefined, enclosed: new Map([[content, type]]) }, value };
+}
+
+/** Filters a handler's value. It gives `undefined` if the request has been answered through `res`. */
+export function outcomeOf(state: RequestState, value: unknown): Outcome | undefined | Promise<Outcome | undefined> {
   if (value instanceof Error) throw value;
   closeWithResponse(value, state.res);
   const filters = state.plan?.filters ?? state.settings.all('filters');
-  if (filters.length === 0) return write(state, value);
-  return filterResult(state, filters, value).then((filtered) => write(state, filtered, value));
+  if (filters.length === 0) return describe(state, value);
+  return filterResult(state, filters, value).then((filtered) => describe(state, filtered, value));
+}
+
+const write = (outcome: Outcome | undefined): void | Promise<void> =>
+  outcome && writeValue(outcome.answer, outcome.value);
+
+/** Filters a handler's value and writes it. */
+export function respond(state: RequestState, value: unknown): void | Promise<void> {
+  const outcome = outcomeOf(state, value);
+  return outcome instanceof Promise ? outcome.then(write) : write(outcome);
 }
 
 /**

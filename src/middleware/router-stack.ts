@@ -52,6 +52,8 @@ export interface Stop {
   readonly route: { readonly self: unknown; readonly pattern: unknown; readonly takesAll: boolean } | undefined;
   /** The number of routers around its own. */
   readonly depth: number;
+  /** Whether it is a router, whose own stops follow. */
+  readonly isRouter: boolean;
   /** Whether its router has `param` callbacks. */
   readonly hasParamHooks: boolean;
   /** Whether its pattern ends in a wildcard. */
@@ -113,6 +115,7 @@ function* walk(
         pattern: route.path,
         takesAll: !!route.methods._all || Object.keys(route.methods).length > 20,
       },
+      isRouter: handle.stack !== undefined,
       hasParamHooks: Object.keys(router.params ?? {}).length > 0,
       endsInWildcard: () => !!route && !!second && !!matchOf(layer, { ...second, path: second.path + '/-'.repeat(12) }),
       wrapIfStatic(around) {

@@ -1,7 +1,7 @@
 import { Binder } from '../binding/binder';
 import { BUILT_IN_FORMATS } from '../formats/built-in';
 import { chooseFormats, stackFormats, type FormatStack } from '../formats/registry';
-import { DEFAULT_LIMITS, type Limits } from '../model/limits';
+import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../model/limits';
 import { Model } from '../model/model';
 import { Offer } from '../response/accept';
 import { Projector } from '../response/projector';
@@ -21,6 +21,7 @@ interface Engine {
 
 const ENGINE_OPTIONS: readonly (keyof Part)[] = [
   ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
+  'caseSensitive',
   ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
   ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
   ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
@@ -39,6 +40,7 @@ export class Settings {
   readonly dates: 'iso' | 'wcf';
   readonly tempDirectory: string | undefined;
   readonly rawHandlers: NonNullable<Part['rawHandlers']>;
+  private readonly givenLimits: Partial<Limits>;
   private readonly inner = new WeakMap<Layer, Settings>();
   private knownEngine: Engine | undefined;
   private knownFormats: { consumes: readonly FormatStack[]; offer: Offer } | undefined;
@@ -49,7 +51,9 @@ export class Settings {
     private readonly sameEngine: Settings | undefined,
   ) {
     this.options = Object.assign({}, ...parts) as Part;
-    this.limits = Object.assign({}, DEFAULT_LIMITS, ...parts.map(({ limits }) => limits)) as Limits;
+    this.givenLimits = Object.assign({}, ...parts.map(({ limits }) => limits)) as Partial<Limits>;
+    const objects = objectsIn(this.givenLimits.body ?? DEFAULT_LIMITS.body);
+    this.limits = { ...DEFAULT_LIMITS, objects, ...this.givenLimits };
     this.blank = this.options.blank ?? 'absent';
     this.dates = this.options.dates ?? 'iso';
     this.tempDirectory = this.options.tempDirectory;
@@ -74,6 +78,11 @@ export class Settings {
 
   get offer(): Offer {
     return this.formats.offer;
+  }
+
+  /** What binding may make of one request. `size` is that of a body which `limits.body` did not bound. */
+  budgetFor(size = 0): ObjectBudget {
+    return new ObjectBudget(this.givenLimits.objects ?? Math.max(this.limits.objects, objectsIn(size)));
   }
 
   /** These settings with more options further in. */
@@ -130,6 +139,7 @@ export class Settings {
     const wrappers = this.all('wrappers');
     const model = new Model({
       naming,
+      caseSensitive: options.caseSensitive,
       converters: this.all('converters'),
       wrappers: wrappers.length > 0 ? wrappers : undefined,
       transformer,

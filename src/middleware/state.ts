@@ -1,5 +1,6 @@
 import type { Request, Response } from 'express';
 import type { PlainObject } from '../model/plain-data';
+import { hasBody } from '../request/body-stream';
 import { queryValue } from '../request/query';
 import { contentTypeOf, type Decoded } from '../request/read-body';
 import type { Answer } from '../response/format-writing';
@@ -27,6 +28,8 @@ export class RequestState {
   decoded: Decoded | undefined;
   /** The raw handlers that have declined the request. */
   declined: Set<unknown> | undefined;
+  /** The `verify` function that has passed the body. */
+  verifiedBy: unknown;
   private pinned: Settings | undefined;
 
   constructor(
@@ -61,8 +64,10 @@ export class RequestState {
     const { req, res, plan } = this;
     const asked = queryValue(req, 'format');
     const name = asked === undefined || plan?.shape.find('format') ? this.format : asked;
-    const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType: contentTypeOf(req).type };
-    return { res, wish, options: settings, type: plan?.responseType, dto: plan?.shape };
+    // Caches do not tell one GET from another by its Content-Type.
+    const bodyType = (req.method === 'GET' || req.method === 'HEAD') && !hasBody(req) ? '' : contentTypeOf(req).type;
+    const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
+    return { res, wish, options: settings, type: plan?.responseType, exact: plan?.exact, dto: plan?.shape };
   }
 }
 

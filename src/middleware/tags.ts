@@ -8,11 +8,13 @@ export interface Tag {
   readonly endpoint?: Endpoint;
   /** Finds the endpoint that a router of operations has for a path. */
   readonly find?: (path: string, method: string) => Endpoint | undefined;
+  /** It is the router of a `services()` router's plugins, whose routes lead to operations. */
+  readonly hasPlugins?: boolean;
 }
 
 const tags = new WeakMap<object, Tag>();
 
-export function tag(info: Tag, middleware: RequestHandler): RequestHandler {
+export function tag<T extends RequestHandler = RequestHandler>(info: Tag, middleware: NoInfer<T>): T {
   tags.set(middleware, info);
   return middleware;
 }

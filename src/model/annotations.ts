@@ -44,6 +44,20 @@ export interface RouteDefinition {
 /** What `@Returns` takes: a class, `String`, `Number`, `Boolean`, `Date` or `Buffer`, or one of those in brackets. */
 export type ResponseType = Class | readonly [Class];
 
+/** The options of `@Returns`. */
+export interface ReturnsOptions {
+  /**
+   * Also cuts down an instance of the class or of a subclass, and leaves out a member of the wrong kind, such as an
+   * object where a string is declared. Default false.
+   */
+  exact?: boolean;
+}
+
+/** What `@Returns` says. */
+export interface ReturnsAnnotation extends ReturnsOptions {
+  readonly type: ResponseType;
+}
+
 export interface PropertyAnnotations {
   from?: { source: Source; name: string | undefined };
   body?: 'message' | 'stream';
@@ -54,7 +68,7 @@ export interface PropertyAnnotations {
 
 export interface ClassAnnotations {
   routes: RouteDefinition[];
-  returns?: ResponseType;
+  returns?: ReturnsAnnotation;
   xml?: XmlOptions;
   properties: Map<string, PropertyAnnotations>;
 }
@@ -84,7 +98,7 @@ export function propertyAnnotationsOf(type: Class): Map<string, PropertyAnnotati
 }
 
 /** What the class, or its nearest base that says so, answers with. */
-export function responseTypeOf(type: Class): ResponseType | undefined {
+export function returnsOf(type: Class): ReturnsAnnotation | undefined {
   return lineageOf(type)
     .map((ancestor) => annotationsOf(ancestor).returns)
     .findLast(Boolean);

@@ -1,7 +1,8 @@
 import { annotationsOf, lineageOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
-import type { PlainObject } from './plain-data';
+import { hasToJson, isPlainObject, type PlainObject } from './plain-data';
+import { synchronous } from './promises';
 import { readProperty, type ShapeContext } from './property';
-import { rulesOf, typeRulesOf } from './rules';
+import { rulesOf, typeRulesOf, type Rule } from './rules';
 import type { Class, Property, Shape } from './shape';
 import { TransformerMetadata, type Direction } from './transformer-metadata';
 
@@ -30,10 +31,25 @@ function sampleOf(type: Class): PlainObject | undefined {
   }
 }
 
+/** A new instance's fields, without those that hold state which its `toJSON` leaves out, as an ORM's do. */
+function shownFields(sample: PlainObject = {}): string[] {
+  const fields = Object.keys(sample);
+  try {
+    const json = hasToJson(sample) && synchronous(sample.toJSON(), 'toJSON');
+    return isPlainObject(json) ? fields.filter((key) => sample[key] === undefined || key in json) : fields;
+  } catch {
+    return fields;
+  }
+}
+
+const areAllInGroups = (rules: readonly Rule[]): boolean =>
+  rules.length > 0 && rules.every(({ metadata }) => metadata.groups?.length);
+
 /** A class's shape. Its members are read on first use, so that classes can refer to each other. */
 export class ClassShape implements Shape {
   readonly name: string;
   readonly xml: XmlOptions;
+  readonly caseSensitive: boolean;
   private readonly transformer: TransformerMetadata;
   private known: Members | undefined;
 
@@ -43,6 +59,7 @@ export class ClassShape implements Shape {
     private readonly context: ShapeContext,
   ) {
     this.name = type.name;
+    this.caseSensitive = context.caseSensitive;
     // A subclass stays in its base's namespace, but has a name of its own.
     const inherited = lineageOf(type).map((ancestor) => annotationsOf(ancestor).xml);
     const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
@@ -70,9 +87,13 @@ export class ClassShape implements Shape {
     return this.members.opaque;
   }
 
+  get excludesAll(): boolean {
+    return this.transformer.excludesAll;
+  }
+
   find(name: string): Property | undefined {
     const { byName, byLowerName } = this.members;
-    return byName.get(name) ?? byLowerName.get(name.toLowerCase());
+    return byName.get(name) ?? (this.caseSensitive ? undefined : byLowerName.get(name.toLowerCase()));
   }
 
   extraName(key: string): string | undefined {
@@ -92,7 +113,7 @@ export class ClassShape implements Shape {
     const allRules = typeRulesOf(type);
     const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
     // A response has the fields without decorators too.
-    const declared = direction === 'out' ? new Set([...decorated, ...fields]) : decorated;
+    const declared = direction === 'out' ? new Set([...decorated, ...shownFields(sample)]) : decorated;
     const ordered = [...declared].every((key) => fields.includes(key) || descriptorOf(type, key))
       ? new Set([...fields.filter((key) => declared.has(key)), ...declared])
       : declared;
@@ -112,11 +133,16 @@ export class ClassShape implements Shape {
         context,
       ),
     );
+    const showsGetters = hasToJson(type.prototype as object);
     const properties = all.filter(({ key, exposed, defaultValue }) => {
       if (transformer.isHidden(key) || key === '__proto__' || key === 'constructor') return false;
       const descriptor = descriptorOf(type, key);
-      if (direction === 'out') return exposed || (transformer.open && !descriptor);
+      // An ORM keeps a model's columns behind getters, and shows them through `toJSON`.
+      if (direction === 'out')
+        return exposed || (transformer.open && (!descriptor || (showsGetters && 'get' in descriptor)));
       if ((descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
+      if (!allRules.has(key) && !annotations.has(key) && !transformer.decorates(key)) return false;
+      if (!rules.get(key)?.length && areAllInGroups(allRules.get(key)?.[0] ?? [])) return false;
       const { from, body, upload } = annotations.get(key) ?? {};
       return exposed || transformer.open || (from ?? body ?? upload) !== undefined;
     });
@@ -140,6 +166,14 @@ export class ClassShape implements Shape {
 /** A shape with a name and no properties. */
 export function bareShape(type: Class): Shape {
   const nothing = (): undefined => undefined;
-  const members = { properties: [], validated: [], unsetKeys: [], body: undefined, opaque: true };
+  const members = {
+    properties: [],
+    validated: [],
+    unsetKeys: [],
+    body: undefined,
+    opaque: true,
+    caseSensitive: false,
+    excludesAll: false,
+  };
   return { type, name: type.name, xml: annotationsOf(type).xml ?? {}, ...members, find: nothing, extraName: nothing };
 }

@@ -6,6 +6,7 @@ import {
   verbsOf,
   type PropertyAnnotations,
   type ResponseType,
+  type ReturnsOptions,
   type Source,
   type UploadOptions,
   type XmlOptions,
@@ -49,6 +50,7 @@ export function Route(path: string, verbs: string | readonly string[] = []): Cla
 
 /**
  * Says what a DTO is answered with. A plain object that the handler returns is cut down to that class's properties.
+ * With `exact`, so is an entity that extends the class.
  *
  * @example
  * ```ts
@@ -56,14 +58,18 @@ export function Route(path: string, verbs: string | readonly string[] = []): Cla
  * class FindOrders { declare readonly $returns?: Order[]; }
  * ```
  */
-export function Returns(type: ResponseType): ClassDecorator {
+export function Returns(type: ResponseType, options: ReturnsOptions = {}): ClassDecorator {
   const item: unknown = Array.isArray(type) && type.length === 1 ? type[0] : type;
   if (typeof item !== 'function' || !item.prototype) {
     throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
   }
+  const { exact = false, ...others } = options;
+  if (typeof exact !== 'boolean' || Object.keys(others).length > 0) {
+    throw new TypeError('@Returns takes the option exact, which is true or false');
+  }
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('Returns', context);
-    annotationsOf(target).returns = type;
+    annotationsOf(target).returns = { type, exact };
   };
 }
 

@@ -13,6 +13,7 @@ export interface ModelOptions {
   wrappers?: readonly Wrapper[];
   transformer?: TransformerOptions;
   validator?: RuleOptions;
+  caseSensitive?: boolean;
 }
 
 const SCALARS = new Map<unknown, ValueType>([
@@ -38,6 +39,7 @@ export class Model implements ShapeContext {
   readonly rename: (name: string) => string;
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
+  readonly caseSensitive: boolean;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
@@ -46,6 +48,7 @@ export class Model implements ShapeContext {
     this.rename = namerFor(options.naming);
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
+    this.caseSensitive = options.caseSensitive ?? false;
   }
 
   shapeOf(type: Class, direction: Direction): Shape {

@@ -1,3 +1,5 @@
+import { synchronous } from './promises';
+
 /** How a property's name is spelled on the wire. A name given by `@Expose` or `@From` is never changed. */
 export type Naming = 'camelCase' | 'PascalCase' | 'snake_case' | ((name: string) => string);
 
@@ -12,5 +14,6 @@ export const NAMING_POLICIES = {
 };
 
 export function namerFor(naming: Naming | undefined): (name: string) => string {
-  return typeof naming === 'string' ? NAMING_POLICIES[naming] : (naming ?? ((name) => name));
+  if (typeof naming === 'string') return NAMING_POLICIES[naming];
+  return naming ? (name) => synchronous(naming(name), 'The naming function') : (name) => name;
 }

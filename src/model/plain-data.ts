@@ -23,6 +23,9 @@ export function isAsyncIterable(value: unknown): value is AsyncIterable<unknown>
   return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
 }
 
+export const hasToJson = (value: object): value is { toJSON(): unknown } =>
+  typeof (value as { toJSON?: unknown }).toJSON === 'function';
+
 /** Reads a key without looking at the prototype. */
 export function getKey(source: object, key: string): unknown {
   return Object.hasOwn(source, key) ? (source as PlainObject)[key] : undefined;
@@ -30,7 +33,10 @@ export function getKey(source: object, key: string): unknown {
 
 const FAR_INDEX = 2 ** 31;
 
-/** Writes a key that a stranger chose. `__proto__` becomes an own key like any other. */
+/**
+ * Adds a key that a client chose to a record. `__proto__` becomes an own key like any other. It is not for arrays, nor
+ * needed to replace the value of a key that an object has already.
+ */
 export function setKey(target: PlainObject, key: string, value: unknown): void {
   if (key === '__proto__') {
     Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
@@ -43,6 +49,22 @@ export function setKey(target: PlainObject, key: string, value: unknown): void {
     delete target[FAR_INDEX];
   }
   target[key] = value;
+}
+
+/** `Object.fromEntries` for keys that a client chose. Use it in place of a spread too: see {@link setKey}. */
+export function recordOf(entries: Iterable<readonly [string, unknown]>): PlainObject {
+  const record: PlainObject = {};
+  for (const [key, value] of entries) setKey(record, key, value);
+  return record;
+}
+
+/** Replaces each value of an array or an object, in place. */
+export function replaceValues(holder: object, replace: (value: unknown, key: string | number) => unknown): void {
+  for (const key of Array.isArray(holder) ? holder.keys() : Object.keys(holder)) {
+    const value = (holder as PlainObject)[key];
+    const replaced = replace(value, key);
+    if (replaced !== value) (holder as PlainObject)[key] = replaced;
+  }
 }
 
 /** Shortens a name that a client chose, for use in a message. */

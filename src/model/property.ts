@@ -1,8 +1,9 @@
 import type { TypeMetadata } from 'class-transformer';
 import type { PropertyAnnotations } from './annotations';
 import { inferType } from './infer-type';
+import { synchronous } from './promises';
 import type { Rule, RuleOptions } from './rules';
-import { ANY, leafOf, type Class, type Property, type Shape, type ValueType, type Wrapper } from './shape';
+import { ANY, leafOf, unwrap, type Class, type Property, type Shape, type ValueType, type Wrapper } from './shape';
 import type { Direction, TransformerMetadata, TransformerOptions } from './transformer-metadata';
 
 /** What reading a class needs from the model. */
@@ -10,6 +11,7 @@ export interface ShapeContext {
   readonly rename: (name: string) => string;
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
+  readonly caseSensitive: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
@@ -47,9 +49,17 @@ function unionOf({ options }: TypeMetadata, direction: Direction, context: Shape
 function namedClass({ owner, key }: PropertyFacts, metadata: TypeMetadata | undefined): unknown {
   if (!metadata || metadata.typeFunction?.length || metadata.options.discriminator) return undefined;
   if (!metadata.typeFunction) return metadata.reflectedType;
-  const type: unknown = metadata.typeFunction();
+  const type: unknown = synchronous(metadata.typeFunction(), '@Type');
   if (typeof type === 'function') return type;
   throw new TypeError(`@Type on ${owner.name}.${key} gives no class. Is there a circular import?`);
+}
+
+/** The type of a class that `@Type` names. As in `instanceToPlain`, its own `@Exclude()` holds for a subclass too. */
+function namedType(named: unknown, direction: Direction, context: ShapeContext): ValueType | undefined {
+  const type = context.typeOfClass(named, direction, true);
+  return direction === 'out' && type?.kind === 'object' && type.shape.excludesAll
+    ? { ...type, hidesSubclasses: true }
+    : type;
 }
 
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
@@ -62,7 +72,7 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
       explicitClass: annotations.upload?.multiple ? Array : named,
       rules,
       design: Reflect.getMetadata('design:type', owner.prototype as object, key),
-      defaultValue: wrapper ? wrapper.unwrap(facts.defaultValue) : facts.defaultValue,
+      defaultValue: wrapper ? unwrap(wrapper, facts.defaultValue) : facts.defaultValue,
       wholeBody: annotations.body !== undefined || annotations.upload !== undefined,
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
     }),
@@ -78,8 +88,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
   const allRules = facts.allRules[0] ?? [];
   const metadata = transformer.typeOf(key);
   const named = namedClass(facts, metadata);
-  const explicitType =
-    metadata && (unionOf(metadata, direction, context) ?? context.typeOfClass(named, direction, true));
+  const explicitType = metadata && (unionOf(metadata, direction, context) ?? namedType(named, direction, context));
   const type = declaredType(facts, context, explicitType, named);
   const design: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
   const wrapper = [annotations.wrapper, design, named, defaultValue?.constructor]
@@ -88,8 +97,8 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
 
   const typeFunction = metadata?.typeFunction?.length && !explicitType ? metadata.typeFunction : undefined;
   const typeFor = (object: object): ValueType => {
-    const chosen: unknown = typeFunction?.({ newObject: undefined, object, property: key });
-    return declaredType(facts, context, context.typeOfClass(chosen, direction, true) ?? ANY, chosen);
+    const chosen: unknown = synchronous(typeFunction?.({ newObject: undefined, object, property: key }), '@Type');
+    return declaredType(facts, context, namedType(chosen, direction, context) ?? ANY, chosen);
   };
 
   const name = transformer.nameOf(key) ?? context.rename(key);

@@ -15,3 +15,11 @@ export function propertyOfVariable(shape: Shape, variable: string): Property | u
     candidates.find((property) => routeNamesOf(property).some((name) => name.toLowerCase() === variable.toLowerCase()))
   );
 }
+
+/** The value under one of these names: the exact spelling first, else any letter case. */
+export function lookUp<T>(values: Readonly<Record<string, T>>, names: readonly string[]): T | undefined {
+  const exact = names.find((name) => Object.hasOwn(values, name));
+  const key =
+    exact ?? Object.keys(values).find((key) => names.some((name) => name.toLowerCase() === key.toLowerCase()));
+  return key === undefined ? undefined : values[key];
+}

@@ -53,13 +53,36 @@ export function formatBytes(bytes: Uint8Array): string {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
 }
 
+interface EnumIndex {
+  readonly values: ReadonlySet<unknown>;
+  readonly exact: ReadonlyMap<string, string | number>;
+  readonly loose: ReadonlyMap<string, string | number>;
+}
+
+const enums = new WeakMap<readonly EnumMember[], EnumIndex>();
+
+function indexOfEnum(members: readonly EnumMember[]): EnumIndex {
+  let index = enums.get(members);
+  if (!index) {
+    // Of two entries with one key, a Map keeps the later.
+    const spellings = [
+      ...members.map(({ value }) => [String(value), value] as const),
+      ...members.map(({ name, value }) => [name, value] as const),
+    ].reverse();
+    const loose = new Map(spellings.map(([text, value]) => [text.toLowerCase(), value]));
+    enums.set(
+      members,
+      (index = { values: new Set(members.map(({ value }) => value)), exact: new Map(spellings), loose }),
+    );
+  }
+  return index;
+}
+
+export const isEnumValue = (value: unknown, members: readonly EnumMember[]): boolean =>
+  indexOfEnum(members).values.has(value);
+
 /** Finds a member by its value, else by its name; the exact spelling first, then any letter case. */
 export function parseEnum(text: string, members: readonly EnumMember[]): string | number | undefined {
-  const loose = text.trim().toLowerCase();
-  const member =
-    members.find(({ value }) => String(value) === text) ??
-    members.find(({ name }) => name === text) ??
-    members.find(({ value }) => String(value).toLowerCase() === loose) ??
-    members.find(({ name }) => name.toLowerCase() === loose);
-  return member?.value;
+  const { exact, loose } = indexOfEnum(members);
+  return exact.get(text) ?? loose.get(text.trim().toLowerCase());
 }

@@ -1,5 +1,7 @@
 import type { TransformFnParams } from 'class-transformer';
 import type { Source, UploadOptions, XmlOptions } from './annotations';
+import { getKey, type PlainObject } from './plain-data';
+import { synchronous } from './promises';
 import type { Rule } from './rules';
 
 /** Any class, abstract or not, whatever its constructor takes. */
@@ -80,7 +82,12 @@ export type ValueType =
   | { readonly kind: 'number'; readonly integer: boolean }
   | { readonly kind: 'enum'; readonly members: readonly EnumMember[] }
   | { readonly kind: 'converted'; readonly converter: Converter }
-  | { readonly kind: 'object'; readonly shape: Shape }
+  | {
+      readonly kind: 'object';
+      readonly shape: Shape;
+      /** @internal An instance of a subclass is written as this class too. */
+      readonly hidesSubclasses?: boolean;
+    }
   | {
       readonly kind: 'union';
       /** The wire name of the property that chooses the class. */
@@ -161,24 +168,37 @@ export interface Shape {
   readonly body: Property | undefined;
   /** The class's `@Xml` options. */
   readonly xml: XmlOptions;
-  /** The property with this wire name: the exact spelling first, else any letter case. */
+  /** The property with this wire name: the exact spelling first, else any letter case unless `caseSensitive` is on. */
   find(name: string): Property | undefined;
+  /** @internal The `caseSensitive` option. */
+  readonly caseSensitive: boolean;
   /** @internal The properties that are validated, whether they are bound or not. */
   readonly validated: readonly Property[];
   /** @internal The keys that a new instance owns with no value. */
   readonly unsetKeys: readonly string[];
   /** @internal It has fields or methods but no decorators, so a request could fill nothing. */
   readonly opaque: boolean;
+  /** @internal Whether the class itself has `@Exclude()`. */
+  readonly excludesAll: boolean;
   /** @internal The wire name of an instance's undeclared key, or undefined if it is not written. */
   extraName(key: string): string | undefined;
 }
 
 export const ANY: ValueType = { kind: 'any' };
 
+export const formatWith = (converter: Converter, value: unknown): string =>
+  synchronous(converter.format(value), "A converter's format");
+
+export const unwrap = (wrapper: Wrapper, box: unknown): unknown => synchronous(wrapper.unwrap(box), 'unwrap');
+
 /** True for a type whose values are lists or objects on the wire. */
 export function isStructured(type: ValueType): boolean {
   return type.kind === 'object' || type.kind === 'union' || type.kind === 'list' || type.kind === 'map';
 }
+
+/** True for a type whose values may be records. */
+export const isRecordType = (type: ValueType): boolean =>
+  type.kind === 'map' || (type.kind === 'list' && !!type.orRecord);
 
 /** The type of what stands under a key or an index of a value of this type. */
 export function typeAt(type: ValueType, key: string): ValueType {
@@ -195,6 +215,21 @@ export function typeAt(type: ValueType, key: string): ValueType {
   }
 }
 
+/** The key under which an object has a union's discriminator. */
+export function discriminatorIn({ discriminator, variants }: TypeOfKind<'union'>, object: PlainObject): string {
+  if (Object.hasOwn(object, discriminator) || variants[0]?.shape.caseSensitive) return discriminator;
+  return Object.keys(object).find((key) => key.toLowerCase() === discriminator.toLowerCase()) ?? discriminator;
+}
+
+/** The type that an object in this place is bound as: the variant that it names, or the one item of a list. */
+export function typeOfObject(type: ValueType, object: PlainObject): ValueType {
+  if (type.kind === 'list' && !type.orRecord) return typeOfObject(type.item, object);
+  if (type.kind !== 'union') return type;
+  const sent = getKey(object, discriminatorIn(type, object));
+  const variant = type.variants.find(({ name }) => name === sent || String(name) === sent);
+  return variant ? { kind: 'object', shape: variant.shape } : type;
+}
+
 /** The type under any lists and records. */
 export function leafOf(type: ValueType): ValueType {
   return type.kind === 'list' || type.kind === 'map' ? leafOf(type.item) : type;
@@ -205,11 +240,15 @@ export function itemTypeOf(type: ValueType): ValueType {
   return type.kind === 'list' || type.kind === 'map' ? type.item : type;
 }
 
+/** The shape of an object, or those of a union's variants. */
+export function shapesOf(type: ValueType): Shape[] {
+  if (type.kind === 'object') return [type.shape];
+  return type.kind === 'union' ? type.variants.map(({ shape }) => shape) : [];
+}
+
 /** The shapes that a value of this type can hold, at any depth. */
 export function shapesIn(type: ValueType, found = new Set<Shape>()): Set<Shape> {
-  const leaf = leafOf(type);
-  const direct = leaf.kind === 'object' ? [leaf] : leaf.kind === 'union' ? leaf.variants : [];
-  for (const { shape } of direct) {
+  for (const shape of shapesOf(leafOf(type))) {
     if (found.has(shape)) continue;
     found.add(shape);
     for (const property of shape.properties) shapesIn(property.type, found);

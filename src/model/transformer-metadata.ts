@@ -21,6 +21,8 @@ export class TransformerMetadata {
   readonly keys: string[];
   /** Whether properties without `@Expose` count. */
   readonly open: boolean;
+  /** Whether the class itself has `@Exclude()`. */
+  readonly excludesAll: boolean;
   private readonly store = transformerStore();
   private readonly lineage: Class[];
 
@@ -41,6 +43,7 @@ export class TransformerMetadata {
     const excludesAll = _excludeMetadatas.get(type)?.has(undefined) ?? false;
     const exposesAll = _exposeMetadatas.get(type)?.has(undefined) ?? false;
     const open = excludesAll === exposesAll ? options.strategy !== 'excludeAll' : exposesAll;
+    this.excludesAll = excludesAll && !exposesAll;
     this.open = open && !options.excludeExtraneousValues;
   }
 
@@ -55,6 +58,16 @@ export class TransformerMetadata {
 
   isExposed(key: string): boolean {
     return this.all(this.store._exposeMetadatas, key).some(({ options }) => this.inDirection(options));
+  }
+
+  /** True if one of the property's decorators holds in this direction. */
+  decorates(key: string): boolean {
+    const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = this.store;
+    const directed = [_exposeMetadatas, _excludeMetadatas].flatMap((table) => this.all(table, key));
+    return (
+      this.all(_typeMetadatas, key).length > 0 ||
+      [...directed, ...this.all(_transformMetadatas, key).flat()].some(({ options }) => this.inDirection(options))
+    );
   }
 
   /** True if `@Exclude`, a group, a version or a prefix keeps the property out. */

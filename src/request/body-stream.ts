@@ -12,9 +12,14 @@ export type BodyRequest = IncomingMessage & { body?: unknown; rawBody?: unknown;
 export interface SizeLimit {
   readonly bytes: number;
   readonly option: string;
+  /** Once it has inflated to `from` bytes, it may be only `ratio` times the bytes that have arrived. */
+  readonly inflation?: { readonly ratio: number; readonly from: number };
 }
 
 const MAX_ENCODINGS = 2;
+
+/** Each chunk takes a trip to the thread pool and through every generator below. This is the size that a socket gives. */
+const ZLIB = { chunkSize: 64 * 1024 };
 
 export const bodyTooLarge = ({ bytes, option }: SizeLimit): HttpError => tooLarge('The body', bytes, option);
 
@@ -47,10 +52,10 @@ export function encodingsOf({ headers }: IncomingMessage): string[] {
 }
 
 function inflaterFor(encoding: string, first: Buffer): Transform {
-  if (encoding === 'br') return zlib.createBrotliDecompress();
-  if (encoding !== 'deflate') return zlib.createGunzip();
+  if (encoding === 'br') return zlib.createBrotliDecompress(ZLIB);
+  if (encoding !== 'deflate') return zlib.createGunzip(ZLIB);
   // .NET and others send deflate without zlib's header, whose first byte names method 8.
-  return (first[0]! & 0x0f) === 8 ? zlib.createInflate() : zlib.createInflateRaw();
+  return (first[0]! & 0x0f) === 8 ? zlib.createInflate(ZLIB) : zlib.createInflateRaw(ZLIB);
 }
 
 async function* inflate(chunks: AsyncGenerator<Buffer>, encoding: string): AsyncGenerator<Buffer> {
@@ -70,10 +75,16 @@ async function* inflate(chunks: AsyncGenerator<Buffer>, encoding: string): Async
   }
 }
 
-async function* bounded(chunks: Iterable<Buffer> | AsyncIterable<Buffer>, limit: SizeLimit): AsyncGenerator<Buffer> {
+/** `onSize` hears the size so far, before each chunk is handed on. */
+async function* bounded(
+  chunks: Iterable<Buffer> | AsyncIterable<Buffer>,
+  limit: SizeLimit,
+  onSize: (size: number) => void,
+): AsyncGenerator<Buffer> {
   let size = 0;
   for await (const chunk of chunks) {
     if ((size += chunk.length) > limit.bytes) throw bodyTooLarge(limit);
+    onSize(size);
     if (chunk.length > 0) yield chunk;
   }
 }
@@ -98,7 +109,20 @@ export function bodyStream(
   encodings: readonly string[],
   limit: SizeLimit,
 ): Readable {
-  const chunks = encodings.reduce((outer, name) => bounded(inflate(outer, name), limit), bounded(wire, limit));
+  const { inflation } = limit;
+  // A Content-Length would only be the client's word.
+  let arrived = 0;
+  const checkRatio = (size: number): void => {
+    if (!inflation || size <= inflation.from || size <= arrived * inflation.ratio) return;
+    throw refusal(
+      'PayloadTooLarge',
+      `The body inflates to more than ${inflation.ratio} times its size (limits.inflation)`,
+    );
+  };
+  const chunks = encodings.reduce(
+    (outer, name) => bounded(inflate(outer, name), limit, checkRatio),
+    bounded(wire, limit, (size) => (arrived = size)),
+  );
   // A reader that uses `pipe` has no error listener, and a client that hangs up must not bring the process down.
   return Readable.from(chunks, { objectMode: false }).on('error', () => undefined);
 }

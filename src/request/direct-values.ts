@@ -3,7 +3,7 @@ import { parse as parseCookies } from 'cookie';
 import { fitField, type FieldOptions } from '../formats/form/fit';
 import { headerText } from '../formats/form/header-text';
 import { getKey } from '../model/plain-data';
-import { routeNamesOf, takesRouteValue } from '../model/route-variables';
+import { lookUp, routeNamesOf, takesRouteValue } from '../model/route-variables';
 import type { Property, Shape } from '../model/shape';
 
 type Sent = string | readonly string[] | undefined;
@@ -11,13 +11,6 @@ type Cookies = Record<string, string | undefined>;
 
 /** Route variables. Express 5 gives a wildcard as its segments. */
 export type RouteValues = Readonly<Record<string, Sent>>;
-
-function lookUp<T>(values: Readonly<Record<string, T>>, names: readonly string[]): T | undefined {
-  const exact = names.find((name) => Object.hasOwn(values, name));
-  const key =
-    exact ?? Object.keys(values).find((key) => names.some((name) => name.toLowerCase() === key.toLowerCase()));
-  return key === undefined ? undefined : values[key];
-}
 
 function routeValue(property: Property, params: RouteValues): Sent {
   const value = lookUp(params, routeNamesOf(property));
@@ -33,9 +26,9 @@ function headerValue(property: Property, name: string, req: IncomingMessage): Se
   return isPlainList ? text.split(',').map((item) => item.trim()) : text;
 }
 
-function cookieValue(name: string, cookies: Cookies): Sent {
+function cookieValue(name: string, cookies: Cookies, caseSensitive: boolean): Sent {
   // Some browsers guard `__Host-` and `__Secure-` cookies only in that spelling.
-  return name.startsWith('__') ? cookies[name] : lookUp(cookies, [name]);
+  return caseSensitive || name.startsWith('__') ? cookies[name] : lookUp(cookies, [name]);
 }
 
 /** Quotes around a cookie's value are not a part of it. A percent sign that starts no escape is. */
@@ -64,7 +57,7 @@ export function directValues(
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
       cookies ??= parseCookies(headerText(req.headers.cookie ?? ''), { decode: decodeCookie });
-      sent = cookieValue(from.name, cookies);
+      sent = cookieValue(from.name, cookies, shape.caseSensitive);
     } else if (hasParams && takesRouteValue(property, shape)) {
       sent = routeValue(property, params);
     }

@@ -5,9 +5,11 @@ import { decodeText } from '../formats/charset';
 import { fitEntries, formEntries } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext } from '../formats/format';
+import { mayConvert, restoreDigits } from '../formats/json-digits';
 import { stackFor, type FormatStack } from '../formats/registry';
 import { assertDepth } from '../model/limits';
 import { clip, isThenable } from '../model/plain-data';
+import { synchronous } from '../model/promises';
 import type { ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
 import { hasBody, type BodyRequest, type SizeLimit } from './body-stream';
@@ -15,6 +17,7 @@ import type { FileInfo } from './files';
 import { entriesOfParsed } from './parsed-body';
 import { readBytes } from './read-bytes';
 import type { RequestBody } from './request-body';
+import { assertSignedLabel } from './signed-label';
 
 export interface BodyOptions extends FieldOptions {
   readonly consumes: readonly FormatStack[];
@@ -30,9 +33,14 @@ export interface Decoded {
   readonly value: unknown;
   readonly typed: boolean;
   readonly locate?: Locate;
+  /** The size in bytes, where `limits.body` has not bounded it. It is `Infinity` if it is not known. */
+  readonly size?: number;
 }
 
 const NO_PARAMETERS = Object.freeze({});
+
+/** Up to this size, a stream may have been compressed by any ratio. */
+const INFLATED_FREELY = 10 * 1024 * 1024;
 
 export function contentTypeOf({ headers }: BodyRequest): {
   type: string;
@@ -88,7 +96,7 @@ class Reading implements ReadContext {
   }
 
   locate(place: Locate): void {
-    this.place = place;
+    this.place = (path) => synchronous(place(path), 'The function given to locate');
   }
 
   fallback(): unknown {
@@ -109,7 +117,9 @@ class Reading implements ReadContext {
       const text =
         typeof input === 'string'
           ? input
-          : decodeText(input, this.parameters.charset, (bytes) => sniffer?.charsetOf?.(bytes));
+          : decodeText(input, this.parameters.charset, (bytes) =>
+              synchronous(sniffer?.charsetOf?.(bytes), 'charsetOf'),
+            );
       return format.read(text, this);
     }
     const bytes = typeof input === 'string' ? Buffer.from(input) : input;
@@ -119,13 +129,31 @@ class Reading implements ReadContext {
 }
 
 export const bodyLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.body, option: 'limits.body' });
-export const streamLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.stream, option: 'limits.stream' });
+export const streamLimit = ({ limits }: FieldOptions): SizeLimit => ({
+  bytes: limits.stream,
+  option: 'limits.stream',
+  inflation: { ratio: limits.inflation, from: Math.max(limits.body, INFLATED_FREELY) },
+});
 
 /** A form's size follows from the limits on its text and its files. */
-const formLimit = ({ limits }: FieldOptions): SizeLimit => ({
-  bytes: limits.stream + limits.files * limits.fileSize,
-  option: 'limits.stream',
-});
+function formLimit(options: FieldOptions): SizeLimit {
+  const { stream, files, fileSize } = options.limits;
+  return { ...streamLimit(options), bytes: stream + files * fileSize };
+}
+
+const declaredSize = ({ headers }: BodyRequest): number =>
+  headers['content-encoding'] === undefined ? Number(headers['content-length'] ?? Infinity) : Infinity;
+
+/** Another parser has rounded JSON's numbers. Their digits can still be had if the bytes were kept. */
+async function withDigits(value: unknown, body: RequestBody, type: ValueType, options: BodyOptions): Promise<unknown> {
+  if (!mayConvert(type) || !(body.loaded || body.leftover)) return value;
+  try {
+    return restoreDigits(value, decodeText(await body.bytes(bodyLimit(options))), type);
+  } catch {
+    // That parser has taken what this library would not, and its result stands.
+    return value;
+  }
+}
 
 /** Fits what another parser has made. A form goes by the rules for its keys, and anything else is taken as it is. */
 function fitParsed(body: RequestBody, type: ValueType, options: BodyOptions, isForm: boolean): unknown {
@@ -152,10 +180,14 @@ export async function readBody(body: RequestBody, type: ValueType, options: Body
   const stack = stackFor(mediaType, options.consumes);
   const readers = stack?.readersFor(type) ?? [];
   const [format] = readers;
+  // Any page can make a browser post an empty form, which must not run a route that takes no forms.
+  if (!stack && mediaType && options.options.consumes) throw unsupported(mediaType, type, options.consumes);
   if (!isSent && !format?.readsEmpty) return undefined;
   if (!stack || !format) {
     // The app has set up a parser for this type, such as `express.json({ type: 'text/plain' })`.
-    if (isParsed && !options.options.consumes) return { value: fitParsed(body, type, options, false), typed: true };
+    if (isParsed && !options.options.consumes) {
+      return { value: fitParsed(body, type, options, false), typed: true, size: declaredSize(req) };
+    }
     // A chunked request can turn out to have no body, and then its type does not matter.
     const mayBeEmpty = !drained && !mediaType && req.headers['content-length'] === undefined;
     if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
@@ -168,7 +200,13 @@ export async function readBody(body: RequestBody, type: ValueType, options: Body
   if (entries) return { value: fitEntries(entries, type, options), typed };
   // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
   if (isParsed && (isForm || typed || !(body.loaded || body.leftover))) {
-    return { value: fitParsed(body, type, options, isForm), typed };
+    const fitted = fitParsed(body, type, options, isForm);
+    const value = stack.names.includes('json') ? await withDigits(fitted, body, type, options) : fitted;
+    return { value, typed, size: declaredSize(req) };
+  }
+  if (options.options.verify && isSent) {
+    const takesJson = stackFor('application/json', options.consumes) !== undefined;
+    assertSignedLabel(await body.bytes(bodyLimit(options)), { stack, parameters, type, takesJson });
   }
 
   const streams = !format.read && !format.readBytes;
@@ -181,7 +219,8 @@ export async function readBody(body: RequestBody, type: ValueType, options: Body
     const result = reading.read(input);
     const value: unknown = isThenable(result) ? await result : result;
     if (!format.checksDepth) assertDepth(value, options.limits.depth);
-    return { value, typed, locate: reading.place };
+    const isUnbounded = text !== undefined || (streams && !isMultipart);
+    return { value, typed, locate: reading.place, size: isUnbounded ? declaredSize(req) : undefined };
   } catch (error) {
     throw blame(error, format);
   }

@@ -25,7 +25,10 @@ export const PROBLEM_JSON = 'application/problem+json';
 const ECHOED = ['json', 'xml', 'jsv'];
 
 /** `charset` and its like do not choose a format, and would make every one unacceptable. */
-const OTHER_PARAMETER = /;(?!\s*q\s*=)(?:"(?:[^"\\]|\\.)*"|[^;,])*/g;
+const OTHER_PARAMETER = /;(?!\s*q\s*=)(?:"(?:[^"\\]|\\.)*"?|[^;,])*/g;
+
+/** A quote that is left has no meaning, and the negotiator would search for its partner again and again. */
+const cleanedOf = (accept: string): string => accept.toLowerCase().replace(OTHER_PARAMETER, '').replaceAll('"', '');
 
 /** A browser puts HTML first, then XML, and ends with a wildcard. It does not want the XML. */
 const BROWSER = /^\s*text\/html\s*,.*\*\/\*/;
@@ -54,7 +57,7 @@ export class Offer {
     const key = `${bodyType}\n${accept}`;
     let choices = this.ranked.get(key);
     if (!choices) {
-      choices = this.rank(accept.toLowerCase(), bodyType);
+      choices = this.rank(accept, bodyType);
       if (this.ranked.size >= MAX_CACHED) this.ranked.clear();
       if (key.length <= MAX_CACHED_LENGTH) this.ranked.set(key, choices);
     }
@@ -68,7 +71,7 @@ export class Offer {
 
   private rank(accept: string, bodyType: string): Choice[] {
     const all = this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType })));
-    const cleaned = accept.replace(OTHER_PARAMETER, '').replaceAll(PROBLEM_JSON, 'application/json').trim();
+    const cleaned = cleanedOf(accept).replaceAll(PROBLEM_JSON, 'application/json').trim();
     if (BROWSER.test(cleaned)) return [...all.filter(({ mediaType }) => mediaType === 'text/html'), ...all];
     const syntax = /\+(json|xml)$/.exec(bodyType)?.[1];
     const own = all.filter(
@@ -94,6 +97,5 @@ export function notAcceptable(able: readonly FormatStack[]): HttpError {
 /** True if Accept names RFC 9457's type and does not refuse it. */
 export function asksForProblem(accept: string | undefined): boolean {
   if (!accept?.toLowerCase().includes(PROBLEM_JSON)) return false;
-  const cleaned = accept.toLowerCase().replace(OTHER_PARAMETER, '');
-  return new Negotiator({ headers: { accept: cleaned } }).mediaTypes().includes(PROBLEM_JSON);
+  return new Negotiator({ headers: { accept: cleanedOf(accept) } }).mediaTypes().includes(PROBLEM_JSON);
 }

@@ -1,16 +1,31 @@
 import { TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { Generator } from '../model/generate';
-import { setKey, type PlainObject } from '../model/plain-data';
-import { ANY, type Property, type Shape, type ValueType } from '../model/shape';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
+import { isPromise, synchronous } from '../model/promises';
+import { ANY, isStructured, type Property, type Shape, type ValueType } from '../model/shape';
 
 /** The state of projecting one response. */
 export interface Projection {
   /** Set for a `rich` format: the shape that each object was made from. */
-  readonly shapes: WeakMap<object, Shape> | undefined;
+  readonly shapes: (Pick<WeakMap<object, Shape>, 'get'> & { set(object: object, shape: Shape): unknown }) | undefined;
   /** Under `@Returns`, an object that is not of its declared class is cut down to that class. */
   readonly cuts: boolean;
-  /** A value inside a filter's envelope, and the type that `@Returns` declares for it. */
-  readonly enclosed?: { readonly value: unknown; readonly type: ValueType };
+  /** The `exact` option of `@Returns`. */
+  readonly exact?: boolean;
+  /** The values that filters have wrapped, each with the type that `@Returns` declares for it. */
+  readonly enclosed?: ReadonlyMap<unknown, ValueType>;
+  /** Gets each stream, promise and the like that stands inside the value, where it cannot be written. */
+  readonly onUnwritable?: (value: object) => void;
+  /** By depth, the objects around the one that is being projected, and the types that they are projected as. */
+  trail?: { readonly values: object[]; readonly types: ValueType[] };
+}
+
+/** An instance, and what its `toJSON` shows of it if it has one. */
+export interface Shown {
+  readonly source: object;
+  readonly json: PlainObject | undefined;
+  /** The writer of its own class, if that has decorators. */
+  readonly own: ClassWriter | undefined;
 }
 
 /** Projects a value that stands in a class's property. */
@@ -37,7 +52,7 @@ const COERCIONS: Partial<Record<ValueType['kind'], (value: never) => unknown>> =
 /** `@Type(() => String)` and its like convert on the way out too. */
 function coerce(value: unknown, convert: (value: never) => unknown): unknown {
   if (Array.isArray(value) || value instanceof Set) return Array.from(value, (item) => coerce(item, convert));
-  return value === null || value === undefined ? value : convert(value as never);
+  return value === null || value === undefined || isPromise(value) ? value : convert(value as never);
 }
 
 const coercionOf = ({ explicitType, type, wrapper }: Property): ((value: never) => unknown) | undefined =>
@@ -48,7 +63,7 @@ const coercionOf = ({ explicitType, type, wrapper }: Property): ((value: never) 
 /** Writes objects by the rules of one class. */
 export class ClassWriter {
   readonly write: Write;
-  private readonly keys: ReadonlySet<string>;
+  private readonly byKey: ReadonlyMap<string, Property>;
 
   constructor(
     readonly shape: Shape,
@@ -56,20 +71,55 @@ export class ClassWriter {
     private readonly options: WriterOptions,
     generates: boolean,
   ) {
-    this.keys = new Set(shape.properties.map(({ key }) => key));
+    this.byKey = new Map(shape.properties.map((property) => [property.key, property]));
     this.write = generates ? this.generate() : (...args) => this.interpret(...args);
   }
 
-  /** Cuts an instance of another class down to this one. What its own class hides or masks stays so. */
-  writeForeign(source: object, own: ClassWriter | undefined, projection: Projection, depth: number): PlainObject {
+  /** What an instance of this class shows, given its `toJSON`'s result: that decides which keys there are. */
+  shownBy(source: object, json: unknown): PlainObject {
+    const held = source as PlainObject;
+    const shown = isPlainObject(json) ? json : undefined;
+    // A `toJSON` that calls `instanceToPlain` has renamed and transformed the declared properties already.
+    const declared = new Set(this.shape.validated.flatMap(({ key, exposedName }) => [key, exposedName]));
+    const out = recordOf(Object.entries(shown ?? {}).filter(([key]) => !declared.has(key)));
+    for (const { key, exposedName, transformed } of this.shape.properties) {
+      if (shown ? !Object.hasOwn(shown, key) && !Object.hasOwn(shown, exposedName) : !Object.hasOwn(held, key))
+        continue;
+      const given = shown && getKey(shown, key);
+      const isOriginal = transformed || given === undefined || (isObject(given) && isObject(getKey(held, key)));
+      out[key] = isOriginal && held[key] !== undefined ? held[key] : given;
+    }
+    return out;
+  }
+
+  /**
+   * Writes an instance that has a `toJSON`, or is of another class, by the rules of this one. What its own class hides
+   * or masks stays so. With `open`, keys that this class does not declare are written too.
+   */
+  writeShown({ source, json, own }: Shown, open: boolean, projection: Projection, depth: number): PlainObject {
     const out: PlainObject = {};
+    const inherits = source instanceof this.shape.type;
     for (const property of this.shape.properties) {
-      const { key } = property;
-      const declared = own?.shape.properties.find((candidate) => candidate.key === key);
+      const { key, exposed } = property;
+      const declared = own?.byKey.get(key);
       if (own && !declared && own.shape.extraName(key) === undefined) continue;
-      const held = key in source || property.exposed ? (source as PlainObject)[key] : ABSENT;
-      const value = own && declared && held !== ABSENT ? own.transform(declared, source, held) : held;
-      this.member(out, property, source, value, projection, depth);
+      // A class that `@Returns` cuts down to asks for its properties by name, so a getter serves as well as a field.
+      const isAsked = (projection.cuts && !inherits) || declared?.exposed;
+      const isRead = exposed || (isAsked ? key in source : !json && Object.hasOwn(source, key));
+      const held = json && Object.hasOwn(json, key) ? json[key] : isRead ? (source as PlainObject)[key] : ABSENT;
+      if (held === ABSENT) continue;
+      // A subclass has this class's transforms among its own.
+      if (own && declared && inherits) own.member(out, declared, source, held, projection, depth);
+      else
+        this.member(out, property, source, declared ? own!.transform(declared, source, held) : held, projection, depth);
+    }
+    for (const [key, held] of open ? Object.entries(json ?? source) : []) {
+      const name = this.byKey.has(key) ? undefined : this.shape.extraName(key);
+      if (name === undefined || Object.hasOwn(out, name)) continue;
+      const declared = own?.byKey.get(key);
+      if (declared) own!.member(out, declared, source, held, projection, depth);
+      else if (!own || own.shape.extraName(key) !== undefined)
+        this.put(out, name, this.project(held, ANY, projection, depth));
     }
     return out;
   }
@@ -85,8 +135,11 @@ export class ClassWriter {
   ): void {
     if (held === ABSENT) return;
     const transformed = this.transform(property, source, held);
-    const convert = property.transformed && transformed !== held ? undefined : coercionOf(property);
-    const type = property.typeFor?.(source) ?? property.type;
+    const isChanged = property.transformed && transformed !== held;
+    const convert = isChanged ? undefined : coercionOf(property);
+    const declared = property.typeFor?.(source) ?? property.type;
+    // What a transform makes is meant to be of another kind.
+    const type = isChanged && projection.exact && !(isObject(transformed) && isStructured(declared)) ? ANY : declared;
     this.put(
       out,
       property.name,
@@ -97,7 +150,7 @@ export class ClassWriter {
   /** Writes the keys that the class does not declare. */
   extras(out: PlainObject, source: object, projection: Projection, depth: number): void {
     for (const [key, value] of Object.entries(source)) {
-      const name = this.keys.has(key) ? undefined : this.shape.extraName(key);
+      const name = this.byKey.has(key) ? undefined : this.shape.extraName(key);
       if (name !== undefined && !Object.hasOwn(out, name))
         this.put(out, name, this.project(value, ANY, projection, depth));
     }
@@ -108,21 +161,24 @@ export class ClassWriter {
   }
 
   private transform({ transforms, key, exposed }: Property, obj: object, held: unknown): unknown {
-    let value: unknown = exposed && typeof held === 'function' ? held.call(obj) : held;
+    let value: unknown =
+      exposed && typeof held === 'function' ? synchronous(held.call(obj), 'An exposed method') : held;
     const { transformer: options } = this.options;
-    try {
-      for (const transform of transforms) {
+    for (const transform of transforms) {
+      try {
         value = transform({ value, key, obj, type: TransformationType.CLASS_TO_PLAIN, options });
+      } catch (error) {
+        // A transform that cannot do without a value has nothing to write.
+        if (held === undefined || held === null) return held;
+        throw error;
       }
-      return value;
-    } catch (error) {
-      // A transform that cannot do without a value has nothing to write.
-      if (held === undefined || held === null) return held;
-      throw error;
+      synchronous(value, "A response's @Transform");
     }
+    return value;
   }
 
-  private interpret(source: object, open: boolean, projection: Projection, depth: number): PlainObject {
+  /** Does without generated code, which copies a scalar whatever type is declared for it. */
+  interpret(source: object, open: boolean, projection: Projection, depth: number): PlainObject {
     const out: PlainObject = {};
     for (const property of this.shape.properties) {
       const present = property.exposed || Object.prototype.propertyIsEnumerable.call(source, property.key);

@@ -2,9 +2,11 @@ import type { Response } from 'express';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
 import type { Limits } from '../model/limits';
+import { synchronous } from '../model/promises';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { Choice, Offer, Wish } from './accept';
 import type { Projection } from './class-writer';
+import { closeWithResponse } from './open-streams';
 import { UNDECLARED, type Projector } from './projector';
 
 /** The options that writing needs. */
@@ -24,8 +26,10 @@ export interface Answer {
   readonly type: ValueType | undefined;
   /** The request's DTO. */
   readonly dto: Shape | undefined;
-  /** The handler's value and its declared type, where a filter has put it into an envelope. */
-  readonly enclosed?: { readonly value: unknown; readonly type: ValueType };
+  /** The `exact` option of `@Returns`. */
+  readonly exact?: boolean;
+  /** The handler's value and its declared type, where a filter has wrapped it. A batch has one for each item. */
+  readonly enclosed?: Projection['enclosed'];
 }
 
 /** What is to be written, as formats are asked about it. */
@@ -43,6 +47,7 @@ export class Writing implements WriteContext {
   readonly response: Response;
   source: unknown;
   private projection!: Projection;
+  private hasUnwritable = false;
 
   constructor(
     private readonly answer: Answer,
@@ -78,6 +83,10 @@ export class Writing implements WriteContext {
     return this.answer.options.dates;
   }
 
+  get limits(): Readonly<Limits> {
+    return this.answer.options.limits;
+  }
+
   /** Whether the chosen writer can take items as they come. */
   get streams(): boolean {
     return 'writeItems' in this.writers[0]!;
@@ -107,25 +116,47 @@ export class Writing implements WriteContext {
   }
 
   write(): Written | Promise<Written> {
-    const format = this.begin();
-    return format.write!(this.answer.options.projector.project(this.source, this.type, this.projection) ?? null, this);
+    const format = this.begin(Map);
+    return format.write!(this.project(this.source, this.type), this);
   }
 
   writeItems(items: AsyncIterable<unknown>): Written {
-    const format = this.begin();
-    const { type, projection, answer } = this;
+    const format = this.begin(WeakMap);
+    const { type } = this;
+    const project = (item: unknown): unknown => this.project(item, type.kind === 'list' ? type.item : type);
     async function* projected(): AsyncGenerator<unknown> {
-      const itemType = type.kind === 'list' ? type.item : type;
-      for await (const item of items) yield answer.options.projector.project(item, itemType, projection) ?? null;
+      for await (const item of items) yield project(item);
     }
-    return format.writeItems!(projected(), this);
+    return synchronous(format.writeItems!(projected(), this), 'writeItems');
   }
 
-  private begin(): Format {
+  private project(value: unknown, type: ValueType): unknown {
+    const projected = this.answer.options.projector.project(value, type, this.projection) ?? null;
+    if (!this.hasUnwritable) return projected;
+    throw new Error(
+      'The response has a stream, an iterator or a promise inside another value, where it cannot be written. ' +
+        'Gather or await it first, or have the onResult filter leave such a result as it is.',
+    );
+  }
+
+  /** A Map is the faster, but would keep every item of a stream alive. */
+  private begin(Shapes: new () => NonNullable<Projection['shapes']>): Format {
     const format = this.writers[0]!;
-    const { enclosed } = this.answer;
+    const { enclosed, exact } = this.answer;
     const cuts = this.type !== UNDECLARED || enclosed !== undefined;
-    this.projection = { shapes: format.rich ? new WeakMap() : undefined, cuts, enclosed };
+    // Projecting goes on after the first, so that every one of them is closed.
+    const onUnwritable = (value: object): void => {
+      this.hasUnwritable = true;
+      closeWithResponse(value, this.response);
+    };
+    this.projection = {
+      shapes: format.rich ? new Shapes() : undefined,
+      cuts,
+      exact,
+      enclosed,
+      onUnwritable,
+      trail: undefined,
+    };
     return format;
   }
 }
@@ -139,7 +170,8 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
   return undefined;
 }
 
-export function varyOnAccept(res: Response): void {
+export function varyOnAccept({ res, wish }: Answer): void {
+  if (wish.bodyType && (res.req.method === 'GET' || res.req.method === 'HEAD')) res.vary('Content-Type');
   if (res.hasHeader('Vary')) res.vary('Accept');
   else res.setHeader('Vary', 'Accept');
 }

@@ -1,11 +1,16 @@
+import { isContainer } from '../formats/scalar-text';
 import { canGenerate } from '../model/generate';
-import { MAX_DEPTH } from '../model/limits';
 import type { Model } from '../model/model';
-import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
+import { hasToJson, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { formatBytes } from '../model/scalars';
 import {
   ANY,
+  formatWith,
+  isRecordType,
+  isStructured,
   itemTypeOf,
+  shapesOf,
+  unwrap,
   type Class,
   type Converter,
   type Shape,
@@ -14,6 +19,9 @@ import {
   type Wrapper,
 } from '../model/shape';
 import { ClassWriter, type Projection, type WriterOptions } from './class-writer';
+import { enter } from './cycles';
+import { isUnwritable } from './open-streams';
+import { jsonOf, type ShapeFinder } from './to-json';
 
 export interface ProjectorOptions extends WriterOptions {
   readonly engine: 'compiled' | 'reference';
@@ -33,6 +41,17 @@ export const UNDECLARED: ValueType = { kind: 'any' };
 
 const PROPERTY_NAME = /^[a-z][a-zA-Z0-9]*$/;
 
+function scalarOf(value: unknown, projection: Projection): unknown {
+  // As a JSON number, a bigint would lose digits in most clients.
+  if (typeof value === 'bigint') return projection.shapes ? value : String(value);
+  return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
+}
+
+/** Whether a projected value is a scalar where one is declared, and a list or an object where one of those is. */
+function isOfKind(value: unknown, type: ValueType): boolean {
+  return value === null || type.kind === 'any' || type.kind === 'file' || isContainer(value) === isStructured(type);
+}
+
 /** Turns a handler's value into plain data, by `instanceToPlain`'s rules. It never changes the value. */
 export class Projector {
   private readonly known = new WeakMap<object, Known>();
@@ -47,53 +66,56 @@ export class Projector {
   ) {}
 
   readonly project = (value: unknown, type: ValueType, projection: Projection, depth = 0): unknown => {
-    switch (typeof value) {
-      case 'object':
-        return value === null ? null : this.object(value, type, projection, depth + 1);
-      case 'bigint':
-        // As a JSON number it would lose digits in most clients.
-        return projection.shapes ? value : String(value);
-      case 'function':
-      case 'symbol':
-        return undefined;
-      default:
-        return value;
-    }
+    const projected =
+      typeof value === 'object' && value !== null
+        ? this.object(value, type, projection, depth + 1)
+        : scalarOf(value, projection);
+    return projection.exact && !isOfKind(projected, type) ? undefined : projected;
   };
 
   /** The value inside a registered wrapper, or else the value itself. */
   unwrap(value: unknown): unknown {
     const wrapper =
       typeof value === 'object' && value !== null && this.model.options.wrappers && this.knownOf(value)?.wrapper;
-    return wrapper ? wrapper.unwrap(value) : value;
+    return wrapper ? unwrap(wrapper, value) : value;
   }
 
-  private object(value: object, type: ValueType, projection: Projection, depth: number): unknown {
-    if (depth > 2 * MAX_DEPTH) throw new Error('The response refers to itself, or is nested too deeply to be written');
-    if (value === projection.enclosed?.value) type = projection.enclosed.type;
+  private object(value: object, place: ValueType, projection: Projection, depth: number): unknown {
+    const type = projection.enclosed?.get(value) ?? place;
+    enter(value, type, projection, depth);
     const item = itemTypeOf(type);
-    if (Array.isArray(value)) return this.list(value, item, projection, depth);
+    if (Array.isArray(value)) return this.list(value, type, projection, depth);
     const known = this.knownOf(value);
-    if (known?.converter) return known.converter.format(value);
-    if (known?.wrapper) return this.project(known.wrapper.unwrap(value), type, projection, depth);
+    if (known?.converter) return formatWith(known.converter, value);
+    if (known?.wrapper) return this.project(unwrap(known.wrapper, value), type, projection, depth);
     if (known && !known.writer) {
       if (value instanceof Date) return this.date(value, projection);
       if (value instanceof Uint8Array) return projection.shapes ? value : formatBytes(value);
-      if (value instanceof Set) return this.list([...value], item, projection, depth);
-      if (value instanceof Map) return this.record(value, item, projection, depth);
+      if (value instanceof Set) return this.list([...value], type, projection, depth);
+      if (value instanceof Map) return this.map(value, type, projection, depth);
     }
     if (!known?.writer) {
-      const { toJSON } = value as { toJSON?: unknown };
-      const json: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
+      const json = hasToJson(value) ? jsonOf(value, this.shapeOf) : value;
       if (json !== value) return this.project(json, type, projection, depth);
-      if (type.kind === 'map' || (type.kind === 'list' && type.orRecord)) {
-        return this.record(Object.entries(value), item, projection, depth);
-      }
+      if (isUnwritable(value)) return projection.onUnwritable?.(value);
+      if (isRecordType(type)) return this.record(Object.entries(value), item, projection, depth);
     }
     if (item.kind === 'union') return this.variant(value, known, item, projection, depth);
-    const declared = item.kind === 'object' ? item.shape : undefined;
-    if (declared || known?.writer) return this.instance(value, known, declared, projection, depth);
+    if (item.kind === 'object') return this.instance(value, known, item, projection, depth);
+    if (known?.writer) return this.instance(value, known, undefined, projection, depth);
     return this.undeclared(value, known !== undefined, type, projection, depth);
+  }
+
+  /** Where a class is declared, a Map is either one object of that class, or a record of them that no decorator shows. */
+  private map(map: Map<unknown, unknown>, type: ValueType, projection: Projection, depth: number): unknown {
+    const item = itemTypeOf(type);
+    const shapes = isRecordType(type) ? [] : shapesOf(item);
+    const isField = ([key, value]: [unknown, unknown]): boolean =>
+      (value !== null && !isContainer(value)) ||
+      shapes.some((shape) => shape.properties.some((one) => one.key === key));
+    if (shapes.length === 0 || !(projection.exact || [...map].some(isField)))
+      return this.record(map, item, projection, depth);
+    return this.project(recordOf(Array.from(map, ([key, value]) => [String(key), value])), item, projection, depth);
   }
 
   private date(date: Date, projection: Projection): unknown {
@@ -102,10 +124,13 @@ export class Projector {
     return this.options.dates === 'wcf' ? `/Date(${date.getTime()})/` : date.toISOString();
   }
 
-  private list(values: readonly unknown[], item: ValueType, projection: Projection, depth: number): unknown[] {
-    const items: unknown[] = [];
+  private list(values: readonly unknown[], type: ValueType, projection: Projection, depth: number): unknown[] {
+    const item = itemTypeOf(type);
+    const nests = type.kind === 'list' && type.orNested;
+    const items = new Array<unknown>(values.length);
     for (let index = 0; index < values.length; index++) {
-      items.push(this.project(values[index], item, projection, depth) ?? null);
+      const value = values[index];
+      items[index] = this.project(value, nests && Array.isArray(value) ? type : item, projection, depth) ?? null;
     }
     return items;
   }
@@ -150,18 +175,23 @@ export class Projector {
   private instance(
     source: object,
     known: Known | undefined,
-    declared: Shape | undefined,
+    declared: TypeOfKind<'object'> | undefined,
     projection: Projection,
     depth: number,
   ): PlainObject {
     const own = known?.writer;
-    const isDeclared = !declared || own?.shape === declared || source instanceof declared.type;
-    const cuts = projection.cuts && !isDeclared;
-    const writer = own && !cuts ? own : this.writerOf(declared!);
-    const out =
-      cuts && known
-        ? writer.writeForeign(source, own, projection, depth)
-        : writer.write(source, !cuts, projection, depth);
+    const isExact = declared !== undefined && projection.exact === true;
+    const isDeclared = !declared || own?.shape === declared.shape || source instanceof declared.shape.type;
+    const isOwn = own !== undefined && isDeclared && !isExact && !declared?.hidesSubclasses;
+    const writer = isOwn ? own : this.writerOf(declared!.shape);
+    const open = !isExact && (isDeclared || !projection.cuts);
+    const given = own && hasToJson(source) ? jsonOf(source, this.shapeOf) : source;
+    const json = given === source ? undefined : own!.shownBy(source, given);
+    let out: PlainObject;
+    if (json || (own ? own !== writer : known && !open))
+      out = writer.writeShown({ source, json, own }, open, projection, depth);
+    else
+      out = isExact ? writer.interpret(source, open, projection, depth) : writer.write(source, open, projection, depth);
     projection.shapes?.set(out, writer.shape);
     return out;
   }
@@ -180,10 +210,12 @@ export class Projector {
       variants.find(({ name }) => name === (source as PlainObject)[discriminatorKey]);
     if (!variant && projection.cuts) throw new Error(`The response has an object of no known "${discriminatorKey}"`);
     if (!variant) return this.object(source, UNDECLARED, projection, depth) as PlainObject;
-    const out = this.instance(source, known, variant.shape, projection, depth);
+    const out = this.instance(source, known, { kind: 'object', shape: variant.shape }, projection, depth);
     setKey(out, discriminator, variant.name);
     return out;
   }
+
+  private readonly shapeOf: ShapeFinder = (object) => this.knownOf(object)?.writer?.shape;
 
   /** `undefined` for a plain object. */
   private knownOf(value: object): Known | undefined {

@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import type { Response } from 'express';
 import type { Written } from '../formats/format';
 import { Source } from './source';
@@ -62,6 +63,21 @@ async function pump(res: Response & { flush?: () => void }, chunks: Source): Pro
   }
 }
 
+/**
+ * Where only the end of the connection marks the end of the body, as for an HTTP/1.0 peer, closing it would pass a part
+ * off as the whole. A reset cannot be mistaken for that.
+ */
+export function resetIfUnframed(res: Response): void {
+  if (!res.headersSent || res.chunkedEncoding || res.writableEnded) return;
+  // A TLS socket has its TCP socket as its parent.
+  const socket = (res.socket as { _parent?: Socket } | null)?._parent ?? res.socket;
+  try {
+    if (res.req.httpVersionMajor < 2 && !res.hasHeader('Content-Length')) socket?.resetAndDestroy();
+  } catch {
+    // A Unix socket has no reset, and neither has a host's stand-in for a socket.
+  }
+}
+
 /** Sends chunks as fast as the client takes them. The headers wait for the first, so an early failure gets its error. */
 export async function sendChunks(res: Response, chunks: Source, mediaType: string | undefined): Promise<void> {
   try {
@@ -72,6 +88,10 @@ export async function sendChunks(res: Response, chunks: Source, mediaType: strin
     if (takesNoBody(res)) return sendNothing(res);
     if (res.req.method !== 'HEAD') await pump(res, chunks);
     if (!res.destroyed) res.end();
+  } catch (error) {
+    // Express's own error handler would only close the connection.
+    resetIfUnframed(res);
+    throw error;
   } finally {
     chunks.close();
   }

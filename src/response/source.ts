@@ -14,7 +14,10 @@ export class Source implements AsyncIterable<unknown> {
   private giveUp: ((end: IteratorResult<unknown>) => void) | undefined;
   private closed = false;
 
-  constructor(iterable: AsyncIterable<unknown>, res: ServerResponse) {
+  constructor(
+    iterable: AsyncIterable<unknown>,
+    private readonly res: ServerResponse,
+  ) {
     const source =
       iterable instanceof ReadableStream
         ? Readable.fromWeb(iterable, { objectMode: true, highWaterMark: 1 })
@@ -24,7 +27,7 @@ export class Source implements AsyncIterable<unknown> {
     this.stream?.on('error', () => undefined);
     this.iterator = source[Symbol.asyncIterator]();
     if (res.destroyed) this.close();
-    else res.once('close', () => this.close());
+    else res.once('close', this.close);
   }
 
   /** The next item, which stays the next. */
@@ -32,13 +35,14 @@ export class Source implements AsyncIterable<unknown> {
     return (this.ahead ??= await this.next()).value as unknown;
   }
 
-  close(): void {
+  readonly close = (): void => {
     if (this.closed) return;
     this.closed = true;
+    this.res.off('close', this.close);
     this.stream?.destroy();
     this.giveUp?.(END);
     new Promise((resolve) => resolve(this.iterator.return?.())).catch(() => undefined);
-  }
+  };
 
   [Symbol.asyncIterator](): AsyncIterator<unknown> {
     return { next: () => this.next() };

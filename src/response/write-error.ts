@@ -29,7 +29,7 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
   const { offer } = answer.options;
   res.statusCode = error.status;
   for (const [name, value] of Object.entries(error.headers ?? {})) res.setHeader(name, value);
-  varyOnAccept(res);
+  varyOnAccept(answer);
 
   const body = errorResponseOf(error);
   const subject = { source: body, class: HttpError, type: options.errorType, error };

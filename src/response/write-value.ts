@@ -1,24 +1,18 @@
-import { Blob } from 'node:buffer';
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import type { Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { classOfType, stackFor } from '../formats/registry';
-import { isAsyncIterable, isThenable, stringTagOf } from '../model/plain-data';
-import type { Class } from '../model/shape';
+import { isAsyncIterable, isThenable } from '../model/plain-data';
+import { isStructured, type Class } from '../model/shape';
 import { notAcceptable, usualChoice, type Choice } from './accept';
 import { firstWriting, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
-import { Download, HttpResult } from './http-result';
+import { Download } from './http-result';
 import { UNDECLARED } from './projector';
-import { isFetchResponse, relay } from './relay';
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
-
-/** The results around a value, the outermost first. */
-type Results = readonly HttpResult[];
-
-const NO_RESULTS: Results = [];
+import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
 
 const downloadIn = (results: Results): Download<unknown> | undefined =>
   results.find((result) => result instanceof Download);
@@ -29,18 +23,24 @@ function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boole
   return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
 }
 
+/** The Content-Type that a result names. An outer result has the last word. */
+function typeIn(results: Results): string | undefined {
+  const headers = results.flatMap((result) => Object.entries(result.headers));
+  return headers.find(([name]) => /^content-type$/i.test(name))?.[1].toString();
+}
+
+function choiceFor({ options }: Answer, contentType: string): Choice | undefined {
+  const mediaType = contentType.replace(/\s*;.*/, '').toLowerCase();
+  const stack = stackFor(mediaType, options.offer.stacks);
+  return stack && { stack, mediaType };
+}
+
 /** The format that a result asks for, by its Content-Type or its file's name. */
-function fixedChoice({ res, options }: Answer, results: Results): Choice | undefined {
-  const namesType = results.some(({ headers }) => Object.keys(headers).some((name) => /^content-type$/i.test(name)));
-  if (namesType) {
-    const mediaType = String(res.getHeader('Content-Type'))
-      .replace(/\s*;.*/, '')
-      .toLowerCase();
-    const stack = stackFor(mediaType, options.offer.stacks);
-    return stack && { stack, mediaType };
-  }
+function fixedChoice(answer: Answer, results: Results): Choice | undefined {
+  const contentType = typeIn(results);
+  if (contentType !== undefined) return choiceFor(answer, contentType);
   const download = downloadIn(results);
-  const stack = download && options.offer.bySuffix(extname(download.fileName).slice(1).toLowerCase());
+  const stack = download && answer.options.offer.bySuffix(extname(download.fileName).slice(1).toLowerCase());
   return stack && usualChoice(stack);
 }
 
@@ -49,7 +49,7 @@ function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writ
   const choice = results.length > 0 ? fixedChoice(answer, results) : undefined;
   const fixed = choice && firstWriting(answer, subject, [choice]);
   if (fixed) return fixed;
-  varyOnAccept(answer.res);
+  varyOnAccept(answer);
   const writing = firstWriting(answer, subject, offer.choices(answer.wish));
   if (writing) return writing;
   throw notAcceptable(offer.stacks.filter((stack) => stack.writersFor(subject.class, subject.type).length > 0));
@@ -73,7 +73,7 @@ function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
 
 /** Whether the response's type is settled, so that text is its content and not a value to be written in a format. */
 const isTyped = (res: Response, results: Results): boolean =>
-  res.hasHeader('Content-Type') || downloadIn(results) !== undefined;
+  res.hasHeader('Content-Type') || (typeIn(results) ?? downloadIn(results)) !== undefined;
 
 /** Gives content that is sent as it is the type of its download's name, if it has none. */
 function typeByName(res: Response, results: Results): void {
@@ -81,18 +81,36 @@ function typeByName(res: Response, results: Results): void {
   if (download && !res.hasHeader('Content-Type')) res.type(extname(download.fileName) || 'bin');
 }
 
+/** Whether `@Returns` says that strings are the items of a list, and the response's type is that of a format. */
+function listsStrings(answer: Answer, results: Results): boolean {
+  const { res, type } = answer;
+  if (type?.kind !== 'list' || isStructured(type.item)) return false;
+  return (fixedChoice(answer, results) ?? choiceFor(answer, String(res.getHeader('Content-Type')))) !== undefined;
+}
+
 /** Tells the pieces of one body from the items of a list, by the first of them. */
 function isContent(answer: Answer, iterable: object, first: unknown, results: Results): boolean {
   if (first instanceof Uint8Array || (iterable as Readable).readableObjectMode === false) return true;
   const isList = answer.type?.kind === 'list';
   const isStream = iterable instanceof Readable || iterable instanceof ReadableStream;
-  if (typeof first === 'string') return isTyped(answer.res, results) || (isStream && !isList);
+  if (typeof first === 'string') {
+    return isTyped(answer.res, results) ? !listsStrings(answer, results) : isStream && !isList;
+  }
   if (first !== undefined || (isList && !answer.res.hasHeader('Content-Length'))) return false;
   return iterable instanceof ReadableStream || (isTyped(answer.res, results) && !fixedChoice(answer, results));
 }
 
+async function gather({ options }: Answer, source: Source, advice: string): Promise<unknown[]> {
+  const items: unknown[] = [];
+  for await (const item of source) {
+    if (items.push(item) <= options.limits.items) continue;
+    throw refusal('NotAcceptable', `The result has more than ${options.limits.items} items (limits.items). ${advice}`);
+  }
+  return items;
+}
+
 async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, results: Results): Promise<void> {
-  const { res, options } = answer;
+  const { res } = answer;
   const source = new Source(iterable, res);
   try {
     if (isContent(answer, iterable, await source.peek(), results)) {
@@ -101,14 +119,21 @@ async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, r
     }
     const writing = negotiate(answer, subjectOf(answer, undefined, true), results);
     if (writing.streams) return await send(res, writing.writeItems(source), writing.mediaType);
-    const items: unknown[] = [];
-    for await (const item of source) {
-      if (items.push(item) <= options.limits.items) continue;
-      const message = `The result has more than ${options.limits.items} items (limits.items). Ask for a format that streams.`;
-      throw refusal('NotAcceptable', message);
-    }
-    writing.source = items;
+    writing.source = await gather(answer, source, 'Ask for a format that streams.');
     if (!res.destroyed) await sendWriting(answer, writing);
+  } finally {
+    source.close();
+  }
+}
+
+/** A result as one item of a batch's list. Its status and headers have no place there, and a stream is gathered. */
+export async function itemOfBatch(answer: Answer, { value, results }: Unpacked): Promise<unknown> {
+  if (!isAsyncIterable(value)) return value;
+  const source = new Source(value, answer.res);
+  try {
+    if (!isContent(answer, value, await source.peek(), results))
+      return await gather(answer, source, 'Ask for it alone.');
+    throw refusal('NotAcceptable', 'This operation answers with a stream, which a batch cannot hold');
   } finally {
     source.close();
   }
@@ -127,34 +152,16 @@ function applyResults(res: Response, results: Results): void {
   }
 }
 
-/** What stands for a value that is only a carrier of another, or else undefined. */
-function carriedBy(value: object): object | undefined {
-  const tag = stringTagOf(value);
-  if (tag === undefined) return undefined;
-  if (isFetchResponse(value)) return relay(value);
-  if (tag === 'ArrayBuffer') return new Uint8Array(value as ArrayBuffer);
-  if (tag === 'Generator') return itemsOf(value as Generator);
-  if (!(value instanceof Blob)) return undefined;
-  const headers = { 'Content-Length': value.size, ...(value.type && { 'Content-Type': value.type }) };
-  return new HttpResult(value.stream(), { headers });
-}
-
-// eslint-disable-next-line @typescript-eslint/require-await -- It only makes the items an async iterable.
-async function* itemsOf(items: Iterable<unknown>): AsyncGenerator<unknown> {
-  yield* items;
-}
-
 /** Writes whatever a handler can return. */
-export function writeValue(answer: Answer, result: unknown, results = NO_RESULTS): void | Promise<void> {
+export function writeValue(answer: Answer, result: unknown): void | Promise<void> {
+  const unpacked = unpack(result, answer.options.projector);
+  return unpacked instanceof Promise
+    ? unpacked.then((known) => writeUnpacked(answer, known))
+    : writeUnpacked(answer, unpacked);
+}
+
+export function writeUnpacked(answer: Answer, { value, results }: Unpacked): void | Promise<void> {
   const { res } = answer;
-  const value = answer.options.projector.unwrap(result);
-  if (typeof value === 'object' && value !== null) {
-    if (value instanceof HttpResult) return writeValue(answer, value.value, [...results, value]);
-    if (value instanceof Error && results.length === 0) throw value;
-    if (isThenable(value)) return Promise.resolve(value).then((settled) => writeValue(answer, settled, results));
-    const carried = carriedBy(value);
-    if (carried) return writeValue(answer, carried, results);
-  }
   applyResults(res, results);
   if (value === undefined) {
     // The length keeps a 200 that was asked for from becoming a 204.

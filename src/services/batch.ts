@@ -1,16 +1,15 @@
-import { Readable } from 'node:stream';
-import { HttpError, refusal } from '../errors/http-error';
+import { HttpError, refusal, type FieldError } from '../errors/http-error';
 import { decodeBody, DtoBinding } from '../middleware/bind-request';
 import { contextOf } from '../middleware/context';
 import { accept, beforeBinding, type AnyHandler } from '../middleware/endpoint';
-import { filterResult } from '../middleware/filters';
 import type { Plan } from '../middleware/plan';
+import { outcomeOf, type Outcome } from '../middleware/reply';
 import type { RequestState } from '../middleware/state';
-import { isAsyncIterable, isPlainObject, stringTagOf } from '../model/plain-data';
+import { isObject, isPlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
-import { hasAnswered } from '../response/answered';
-import { HttpResult } from '../response/http-result';
-import { writeValue } from '../response/write-value';
+import type { Answer } from '../response/format-writing';
+import { unpack } from '../response/unpack';
+import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';
 
 const COMPLETED = 'X-AutoBatch-Completed';
 
@@ -28,69 +27,69 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
   if (items.length > batch)
     throw refusal('PayloadTooLarge', `The batch has more than ${batch} requests (limits.batch)`);
 
+  const budget = settings.budgetFor(decoded.size);
   const dtos: object[] = [];
-  const failures: HttpError[] = [];
+  const errors: FieldError[] = [];
+  let message: string | undefined;
   for (const [index, value] of (items as unknown[]).entries()) {
     if (!shape.body && !isPlainObject(value))
       throw refusal('MalformedBody', `Item ${index} of the batch must be an object with the fields of ${shape.name}`);
+    const read = (): Promise<typeof decoded> => Promise.resolve({ value, typed: decoded.typed });
     try {
-      dtos.push(
-        await new DtoBinding(state, plan, () => Promise.resolve({ value, typed: decoded.typed }), [index]).bind(),
-      );
+      dtos.push(await new DtoBinding(state, plan, read, { index, budget, errors: limit - errors.length }).bind());
     } catch (error) {
       if (!(error instanceof HttpError) || error.code !== 'ValidationFailed') throw error;
-      failures.push(error);
+      message ??= error.message;
+      if (errors.push(...error.errors) >= limit) break;
     }
   }
-  if (!failures[0]) return dtos;
-  throw refusal('ValidationFailed', failures[0].message, {
-    errors: failures.flatMap(({ errors }) => errors).slice(0, limit),
-  });
+  if (message === undefined) return dtos;
+  throw refusal('ValidationFailed', message, { errors: errors.slice(0, limit) });
 }
 
-/** A file or a relayed response. Streams of objects are lists. */
-function isContent(value: unknown): boolean {
-  if (value instanceof Readable) return !value.readableObjectMode;
-  const tag = stringTagOf(value);
-  return tag !== undefined && ['Response', 'ReadableStream', 'Blob', 'File'].includes(tag);
+/** How the list of all results is written. If a filter has wrapped any, each has its own type and the list has none. */
+function answerFor(state: RequestState, { responseType }: Plan, outcomes: readonly Outcome[]): Answer {
+  const answer = state.answer();
+  if (!outcomes.some(({ answer }) => answer.enclosed)) return { ...answer, type: responseType && listOf(responseType) };
+  const typed = outcomes.flatMap(({ answer: { enclosed, type }, value }): [unknown, ValueType][] =>
+    type && isObject(value) ? [[value, type]] : [...(enclosed ?? [])],
+  );
+  return { ...answer, type: undefined, enclosed: new Map(typed) };
 }
 
-/** One item of the batch's answer. A status and headers have no place there, and a stream must be gathered. */
-async function itemOf(result: unknown, limit: number): Promise<unknown> {
-  const value: unknown = result instanceof HttpResult ? result.value : result;
-  if (isContent(value)) {
-    if (value instanceof Readable) value.destroy();
-    throw refusal('NotAcceptable', 'This operation answers with a stream, which a batch cannot hold');
-  }
-  if (!isAsyncIterable(value)) return value;
-  const items: unknown[] = [];
-  for await (const item of value) {
-    if (items.push(item) > limit)
-      throw refusal('NotAcceptable', `A result has more than ${limit} items (limits.items)`);
-  }
-  return items;
-}
-
-/** Validates and filters all the requests of a batch, then runs them in order until one fails. */
-export async function serveBatch(state: RequestState, plan: Plan, handler: AnyHandler): Promise<void> {
+async function runAll(state: RequestState, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
   const { req, res } = state;
-  if (!(await beforeBinding(state, plan, true))) return;
-  const dtos = await bindAll(state, plan);
-  for (const dto of dtos) if (!(await accept(state, plan, dto))) return;
-
-  const results: unknown[] = [];
+  const outcomes: Outcome[] = [];
   res.setHeader(COMPLETED, 0);
   for (const dto of dtos) {
     if (res.destroyed) return;
     req.dto = dto;
-    const result = await filterResult(state, plan.filters, await handler(dto as never, contextOf(res)));
-    if (hasAnswered(res)) return;
-    const status = (result instanceof HttpResult ? result.status : undefined) ?? res.statusCode;
-    if (status >= 400) return writeValue({ ...state.answer(), type: undefined }, result);
-    results.push(await itemOf(result, plan.settings.limits.items));
-    res.setHeader(COMPLETED, results.length);
+    const outcome = await outcomeOf(state, await handler(dto as never, contextOf(res)));
+    if (!outcome) return;
+    const { answer } = outcome;
+    const unpacked = await unpack(outcome.value, answer.options.projector);
+    const status = unpacked.results.find((result) => result.status !== undefined)?.status ?? res.statusCode;
+    if (status >= 400) return writeUnpacked(answer, unpacked);
+    outcomes.push({ answer, value: await itemOfBatch(answer, unpacked) });
+    res.setHeader(COMPLETED, outcomes.length);
   }
   // A handler may have set a status that allows no body.
   res.statusCode = 200;
-  await writeValue({ ...state.answer(), type: plan.responseType && listOf(plan.responseType) }, results);
+  await writeValue(
+    answerFor(state, plan, outcomes),
+    outcomes.map(({ value }) => value),
+  );
+}
+
+/** Validates and filters all the requests of a batch, then runs them in order until one fails. */
+export async function serveBatch(state: RequestState, plan: Plan, handler: AnyHandler): Promise<void> {
+  const release = contextOf(state.res).body.hold();
+  try {
+    if (!(await beforeBinding(state, plan, true))) return;
+    const dtos = await bindAll(state, plan);
+    for (const dto of dtos) if (!(await accept(state, plan, dto))) return;
+    await runAll(state, plan, handler, dtos);
+  } finally {
+    release();
+  }
 }

@@ -8,6 +8,7 @@ import type { Options, Plugin } from '../middleware/options';
 import { moveToEnd } from '../middleware/router-stack';
 import { Settings } from '../middleware/settings';
 import { skipsGuard } from '../middleware/suffix';
+import { tag } from '../middleware/tags';
 import { annotationsOf } from '../model/annotations';
 import { isPlainObject } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
@@ -66,7 +67,7 @@ export function services(options: ServicesOptions = {}): Services {
   const catalogue = new Catalogue(settings);
 
   const router = Router({ mergeParams: true });
-  const pluginRouter = Router({ mergeParams: true }).use(leaveIfMisspelt);
+  const pluginRouter = tag<Router>({ hasPlugins: true }, Router({ mergeParams: true }).use(leaveIfMisspelt));
   const routing = new Dispatcher(catalogue);
   const [dispatcher, onError] = [routing.middleware, errorHandler()];
   router.use(chainOf(layer), ...(withSetup.length > 0 ? [pluginRouter] : []), dispatcher, onError);

@@ -1,5 +1,6 @@
+import { ObjectBudget } from '../../model/limits';
 import { clip, setKey, type PlainObject } from '../../model/plain-data';
-import { ANY, typeAt, type Property, type ValueType } from '../../model/shape';
+import { ANY, shapesOf, typeAt, type Property, type ValueType } from '../../model/shape';
 import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
 import { bodyOfRows, pathInRows, rowTargetOf, type RowTarget } from '../rows';
@@ -15,13 +16,13 @@ interface Column {
   readonly keepsBlank: boolean;
 }
 
+/** In rows of no class, this many characters of column names count as one object. */
+const NAME_PER_OBJECT = 150;
+
 /** `Unit Price`, `unit_price` and `unitPrice` are one name. */
 const loosely = (name: string): string => name.toLowerCase().replace(/[\s_"-]+/g, '');
 
-function propertiesOf(item: ValueType): readonly Property[] {
-  if (item.kind === 'object') return item.shape.properties;
-  return item.kind === 'union' ? item.variants.flatMap(({ shape }) => shape.properties) : [];
-}
+const propertiesOf = (item: ValueType): readonly Property[] => shapesOf(item).flatMap(({ properties }) => properties);
 
 /**
  * With no names to go by, the header is the first row that is more than a title, if the table below it outweighs the
@@ -37,7 +38,8 @@ const byWidth: HeaderScore = (row, head) => {
 
 function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): (Column | undefined)[] {
   const properties = propertiesOf(item);
-  const byName = new Map(properties.map((property) => [loosely(property.name), property]));
+  const isExact = shapesOf(item)[0]?.caseSensitive;
+  const byName = new Map(isExact ? [] : properties.map((property) => [loosely(property.name), property]));
   const seen = new Set<string>();
   return header.cells.map((cell) => {
     const title = restore(cell.trim());
@@ -62,7 +64,7 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
   const { item } = target;
   const names = new Set(propertiesOf(item).map(({ name }) => loosely(name)));
   const byNames: HeaderScore = ({ cells }) => new Set(cells.map(loosely).filter((name) => names.has(name))).size;
-  const { delimiter, header, rows } = readTable(text, context.limits.fields, names.size > 0 ? byNames : byWidth, true);
+  const { delimiter, header, rows } = readTable(text, context.limits, names.size > 0 ? byNames : byWidth, true);
   if (!header) {
     if (rows.length === 0) return [];
     const expected = propertiesOf(item).map(({ name }) => name);
@@ -85,11 +87,14 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
     const column = columns.find((candidate) => candidate?.name === name)?.title ?? name;
     return row && `row ${row.number}${column === undefined ? '' : `, column "${clip(String(column))}"`}`;
   });
+  // The file has a column's name once, and each row that is sent back has it again.
+  const budget = new ObjectBudget(context.limits.objects);
   return rows.map(({ cells }) => {
     const record: PlainObject = {};
     cells.forEach((cell, index) => {
       const column = columns[index];
       if (!column || (isBlank(cell) && !column.keepsBlank)) return;
+      if (names.size === 0) budget.spend(column.name.length / NAME_PER_OBJECT);
       setKey(record, column.name, reader.read(cell, column.type));
     });
     return record;
@@ -99,8 +104,8 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
 /** Scalars stand in one column or in one row, and lists in a row each. The list's name may stand above them. */
 function readValues(text: string, target: RowTarget, context: ReadContext): unknown[] {
   const { item, property } = target;
-  const { fields, depth } = context.limits;
-  const { delimiter, rows: table } = readTable(text, fields, byWidth, false);
+  const { limits } = context;
+  const { delimiter, rows: table } = readTable(text, limits, byWidth, false);
   const isGrid = item.kind === 'list';
   // A gap inside a row stays, or the values after it would move.
   const filled = table.map(({ number, cells }) => ({
@@ -111,7 +116,7 @@ function readValues(text: string, target: RowTarget, context: ReadContext): unkn
   const titled = property && title !== undefined && others.length === 0 && loosely(title) === loosely(property.name);
   const rows = filled.slice(titled ? 1 : 0);
   const type = isGrid ? typeAt(item, '') : item;
-  const reader = new CellReader(delimiter, depth);
+  const reader = new CellReader(delimiter, limits.depth);
   for (const { cells } of rows) for (const cell of cells) reader.observe(cell, type);
   const wide = rows.find(({ cells }) => cells.length > 1);
   if (wide && rows.length > 1 && !isGrid) throw new SyntaxError(`Row ${wide.number} has more than one value`);

@@ -1,6 +1,6 @@
-import { CsvError, parse, type Options } from 'csv-parse/sync';
+import { CsvError, Parser, type Info, type Options } from 'csv-parse';
 import { refusal } from '../../errors/http-error';
-import { tooManyFields } from '../../model/limits';
+import { ObjectBudget, tooManyFields, type Limits } from '../../model/limits';
 
 /** A row that has something in it. */
 export interface Row {
@@ -30,12 +30,42 @@ const HEAD_ROWS = 30;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';
 
+type CsvLimits = Pick<Limits, 'fields' | 'objects'>;
+
+/**
+ * Runs the parser's stream in one synchronous call. Its own synchronous function tells a record's place only through
+ * `on_record`, which copies all its counters for each record and so takes five times as long.
+ */
+class Splitter extends Parser {
+  constructor(
+    options: Options,
+    private readonly onRecord: (cells: string[], info: Info) => void,
+  ) {
+    super(options);
+  }
+
+  override push(cells: string[] | null): boolean {
+    if (cells) this.onRecord(cells, this.info);
+    return true;
+  }
+
+  run(bytes: Buffer): void {
+    const check = (error?: Error | null): void => {
+      if (error) throw error;
+    };
+    this._transform(bytes, 'utf8', check);
+    this._flush(check);
+  }
+}
+
 /** `above` is the number of rows before these bytes. */
-function split(bytes: Buffer, options: Options, limit: number, above: number, rows: PlacedRow[] = []): PlacedRow[] {
+function split(bytes: Buffer, options: Options, limits: CsvLimits, above: number, rows: PlacedRow[] = []): PlacedRow[] {
+  const { fields: limit } = limits;
+  const budget = new ObjectBudget(limits.objects);
   let records = 0;
   let number = above;
   let mayHaveSwallowed = false;
-  const onRecord: Options['on_record'] = (cells, info) => {
+  const onRecord = (cells: string[], info: Info): void => {
     number = above + ++records + info.empty_lines;
     if (cells.length > limit) throw tooManyFields(limit);
     // The parser builds an Error for each such row, which is slow.
@@ -43,19 +73,20 @@ function split(bytes: Buffer, options: Options, limit: number, above: number, ro
       throw refusal('TooManyFields', `More than ${limit} rows differ in length from the first (limits.fields)`);
     }
     mayHaveSwallowed ||= cells.some((cell) => cell.startsWith('"') && /[\r\n]/.test(cell));
-    if (!cells.every(isBlank)) rows.push({ number, cells, end: info.bytes });
-    return cells;
+    if (cells.every(isBlank)) return;
+    if (records > HEAD_ROWS) budget.spend();
+    // The parser's own array has room for 17 cells.
+    rows.push({ number, cells: cells.slice(), end: info.bytes });
+  };
+  const usual = {
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    // An inch mark inside an unquoted cell is text.
+    relax_quotes: true,
+    skip_empty_lines: true,
   };
   try {
-    parse(bytes, {
-      record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      // An inch mark inside an unquoted cell is text.
-      relax_quotes: true,
-      skip_empty_lines: true,
-      on_record: onRecord,
-      ...options,
-    });
+    new Splitter({ ...usual, ...options }, onRecord).run(bytes);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'A quote is misplaced';
@@ -63,15 +94,15 @@ function split(bytes: Buffer, options: Options, limit: number, above: number, ro
   }
   // A quote that was left open takes in the rows up to the next quote. Only a strict reading tells that from real text.
   if (mayHaveSwallowed && options.relax_quotes !== false)
-    split(bytes, { ...options, relax_quotes: false }, limit, above);
+    split(bytes, { ...options, relax_quotes: false }, limits, above);
   return rows;
 }
 
 /** The top of the file under one delimiter, as far as it parses. */
-function headOf(bytes: Buffer, delimiter: string, limit: number, above: number): PlacedRow[] {
+function headOf(bytes: Buffer, delimiter: string, limits: CsvLimits, above: number): PlacedRow[] {
   const rows: PlacedRow[] = [];
   try {
-    split(bytes, { delimiter, to: HEAD_ROWS }, limit, above, rows);
+    split(bytes, { delimiter, to: HEAD_ROWS }, limits, above, rows);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
@@ -79,13 +110,13 @@ function headOf(bytes: Buffer, delimiter: string, limit: number, above: number):
 }
 
 /** Finds the delimiter and the header together: they are the pair that scores best, and the first such. */
-export function readTable(text: string, limit: number, score: HeaderScore, hasHeader: boolean): Table {
+export function readTable(text: string, limits: CsvLimits, score: HeaderScore, hasHeader: boolean): Table {
   const hint = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(text);
   const bytes = Buffer.from(hint ? text.slice(hint[0].length) : text);
   const above = hint ? 1 : 0;
   let best: { delimiter: string; row?: PlacedRow; score: number } = { delimiter: hint?.[1] ?? ',', score: 0 };
   for (const delimiter of hint ? [hint[1]!] : DELIMITERS) {
-    const head = headOf(bytes, delimiter, limit, above);
+    const head = headOf(bytes, delimiter, limits, above);
     for (const row of head) {
       const points = score(row, head);
       // A file with one column shows no delimiter, and is read with the usual one.
@@ -94,8 +125,8 @@ export function readTable(text: string, limit: number, score: HeaderScore, hasHe
     }
   }
   const { delimiter, row: header } = best;
-  if (!header || !hasHeader) return { delimiter, header: undefined, rows: split(bytes, { delimiter }, limit, above) };
+  if (!header || !hasHeader) return { delimiter, header: undefined, rows: split(bytes, { delimiter }, limits, above) };
   // Where every name of the header has a space before it, so has every value.
   const trim = header.cells.length > 1 && header.cells.slice(1).every((cell) => cell.startsWith(' '));
-  return { delimiter, header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limit, header.number) };
+  return { delimiter, header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limits, header.number) };
 }

@@ -1,71 +1,90 @@
-import { stringify } from 'csv-stringify/sync';
-import { refusal } from '../../errors/http-error';
-import { getKey, isPlainObject } from '../../model/plain-data';
-import type { ValueType } from '../../model/shape';
+import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { shapesOf, type Shape, type ValueType } from '../../model/shape';
+import { sizeOfData, tooExpanded } from '../expansion';
 import type { WriteContext } from '../format';
 import { stringifyJsv } from '../jsv/stringify';
 import { rowsOf } from '../rows';
 import { isContainer, scalarText } from '../scalar-text';
+import { TextBuilder } from '../text-builder';
 import { neutralise } from './formulas';
+
+/** The place of each column, by its name. */
+type Columns = ReadonlyMap<string, number>;
+
+/** A spreadsheet may split on a semicolon or a tab too, and what follows one would start a cell. */
+const NEEDS_QUOTES = /[",\r\n;\t]/;
+
+/** A table of up to this many cells is never refused. */
+const ALWAYS_WRITTEN = 1_000_000;
 
 function cellOf(value: unknown): string {
   if (value === null || value === undefined) return '';
-  return neutralise(isContainer(value) ? stringifyJsv(value) : scalarText(value));
+  const text = neutralise(isContainer(value) ? stringifyJsv(value) : scalarText(value));
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-// A spreadsheet may split on a semicolon or a tab, and what follows one would start a cell. An empty cell on its own
-// is quoted, since readers skip an empty line.
-const linesOf = (rows: readonly (readonly unknown[])[]): string =>
-  stringify(
-    rows.map((row) => row.map(cellOf)),
-    { record_delimiter: '\r\n', quoted_match: /[\r\n;\t]/, quoted_empty: rows[0]?.length === 1 },
-  );
+/** An empty cell on its own is quoted, since readers skip an empty line. */
+const ended = (line: string, width: number): string => (line === '' && width === 1 ? '""\r\n' : `${line}\r\n`);
+
+const lineOfCells = (cells: readonly unknown[]): string => ended(cells.map(cellOf).join(), cells.length);
+
+/** The work follows the keys that the row has, and not the width of the table. */
+function lineOfRecord(record: PlainObject, columns: Columns): string {
+  const keys = Object.keys(record);
+  if (keys.some((key, index) => index > 0 && columns.get(key)! < columns.get(keys[index - 1]!)!)) {
+    keys.sort((a, b) => columns.get(a)! - columns.get(b)!);
+  }
+  let [line, at] = ['', 0];
+  for (const key of keys) {
+    const place = columns.get(key)!;
+    line += ','.repeat(place - at) + cellOf(record[key]);
+    at = place;
+  }
+  return ended(line + ','.repeat(Math.max(0, columns.size - 1 - at)), columns.size);
+}
+
+const lineOf = (row: unknown, columns: Columns): string =>
+  isPlainObject(row) ? lineOfRecord(row, columns) : lineOfCells(Array.isArray(row) ? row : [row]);
+
+const headerOf = (columns: Columns): string => (columns.size > 0 ? lineOfCells([...columns.keys()]) : '');
 
 /** The columns: the declared properties, those of the rows' own classes, and any other key of these rows. */
-function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteContext): string[] {
+function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteContext): Columns {
   const records = rows.filter(isPlainObject);
-  const declared =
-    item.kind === 'object' ? [item.shape] : item.kind === 'union' ? item.variants.map((v) => v.shape) : [];
-  const shapes = new Set([...declared, ...records.map((record) => context.shapeOf(record))]);
-  const columns = new Set([...shapes].flatMap((shape) => shape?.properties.map(({ name }) => name) ?? []));
-  for (const record of records) for (const key of Object.keys(record)) columns.add(key);
-  return [...columns];
-}
-
-function cellsOf(row: unknown, columns: readonly string[]): readonly unknown[] {
-  if (isPlainObject(row)) return columns.map((column) => getKey(row, column));
-  return Array.isArray(row) ? (row as unknown[]) : [row];
-}
-
-const headerOf = (columns: readonly string[]): (readonly string[])[] => (columns.length > 0 ? [columns] : []);
-
-/** Rows with no keys in common make a table that grows with the square of their number. */
-function assertDense(rows: readonly unknown[], width: number): void {
-  const cells = rows.length * width;
-  if (cells <= 1e6) return;
-  const filled = rows.reduce<number>((sum, row) => sum + (isPlainObject(row) ? Object.keys(row).length : 0), 0);
-  if (cells <= 100 * filled) return;
-  throw refusal('NotAcceptable', 'The rows have too few columns in common for CSV. Ask for another format.');
+  const shapes = new Set<Shape | undefined>(shapesOf(item));
+  for (const record of records) shapes.add(context.shapeOf(record));
+  const columns = new Map<string, number>();
+  const add = (name: string): unknown => columns.has(name) || columns.set(name, columns.size);
+  for (const shape of shapes) shape?.properties.forEach(({ name }) => add(name));
+  for (const record of records) Object.keys(record).forEach(add);
+  return columns;
 }
 
 export function writeCsv(value: unknown, context: WriteContext): string {
   const { rows, item } = rowsOf(value, context.type);
   const columns = columnsOf(rows, item, context);
-  assertDense(rows, columns.length);
-  return linesOf([...headerOf(columns), ...rows.map((row) => cellsOf(row, columns))]);
+  const [cells, { expansion }] = [rows.length * columns.size, context.limits];
+  // Rows with no keys in common make a table that grows with the square of their number.
+  if (cells > ALWAYS_WRITTEN && cells > expansion * sizeOfData(rows)) {
+    throw tooExpanded('The rows have too few columns in common for CSV', expansion);
+  }
+  const text = new TextBuilder();
+  text.add(headerOf(columns));
+  for (const row of rows) text.add(lineOf(row, columns));
+  return text.toString();
 }
 
 /** The header is sent with the first row, so a key that only a later row has cannot be written, and is an error. */
 export async function* writeCsvItems(items: AsyncIterable<unknown>, context: WriteContext): AsyncGenerator<string> {
   const item = context.type.kind === 'list' ? context.type.item : context.type;
-  let columns: string[] | undefined;
+  let columns: Columns | undefined;
   for await (const row of items) {
-    const header = columns ? [] : headerOf((columns = columnsOf([row], item, context)));
-    const stray = isPlainObject(row) ? Object.keys(row).find((key) => !columns!.includes(key)) : undefined;
+    const header = columns ? '' : headerOf((columns = columnsOf([row], item, context)));
+    const stray = isPlainObject(row) ? Object.keys(row).find((key) => !columns!.has(key)) : undefined;
     if (stray !== undefined) {
       throw new Error(`A streamed row has "${stray}", which the CSV header lacks. Declare the rows with @Returns.`);
     }
-    yield linesOf([...header, cellsOf(row, columns)]);
+    yield header + lineOf(row, columns);
   }
-  if (!columns) yield linesOf(headerOf(columnsOf([], item, context)));
+  if (!columns) yield headerOf(columnsOf([], item, context));
 }

@@ -1,9 +1,9 @@
 import { refusal } from '../../errors/http-error';
 import { tooDeep, type Limits } from '../../model/limits';
-import { setKey, type PlainObject } from '../../model/plain-data';
+import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { REPEATED, Unreadable } from '../../model/read-marks';
 import { parseBoolean } from '../../model/scalars';
-import { ANY, isStructured, typeAt, type Property, type ValueType } from '../../model/shape';
+import { ANY, isStructured, typeAt, typeOfObject, type Property, type ValueType } from '../../model/shape';
 import { fitJsv } from '../jsv/fit';
 import { JsvSyntaxError, parseNestedJsv } from '../jsv/parse';
 import { parseJson } from '../parse-json';
@@ -43,6 +43,9 @@ export function parseField(text: string, type: ValueType, depth: number, level: 
 /** The type that a property's fields are read as. A transform gets them as they came. */
 export const fieldTypeOf = (property: Property): ValueType => (property.transformed ? ANY : property.type);
 
+const firstValuesOf = (children: ReadonlyMap<string, FieldNode>): PlainObject =>
+  recordOf(Array.from(children, ([key, { values }]) => [key, values[0]]));
+
 /** Gives fields the structure of their type. Scalars stay text, and `undefined` stands for a value not sent. */
 class FieldFitter {
   constructor(private readonly options: FieldOptions) {}
@@ -70,11 +73,12 @@ class FieldFitter {
     const mayBeList = type.kind === 'list' || (type.kind === 'any' && level > 0);
     if (mayBeList && [...children.keys()].every((key) => INDEX.test(key)))
       return this.fitIndexed(children, type, level);
+    const own = type.kind === 'union' ? typeOfObject(type, firstValuesOf(children)) : type;
     const object: PlainObject = {};
     let sent = level === 0;
     for (const [key, child] of children) {
-      const property = type.kind === 'object' ? type.shape.find(key) : undefined;
-      const childType = property ? fieldTypeOf(property) : typeAt(type, key);
+      const property = own.kind === 'object' ? own.shape.find(key) : undefined;
+      const childType = property ? fieldTypeOf(property) : typeAt(own, key);
       const value = this.fit(child, childType, level + 1, property?.type);
       if (value === undefined) continue;
       setKey(object, key, value);
@@ -117,7 +121,7 @@ class FieldFitter {
 
 /** Makes a tree of a query's or a form's fields, with the structure that `type` asks for. */
 export function fitFields(pairs: readonly Pair[], type: ValueType, options: FieldOptions): PlainObject {
-  const { children } = fieldTree(pairs, type, options.limits.depth);
+  const { children } = fieldTree(pairs, type, options.limits);
   return children ? (new FieldFitter(options).fitChildren(children, type, 0) as PlainObject) : {};
 }
 

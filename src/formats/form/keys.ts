@@ -1,4 +1,4 @@
-import { tooDeep } from '../../model/limits';
+import { ObjectBudget, tooDeep, type Limits } from '../../model/limits';
 import type { ValueType } from '../../model/shape';
 import type { Pair } from './pairs';
 
@@ -53,13 +53,15 @@ function lastOpenItem(node: FieldNode, rest: readonly string[]): FieldNode {
 }
 
 /** Sorts pairs into a tree by their keys. No index becomes an array's, so a large one costs nothing. */
-export function fieldTree(pairs: readonly Pair[], type: ValueType, depth: number): FieldNode {
+export function fieldTree(pairs: readonly Pair[], type: ValueType, { depth, objects }: Limits): FieldNode {
+  const budget = new ObjectBudget(objects);
   const root = new FieldNode();
   for (const [key, value] of pairs) {
     const steps = splitKey(key, type, depth);
     let node = root;
     steps.forEach((step, index) => {
       if (step !== '' || index === 0) {
+        if (!node.children) budget.spend();
         node = node.child(step);
         return;
       }

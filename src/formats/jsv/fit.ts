@@ -1,5 +1,5 @@
 import { isPlainObject, setKey } from '../../model/plain-data';
-import { typeAt, type ValueType } from '../../model/shape';
+import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
 
 /** In a class, unlike a map, the space around a name is layout and an empty slot is a value not sent. Works in place. */
 export function fitJsv(value: unknown, type: ValueType): unknown {
@@ -9,12 +9,13 @@ export function fitJsv(value: unknown, type: ValueType): unknown {
       for (const item of Object.values(value)) if (typeof item === 'object') fitJsv(item, type.item);
     }
   } else if ((type.kind === 'object' || type.kind === 'union') && isPlainObject(value)) {
+    const own = typeOfObject(type, value);
     for (const key in value) {
       const item = value[key];
       const name = key.trim();
       if (item === null || name !== key) delete value[key];
       if (item === null || (name === key && typeof item !== 'object')) continue;
-      setKey(value, name, fitJsv(item, typeAt(type, name)));
+      setKey(value, name, fitJsv(item, typeAt(own, name)));
     }
   }
   return value;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { tooDeep } from '../../model/limits';
+import { ObjectBudget, tooDeep, type Limits } from '../../model/limits';
 
 type Kind = 'scalar' | 'text' | 'extension' | 'list' | 'map';
 
@@ -51,11 +51,12 @@ function problemOfExtension(token: number, data: Buffer): string | undefined {
 }
 
 /**
- * Throws unless the bytes are one value of plain MessagePack within the limit on depth. The decoder cannot be asked for
- * that: it has no such limit, mends broken text, and runs its extensions on any input, one of which compiles the keys
+ * Throws unless the bytes are one value of plain MessagePack within the limits. The decoder cannot be asked for
+ * that: it has no limits, mends broken text, and runs its extensions on any input, one of which compiles the keys
  * that it is sent. Older versions also reserve whatever length a list claims.
  */
-export function checkStructure(bytes: Buffer, depth: number): void {
+export function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
+  const budget = new ObjectBudget(objects);
   /** How many values each list or map around the innermost still lacks. */
   const outer: number[] = [];
   let lacking = 1;
@@ -77,6 +78,7 @@ export function checkStructure(bytes: Buffer, depth: number): void {
     lacking--;
     if (kind === 'list' || kind === 'map') {
       if (outer.push(lacking) > depth) throw tooDeep(depth);
+      budget.spend();
       lacking = kind === 'map' ? length * 2 : length;
     } else if (kind === 'extension') {
       const problem = problemOfExtension(token, bytes.subarray(take(length + 1), position));

@@ -24,4 +24,5 @@ const replacement = (char: string): string => ENTITIES[char] ?? '\uFFFD';
 export const escapeText = (text: string): string => (SUSPECT.test(text) ? text.replace(IN_TEXT, replacement) : text);
 
 /** Makes any string safe between double quotes, in XML or HTML. */
-export const escapeAttribute = (text: string): string => text.replace(IN_ATTRIBUTE, replacement);
+export const escapeAttribute = (text: string): string =>
+  SUSPECT.test(text) ? text.replace(IN_ATTRIBUTE, replacement) : text;

@@ -1,6 +1,6 @@
 import type { XmlOptions } from '../../model/annotations';
 import { parseDateAs } from '../../model/dates';
-import { getKey, setKey, type PlainObject } from '../../model/plain-data';
+import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { REPEATED, Unreadable } from '../../model/read-marks';
 import { ANY, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import {
@@ -130,10 +130,11 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
 /** The class is chosen by the discriminator, else by `xsi:type`, else by the element's name. */
 function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'union'>): unknown {
   const declared = variants.map(({ shape }) => shape.find(discriminator)).find(Boolean);
-  const tagName = (declared ? propertyElementName(declared) : discriminator).toLowerCase();
+  const fold = (name: string): string => (variants[0]?.shape.caseSensitive ? name : name.toLowerCase());
+  const tagName = fold(declared ? propertyElementName(declared) : discriminator);
   const sent =
-    element.children.find(({ name }) => name.toLowerCase() === tagName)?.text.trim() ??
-    dataAttributes(element).find(([name]) => name.toLowerCase() === tagName)?.[1];
+    element.children.find(({ name }) => fold(name) === tagName)?.text.trim() ??
+    dataAttributes(element).find(([name]) => fold(name) === tagName)?.[1];
   const typeName = localName(schemaAttribute(element, 'type') ?? element.name);
   const variant = variants.find(({ name, shape }) =>
     sent === undefined ? typeName === name || typeName === classElementName(shape) : sent === String(name),
@@ -142,13 +143,10 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
   const object = fitObject(element, variant.shape);
   if (typeof object === 'string') return object;
   const entries = Object.entries(object as PlainObject);
-  const own = entries.filter(([key]) => key.toLowerCase() !== discriminator.toLowerCase());
+  const own = entries.filter(([key]) => fold(key) !== fold(discriminator));
   // An undeclared discriminator that came twice has been read as a list.
   const given = getKey(object as PlainObject, discriminator);
-  return Object.fromEntries([
-    [discriminator, given === REPEATED || Array.isArray(given) ? REPEATED : variant.name],
-    ...own,
-  ]);
+  return recordOf([[discriminator, given === REPEATED || Array.isArray(given) ? REPEATED : variant.name], ...own]);
 }
 
 /** Gives an element the structure of its type. Scalars stay text. */

@@ -1,12 +1,7 @@
-import { isStructured, type Property, type Shape, type ValueType } from '../../model/shape';
+import { isStructured, shapesOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { dataAttributes, hasText, isLeaf, type XmlElement } from './element';
 import { classElementName, ITEM_NAME } from './names';
 import { indexOf } from './property-index';
-
-function shapesOf(type: ValueType): Shape[] {
-  if (type.kind === 'object') return [type.shape];
-  return type.kind === 'union' ? type.variants.map(({ shape }) => shape) : [];
-}
 
 const isScalarText = (element: XmlElement): boolean => isLeaf(element) && hasText(element);
 

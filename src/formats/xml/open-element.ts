@@ -1,5 +1,7 @@
+import type { ExpansionGauge } from '../expansion';
+import { TextBuilder } from '../text-builder';
 import { XML_NAMESPACE } from './element';
-import { escapeAttribute } from './escape';
+import { escapeAttribute, escapeText } from './escape';
 
 /** A namespace, and the prefix that it is written with. With none, it becomes the default namespace. */
 export interface Space {
@@ -28,18 +30,24 @@ class Prefixes {
 
 /** An element that is being written. */
 export class OpenElement {
-  content = '';
+  private readonly content = new TextBuilder();
   private attributes = '';
   private declaration = '';
   private readonly tag: string;
   private readonly prefixes: Prefixes;
+  private readonly gauge: ExpansionGauge;
+  private readonly isRoot: boolean;
   private readonly defaultNamespace: string;
 
   constructor(
     name: string,
     readonly space: Space,
-    private readonly parent?: OpenElement,
+    /** Its parent, or for a root the document's gauge. */
+    around: OpenElement | ExpansionGauge,
   ) {
+    const parent = around instanceof OpenElement ? around : undefined;
+    this.isRoot = !parent;
+    this.gauge = around instanceof OpenElement ? around.gauge : around;
     const inherited = parent?.defaultNamespace ?? '';
     this.prefixes = parent?.prefixes ?? new Prefixes();
     this.tag = space.prefix ? this.prefixes.qualify(name, space) : name;
@@ -51,9 +59,19 @@ export class OpenElement {
     this.attributes += ` ${space.prefix ? this.prefixes.qualify(name, space) : name}="${escapeAttribute(text)}"`;
   }
 
+  addText(text: string): void {
+    this.content.add(this.gauge.count(escapeText(text)));
+  }
+
+  /** Adds what a child's `close` gave. */
+  addChild(markup: string): void {
+    this.content.add(markup);
+  }
+
   close(): string {
-    const { tag, content } = this;
-    const start = `<${tag}${this.declaration}${this.parent ? '' : this.prefixes.declarations}${this.attributes}`;
-    return content === '' ? `${start}/>` : `${start}>${content}</${tag}>`;
+    const { tag, gauge } = this;
+    const content = this.content.toString();
+    const start = `<${tag}${this.declaration}${this.isRoot ? this.prefixes.declarations : ''}${this.attributes}`;
+    return content === '' ? gauge.count(`${start}/>`) : gauge.count(`${start}>`) + content + gauge.count(`</${tag}>`);
   }
 }

@@ -28,7 +28,7 @@ export class PropertyIndex {
       const kind = property.xml.as === 'attribute' ? 'attributes' : 'elements';
       const name = propertyElementName(property);
       add(this.exact[kind], name, property);
-      add(this.loose[kind], name.toLowerCase(), property);
+      if (!shape.caseSensitive) add(this.loose[kind], name.toLowerCase(), property);
     }
   }
 

@@ -2,9 +2,9 @@ import type { XmlOptions } from '../../model/annotations';
 import { formatDateAs } from '../../model/dates';
 import type { PlainObject } from '../../model/plain-data';
 import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import type { ExpansionGauge } from '../expansion';
 import { isContainer, scalarText } from '../scalar-text';
 import { XSI } from './element';
-import { escapeText } from './escape';
 import { classElementName, encodeName, ITEM_NAME, itemElementName, listName, propertyElementName } from './names';
 import { NO_SPACE, OpenElement, type Space } from './open-element';
 
@@ -54,14 +54,22 @@ function textOf(value: unknown, { date }: XmlOptions): string {
 
 /** Writes projected values as XML, by their shapes' `@Xml` options. */
 export class XmlWriter {
-  constructor(private readonly shapeOf: (object: object) => Shape | undefined) {}
+  constructor(
+    private readonly shapeOf: (object: object) => Shape | undefined,
+    private readonly gauge: ExpansionGauge,
+  ) {}
 
   /** The value as a document's root: named after its class, or `ArrayOf…`, or else `fallbackName`. */
   root(value: unknown, type: ValueType, fallbackName: string): string {
     const isList = Array.isArray(value);
     const shape = this.classOf(isList ? value[0] : value, isList ? itemTypeOf(type) : type);
     const name = shape || isList ? this.nameOf(value, type) : fallbackName;
-    return this.fill(new OpenElement(name, spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE)), value, type, NO_OPTIONS);
+    return this.fill(
+      new OpenElement(name, spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE), this.gauge),
+      value,
+      type,
+      NO_OPTIONS,
+    );
   }
 
   /** Where there is no value, the declared class counts. */
@@ -87,7 +95,7 @@ export class XmlWriter {
 
   private fill(element: OpenElement, value: unknown, type: ValueType, xml: XmlOptions): string {
     if (value === null || value === undefined) element.addAttribute('nil', 'true', SCHEMA_INSTANCE);
-    else if (!isContainer(value)) element.content = escapeText(textOf(value, xml));
+    else if (!isContainer(value)) element.addText(textOf(value, xml));
     else if (Array.isArray(value)) this.fillList(element, value, itemTypeOf(type), xml);
     else {
       const shape = this.shapeOf(value);
@@ -104,7 +112,7 @@ export class XmlWriter {
       const own = xml.itemName === undefined ? this.classOf(item, type)?.xml : undefined;
       const name = xml.itemName ?? this.nameOf(item, type);
       const child = new OpenElement(name, spaceOf(own ?? NO_OPTIONS, element.space), element);
-      element.content += this.fill(child, item, type, options);
+      element.addChild(this.fill(child, item, type, options));
     }
   }
 
@@ -121,12 +129,12 @@ export class XmlWriter {
       const plain = !likeList && KEY_AS_NAME.test(key) && !(ownsKey && key === 'entry');
       if (!plain && ownsKey) {
         const entry = new OpenElement('KeyValueOfstringanyType', element.space, element);
-        element.content += this.fill(entry, { Key: key, Value: value }, ANY, NO_OPTIONS);
+        element.addChild(this.fill(entry, { Key: key, Value: value }, ANY, NO_OPTIONS));
         continue;
       }
       const child = new OpenElement(plain ? key : 'entry', element.space, element);
       if (!plain) child.addAttribute('key', key);
-      element.content += this.fill(child, value, item, xml);
+      element.addChild(this.fill(child, value, item, xml));
     }
   }
 
@@ -144,14 +152,14 @@ export class XmlWriter {
       const space = spaceOf(xml, classSpace);
       if ((xml.as === 'attribute' || xml.as === 'text') && !isContainer(value)) {
         if (value === null) continue;
-        if (xml.as === 'text') element.content += escapeText(textOf(value, xml));
+        if (xml.as === 'text') element.addText(textOf(value, xml));
         else element.addAttribute(name, textOf(value, xml), spaceOf(xml, NO_SPACE));
       } else if (xml.list === 'repeated' && (value === null || Array.isArray(value))) {
         for (const item of (value ?? []) as unknown[]) {
-          element.content += this.fill(new OpenElement(name, space, element), item, itemTypeOf(type), xml);
+          element.addChild(this.fill(new OpenElement(name, space, element), item, itemTypeOf(type), xml));
         }
       } else {
-        element.content += this.fill(new OpenElement(name, space, element), value, type, xml);
+        element.addChild(this.fill(new OpenElement(name, space, element), value, type, xml));
       }
     }
   }

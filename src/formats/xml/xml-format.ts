@@ -1,3 +1,4 @@
+import { ExpansionGauge } from '../expansion';
 import type { Format } from '../format';
 import { fitDocument } from './fit';
 import { parseXml } from './parse';
@@ -23,7 +24,10 @@ export const xmlFormat: Format = {
     return fitDocument(parseXml(text, context.limits.depth), context.type);
   },
   write(value, context) {
-    const writer = new XmlWriter((object) => context.shapeOf(object));
+    const writer = new XmlWriter(
+      (object) => context.shapeOf(object),
+      new ExpansionGauge(value, context.limits.expansion),
+    );
     return XML_DECLARATION + writer.root(value, context.type, 'Response');
   },
 };

@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import { synchronous } from '../../model/promises';
 import type { Operation } from '../../public';
 import { claimName, Components } from './components';
 import { isXml } from './content';
@@ -29,7 +30,7 @@ export function documentOf(all: readonly Operation[], options: OpenApiOptions, r
   const descriptions = new Map(all.map((operation) => [operation, operation.describe(req)]));
   // An operation that is left out still takes its verbs from the others.
   const stops = stopsOf(all, (operation) => needsBody(descriptions.get(operation)!)).filter(
-    ({ operation }) => options.include?.(operation) ?? true,
+    ({ operation }) => synchronous(options.include?.(operation), "openApi()'s include") ?? true,
   );
   const xml = [...descriptions.values()].some(({ consumes, produces }) => [...consumes, ...produces].some(isXml));
   const components = new Components();
@@ -66,6 +67,6 @@ export function documentOf(all: readonly Operation[], options: OpenApiOptions, r
   };
   // This spells the references, drops what is undefined, and leaves nothing shared with the options or the classes.
   const document = JSON.parse(JSON.stringify(draft)) as OpenApiDocument;
-  options.amend?.(document);
+  synchronous(options.amend?.(document), "openApi()'s amend");
   return document;
 }

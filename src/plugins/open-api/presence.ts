@@ -1,7 +1,8 @@
 import { builtInValidator } from '../../model/built-in-rules';
 import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { synchronous } from '../../model/promises';
 import type { Rule } from '../../model/rules';
-import type { Property } from '../../model/shape';
+import { unwrap, type Property } from '../../model/shape';
 import type { Options } from '../../public';
 
 const has = ({ rules }: Property, kind: Rule['kind']): boolean => rules.some((rule) => rule.kind === kind);
@@ -30,7 +31,9 @@ function itemsOf({ type }: Property, value: unknown): unknown[] {
 /** Whether an instance is valid with this in the property: null, nothing, or the property's default. */
 export function isValid(property: Property, held: unknown, options: Options): boolean {
   const { type, wrapper } = property;
-  const value = wrapper ? wrapper.unwrap(held instanceof wrapper.type ? held : wrapper.empty()) : held;
+  const value = wrapper
+    ? unwrap(wrapper, held instanceof wrapper.type ? held : synchronous(wrapper.empty(), 'A wrapper'))
+    : held;
   const isMissing = value === undefined || value === null;
   if (has(property, 'condition') || (isMissing && has(property, 'optional'))) return true;
   const { skipMissingProperties, skipNullProperties, skipUndefinedProperties } = options;

@@ -14,10 +14,16 @@ function holdsFiles({ type }: Property): boolean {
   return [type, ...inner].some((one) => leafOf(one).kind === 'file');
 }
 
-/** Whether the DTO has a property that only a body can fill. Under `verify`, the query fills only what is pinned to it. */
-export function needsBody({ request, options }: OperationDescription): boolean {
+/** Whether a source may fill a property that is not pinned. Under `verify`, the query may not. */
+const isOpen = (source: 'query' | 'body', { options }: OperationDescription): boolean =>
+  (options.sources?.includes(source) ?? true) && (source === 'body' || options.verify === undefined);
+
+/** Whether the DTO has a property that only a body can fill. */
+export function needsBody(description: OperationDescription): boolean {
+  const { request } = description;
+  const lacksQuery = isOpen('body', description) && !isOpen('query', description);
   const onlyBody = (property: Property): boolean =>
-    property.from ? property.from.source === 'body' : options.verify !== undefined || holdsFiles(property);
+    property.from ? property.from.source === 'body' : lacksQuery || holdsFiles(property);
   return request.body !== undefined || request.properties.some(onlyBody);
 }
 
@@ -56,7 +62,8 @@ export class RequestDocs {
     const shape = (this.shape = description.request);
     this.inPath = stop.variables.map(({ declared }) => propertyOfVariable(shape, declared)!);
     // What is not pinned can come in the query or the body. The document names the one that suits the verb.
-    const prefersBody = !WITHOUT_BODY.includes(stop.verb) || description.options.verify !== undefined;
+    const prefersBody =
+      isOpen('body', description) && !(WITHOUT_BODY.includes(stop.verb) && isOpen('query', description));
     const isInBody = (property: Property): boolean =>
       property.from
         ? property.from.source === 'body'
@@ -74,7 +81,7 @@ export class RequestDocs {
     });
     const others = shape.properties.flatMap((property) => {
       const { source, name } = property.from ?? { source: 'query', name: property.name };
-      const isUnread = !property.from && this.description.options.verify !== undefined;
+      const isUnread = !property.from && !isOpen('query', this.description);
       if (source === 'route' || isUnread || inPath.includes(property) || inBody.includes(property)) return [];
       return [this.parameter(property, name, source)];
     });

@@ -51,12 +51,21 @@ export class Contracts {
   /** For base classes, of which a shape says nothing. */
   private readonly model = new Model();
   private readonly members = new WeakMap<Shape, readonly Member[]>();
+  private readonly known = new WeakMap<ValueType, Contract>();
   private readonly digests = new Map<string, string>();
 
   /** @param namespace - That of classes which name none. */
   constructor(readonly namespace: string) {}
 
   of(type: ValueType): Contract {
+    if (!('item' in type) && type.kind !== 'union') return this.nameFor(type);
+    // The name of a deep list takes a walk through all its levels.
+    let contract = this.known.get(type);
+    if (!contract) this.known.set(type, (contract = this.nameFor(type)));
+    return contract;
+  }
+
+  private nameFor(type: ValueType): Contract {
     switch (type.kind) {
       case 'object':
         return this.ofShape(type.shape);

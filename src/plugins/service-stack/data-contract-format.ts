@@ -1,3 +1,4 @@
+import { ExpansionGauge } from '../../formats/expansion';
 import { XSI } from '../../formats/xml/element';
 import { escapeText } from '../../formats/xml/escape';
 import { encodeName } from '../../formats/xml/names';
@@ -34,7 +35,8 @@ export function dataContractFormat(namespace: string): Format {
     rich: true,
     write(value, context) {
       if (context.error) return XML_DECLARATION + errorDocument(context.error);
-      const writer = new DataContractWriter(contracts, (object) => context.shapeOf(object));
+      const gauge = new ExpansionGauge(value, context.limits.expansion);
+      const writer = new DataContractWriter(contracts, (object) => context.shapeOf(object), gauge);
       return XML_DECLARATION + writer.root(value, context.type, encodeName(`${context.operation ?? ''}Response`));
     },
   };

@@ -1,75 +1,24 @@
+import type { ExpansionGauge } from '../../formats/expansion';
 import { isContainer, scalarText } from '../../formats/scalar-text';
-import { XSI } from '../../formats/xml/element';
-import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { shortIsoDate } from '../../model/dates';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import { ANY, itemTypeOf } from '../../model/shape';
 import type { Shape, ValueType } from '../../public';
+import { ContractElement } from './contract-element';
 import { ARRAYS, byOrdinal, capitalised, SERIALIZATION, XSD, type Contract, type Contracts } from './contracts';
 
 /** The type of a value that no class holds. An object there stands for a class; inside a class, it is a dictionary. */
 const LOOSE: ValueType = { kind: 'any' };
-const STRING: ValueType = { kind: 'string' };
+const SCALARS = {
+  integer: { kind: 'number', integer: true },
+  double: { kind: 'number', integer: false },
+  date: { kind: 'date' },
+  bytes: { kind: 'bytes' },
+  string: { kind: 'string' },
+  boolean: { kind: 'boolean' },
+  bigint: { kind: 'bigint' },
+} as const;
 const ARRAY_OF = 'ArrayOf';
-
-/** An element that is being written, with the prefixes that .NET would choose. */
-class Element {
-  private content: string | undefined;
-  private attributes = '';
-  private declared = 0;
-  private readonly tag: string;
-
-  /** @param scope - The namespace of each prefix around it. `''` is the default namespace. */
-  constructor(
-    { name, namespace }: Contract,
-    private readonly depth = 1,
-    private scope: ReadonlyMap<string, string> = new Map([['', '']]),
-  ) {
-    const prefix = this.prefixOf(namespace);
-    if (depth === 1) this.declare('i', XSI);
-    if (prefix === undefined) this.declare('', namespace);
-    this.tag = prefix ? `${prefix}:${name}` : name;
-  }
-
-  /** Gives a namespace a prefix, unless it has one. No prefix can stand for the empty namespace. */
-  use(namespace: string): string {
-    const known = this.prefixOf(namespace);
-    return known ?? (namespace && this.declare(`d${this.depth}p${++this.declared}`, namespace));
-  }
-
-  setType({ name, namespace }: Contract): void {
-    const prefix = this.use(namespace);
-    this.attributes += ` i:type="${prefix && `${prefix}:`}${name}"`;
-  }
-
-  setNil(): void {
-    this.attributes += ' i:nil="true"';
-  }
-
-  child(name: Contract): Element {
-    return new Element(name, this.depth + 1, this.scope);
-  }
-
-  append(markup: string): void {
-    this.content = (this.content ?? '') + markup;
-  }
-
-  close(): string {
-    const { tag, attributes, content } = this;
-    return content === undefined ? `<${tag}${attributes} />` : `<${tag}${attributes}>${content}</${tag}>`;
-  }
-
-  private prefixOf(namespace: string): string | undefined {
-    for (const [prefix, bound] of this.scope) if (bound === namespace) return prefix;
-    return undefined;
-  }
-
-  private declare(prefix: string, namespace: string): string {
-    this.attributes += ` xmlns${prefix && ':'}${prefix}="${escapeAttribute(namespace)}"`;
-    this.scope = new Map(this.scope).set(prefix, namespace);
-    return prefix;
-  }
-}
 
 function textOf(value: unknown, type: ValueType): string {
   if (value instanceof Date) return shortIsoDate(value);
@@ -79,9 +28,17 @@ function textOf(value: unknown, type: ValueType): string {
 }
 
 function scalarTypeOf(value: unknown): ValueType {
-  if (typeof value === 'number') return { kind: 'number', integer: value === (value | 0) };
-  if (typeof value === 'object') return { kind: value instanceof Date ? 'date' : 'bytes' };
-  return { kind: typeof value as 'string' | 'boolean' | 'bigint' };
+  if (typeof value === 'number') return value === (value | 0) ? SCALARS.integer : SCALARS.double;
+  if (typeof value === 'object') return value instanceof Date ? SCALARS.date : SCALARS.bytes;
+  return SCALARS[typeof value as 'string' | 'boolean' | 'bigint'];
+}
+
+/** `flat` takes ten times as long. */
+function joined(lists: readonly unknown[][]): readonly unknown[] {
+  if (lists.length === 1) return lists[0]!;
+  const all: unknown[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
 }
 
 /** Writes projected values as .NET's DataContractSerializer does. */
@@ -89,6 +46,7 @@ export class DataContractWriter {
   constructor(
     private readonly contracts: Contracts,
     private readonly shapeOf: (object: object) => Shape | undefined,
+    private readonly gauge: ExpansionGauge,
   ) {}
 
   /** The value as a document's root. `fallbackName` is for a value of no class. */
@@ -97,7 +55,7 @@ export class DataContractWriter {
     const { name, namespace } = this.contracts.of(type);
     const own = { name, namespace: namespace === XSD ? SERIALIZATION : namespace };
     const contract = type === LOOSE ? { name: fallbackName, namespace: this.contracts.namespace } : own;
-    return this.fill(new Element(contract), value, type);
+    return this.fill(new ContractElement(contract, this.gauge), value, type);
   }
 
   /** Completes a type from the values that stand in one place, where the decorators leave it open. */
@@ -107,7 +65,7 @@ export class DataContractWriter {
     const isOpen = type.kind === 'any';
     const inner = itemTypeOf(type);
     if (present.every((value) => Array.isArray(value))) {
-      return { kind: 'list', container: 'array', item: this.refine(present.flat(), inner) };
+      return { kind: 'list', container: 'array', item: this.refine(joined(present as unknown[][]), inner) };
     }
     if (!isOpen && inner === type) return type;
     if (!present.some(isContainer)) {
@@ -120,21 +78,23 @@ export class DataContractWriter {
     const [shape, ...others] = new Set((present as object[]).map(this.shapeOf));
     if (others.length > 0 || (!shape && type === LOOSE)) return type;
     if (shape) return isOpen ? { kind: 'object', shape } : inner;
-    const entries = (present as PlainObject[]).flatMap((record) => Object.values(record));
+    const entries = joined((present as PlainObject[]).map((record) => Object.values(record)));
     return { kind: 'map', container: 'record', item: this.refine(entries, inner) };
   }
 
   /** A member declares the namespace of its type, even where it is nil. */
-  private member(parent: Element, name: Contract, value: unknown, type: ValueType, itemName?: string): void {
+  private member(parent: ContractElement, name: Contract, value: unknown, type: ValueType, itemName?: string): void {
     const element = parent.child(name);
     // An enum's list is in the namespace of the enum, which has a name only if `itemName` gives one.
     const isEnums = itemName !== undefined && type.kind === 'list' && type.item.kind === 'enum';
     const { namespace } = isEnums ? name : this.contracts.of(type);
     if (namespace !== XSD) element.use(namespace);
-    parent.append(this.fill(element, value, type, itemName === undefined ? undefined : { name: itemName, namespace }));
+    parent.addChild(
+      this.fill(element, value, type, itemName === undefined ? undefined : { name: itemName, namespace }),
+    );
   }
 
-  private fill(element: Element, value: unknown, declared: ValueType, itemName?: Contract): string {
+  private fill(element: ContractElement, value: unknown, declared: ValueType, itemName?: Contract): string {
     if (value === null || value === undefined) {
       element.setNil();
       return element.close();
@@ -143,13 +103,13 @@ export class DataContractWriter {
     if (type.kind === 'object') this.fillMembers(element, value as PlainObject, type.shape);
     else if (type.kind === 'list') this.fillItems(element, value as unknown[], type, itemName);
     else if (type.kind === 'map') this.fillEntries(element, value as PlainObject, type.item);
-    else if (type === LOOSE) this.fillUndeclared(element, value as PlainObject, this.contracts.namespace);
-    else element.append(escapeText(textOf(value, type)));
+    else if (type === LOOSE) this.fillUndeclared(element, Object.entries(value), this.contracts.namespace);
+    else element.addText(textOf(value, type));
     return element.close();
   }
 
   /** The type that a value has. Where that is a subclass, or any type would do, the element says which. */
-  private actualType(element: Element, value: unknown, declared: ValueType): ValueType {
+  private actualType(element: ContractElement, value: unknown, declared: ValueType): ValueType {
     const shape = isContainer(value) ? this.shapeOf(value) : undefined;
     const structure = Array.isArray(value) ? 'list' : isContainer(value) ? 'map' : undefined;
     const fits = shape
@@ -164,38 +124,42 @@ export class DataContractWriter {
     return type;
   }
 
-  private fillMembers(element: Element, object: PlainObject, shape: Shape): void {
+  private fillMembers(element: ContractElement, object: PlainObject, shape: Shape): void {
     const members = this.contracts.membersOf(shape);
     for (const member of members) {
       const { name, type, xml } = member.property;
       const value = getKey(object, name);
-      this.member(element, member, value, this.refine([value], type), xml.itemName);
+      this.member(element, member, value, value === undefined ? type : this.refine([value], type), xml.itemName);
     }
     const extras = Object.entries(object).filter(([key]) => shape.find(key)?.name !== key);
-    if (extras.length > 0)
-      this.fillUndeclared(element, Object.fromEntries(extras), this.contracts.ofShape(shape).namespace);
+    if (extras.length > 0) this.fillUndeclared(element, extras, this.contracts.ofShape(shape).namespace);
   }
 
-  private fillUndeclared(element: Element, object: PlainObject, namespace: string): void {
-    const named = Object.entries(object).map(([key, value]) => ({ name: capitalised(key), namespace, value }));
+  private fillUndeclared(element: ContractElement, entries: [string, unknown][], namespace: string): void {
+    const named = entries.map(([key, value]) => ({ name: capitalised(key), namespace, value }));
     for (const member of named.sort((a, b) => byOrdinal(a.name, b.name))) {
       this.member(element, member, member.value, this.refine([member.value], LOOSE));
     }
   }
 
-  private fillItems(element: Element, items: unknown[], type: ValueType & { kind: 'list' }, own?: Contract): void {
+  private fillItems(
+    element: ContractElement,
+    items: unknown[],
+    type: ValueType & { kind: 'list' },
+    own?: Contract,
+  ): void {
     const name = own ?? { name: this.contracts.of(type.item).name, namespace: this.contracts.of(type).namespace };
     const inner = own?.name.startsWith(ARRAY_OF) ? { ...own, name: own.name.slice(ARRAY_OF.length) } : undefined;
-    for (const item of items) element.append(this.fill(element.child(name), item, type.item, inner));
+    for (const item of items) element.addChild(this.fill(element.child(name), item, type.item, inner));
   }
 
-  private fillEntries(element: Element, record: PlainObject, type: ValueType): void {
+  private fillEntries(element: ContractElement, record: PlainObject, type: ValueType): void {
     const name = { name: this.contracts.entryName(type), namespace: ARRAYS };
     for (const [key, value] of Object.entries(record)) {
       const entry = element.child(name);
-      this.member(entry, { name: 'Key', namespace: ARRAYS }, key, STRING);
+      this.member(entry, { name: 'Key', namespace: ARRAYS }, key, SCALARS.string);
       this.member(entry, { name: 'Value', namespace: ARRAYS }, value, type);
-      element.append(entry.close());
+      element.addChild(entry.close());
     }
   }
 }

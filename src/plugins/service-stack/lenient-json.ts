@@ -1,17 +1,17 @@
 import { fieldTypeOf, parseField } from '../../formats/form/fit';
-import { isThenable, setKey, type PlainObject } from '../../model/plain-data';
-import { isStructured, typeAt } from '../../model/shape';
+import { isObject, isPlainObject, isThenable, replaceValues } from '../../model/plain-data';
+import { isStructured, typeAt, typeOfObject } from '../../model/shape';
 import type { Format, ValueType } from '../../public';
 
 /** A list in a string is JSV, as it is in a query. Else `"a,b"` would pass for a list of one. Works in place. */
 function splitLists(value: unknown, type: ValueType, depth: number, level: number): unknown {
   if (typeof value === 'string') return type.kind === 'list' ? parseField(value, type, depth, level) : value;
-  if (typeof value !== 'object' || value === null || !isStructured(type)) return value;
-  for (const [key, item] of Object.entries(value)) {
-    const property = type.kind === 'object' ? type.shape.find(key) : undefined;
-    const split = splitLists(item, property ? fieldTypeOf(property) : typeAt(type, key), depth, level + 1);
-    if (split !== item) setKey(value as PlainObject, key, split);
-  }
+  if (!isObject(value) || !isStructured(type)) return value;
+  const own = isPlainObject(value) ? typeOfObject(type, value) : type;
+  replaceValues(value, (item, key) => {
+    const property = own.kind === 'object' ? own.shape.find(`${key}`) : undefined;
+    return splitLists(item, property ? fieldTypeOf(property) : typeAt(own, `${key}`), depth, level + 1);
+  });
   return value;
 }
 

@@ -1,8 +1,8 @@
 import { parseDate } from '../../model/dates';
-import { isPlainObject, setKey } from '../../model/plain-data';
+import { isPlainObject, replaceValues } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
 import { parseNumber } from '../../model/scalars';
-import { typeAt, type ValueType } from '../../model/shape';
+import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
 import { fitsInLong, XS } from './schema-type';
 
 function problemOf(value: unknown, type: ValueType): string | undefined {
@@ -27,8 +27,7 @@ export function confine(value: unknown, type: ValueType): unknown {
     return value.map((item) => (isTooDeep(item) ? new Unreadable('must not be a list') : confine(item, type.item)));
   }
   if (!isPlainObject(value) || type.kind === 'any') return value;
-  const variant = type.kind === 'union' && type.variants.find(({ name }) => name === value[type.discriminator]);
-  const own: ValueType = variant ? { kind: 'object', shape: variant.shape } : type;
-  for (const [key, inner] of Object.entries(value)) setKey(value, key, confine(inner, typeAt(own, key)));
+  const own = typeOfObject(type, value);
+  replaceValues(value, (inner, key) => confine(inner, typeAt(own, `${key}`)));
   return value;
 }

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { encodeName } from '../../formats/xml/names';
 import { DEFAULT_LIMITS } from '../../model/limits';
+import { synchronous } from '../../model/promises';
 import { ANY, leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
 import { takesMessage } from './message';
@@ -13,6 +14,7 @@ export interface SoapOperation {
   readonly operation: Operation;
   readonly shape: Shape;
   readonly rejectsUnknown: boolean;
+  readonly rejectsConflicts: boolean;
   /** The element in the request's Body. Its name is the operation's name in the WSDL. */
   readonly request: Member;
   readonly response: Member;
@@ -65,6 +67,7 @@ export class Contract {
       operation,
       shape: description.request,
       rejectsUnknown: description.options.unknown === 'reject',
+      rejectsConflicts: description.options.conflicts === 'reject' || description.options.verify !== undefined,
       request: this.requestOf(names[index]!, description),
       ...responses[index]!,
     }));
@@ -109,7 +112,7 @@ export function contractsOf(host: ServiceHost, { include }: Settings): (req: Req
     const found = known.get(key);
     if (found?.count === operations.length) return found.contract;
     const described = operations
-      .filter((operation) => takesPost(operation, host) && include(operation))
+      .filter((operation) => takesPost(operation, host) && synchronous(include(operation), "soap()'s include"))
       .map((operation) => ({ operation, description: operation.describe(req) }))
       .filter(({ description }) => fitsInEnvelope(description.request));
     const contract = new Contract(described);

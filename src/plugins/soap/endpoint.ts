@@ -65,9 +65,8 @@ export function endpointOf(
     const target = contract.find(content.name);
     if (!target) throw refusal('NotFound', "The Body's element names no operation. The WSDL lists them.");
     try {
-      const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target);
-      // As on a route, what the mount path says wins.
-      req.params = { ...values.params, ...req.params } as Request['params'];
+      const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target, req.params);
+      req.params = { ...req.params, ...values.params };
       calls.set(req, { target, content, body: () => values.body });
     } catch (error) {
       const fail = (): never => {

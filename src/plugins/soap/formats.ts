@@ -65,7 +65,7 @@ export function envelopeWriter(version: Version, namespace: string): Format {
         return text;
       }
       const content = target.wrapsResult ? { result: value ?? undefined } : value;
-      const body = writeRoot(target.response, content, namespace);
+      const body = writeRoot(target.response, content, namespace, context.limits.expansion);
       // Clients take any other status for a failure, 201 included.
       response.statusCode = 200;
       return writeEnvelope(version, body);

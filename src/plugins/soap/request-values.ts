@@ -1,12 +1,13 @@
+import type { Request } from 'express';
 import { refusal, type FieldError } from '../../errors/http-error';
 import type { FieldErrorCode } from '../../errors/codes';
 import { isContainer, scalarText } from '../../formats/scalar-text';
 import type { XmlElement } from '../../formats/xml/element';
 import { fitElement } from '../../formats/xml/fit';
-import { clip, getKey, isPlainObject, setKey, type PlainObject } from '../../model/plain-data';
+import { clip, getKey, isPlainObject, recordOf, setKey } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
 import { parseTemplate, variablesOf } from '../../model/route-template';
-import { propertyOfVariable, routeNamesOf, takesRouteValue } from '../../model/route-variables';
+import { lookUp, propertyOfVariable, routeNamesOf, takesRouteValue } from '../../model/route-variables';
 import { stringifyJsv, type Property } from '../../public';
 import { confine } from './confine';
 import type { SoapOperation } from './contract';
@@ -14,7 +15,7 @@ import type { SoapOperation } from './contract';
 /** What the Body's element stands for on a route. */
 export interface RequestValues {
   readonly body: unknown;
-  readonly params: Record<string, string>;
+  readonly params: Request['params'];
 }
 
 const variables = new WeakMap<SoapOperation, ReadonlyMap<string, Property>>();
@@ -56,18 +57,26 @@ function routeText(value: unknown, { name, type }: Property): string {
  * A message has no route, so its element also holds what a route would. Those values go to `req.params`, where binding
  * looks for them, and so does a guard in `use`.
  */
-export function valuesOf(content: XmlElement, target: SoapOperation): RequestValues {
+export function valuesOf(content: XmlElement, target: SoapOperation, mount: Request['params']): RequestValues {
   const { shape } = target;
   const type = { kind: 'object', shape } as const;
   const fitted = confine(fitElement(content, type), type);
-  const params: Record<string, string> = {};
+  const params: Request['params'] = {};
   if (!isPlainObject(fitted))
     throw refusal('MalformedBody', `The Body's element must hold the fields of ${shape.name}`);
-  const rest: PlainObject = { ...fitted };
+  const rest = recordOf(Object.entries(fitted));
   for (const [variable, property] of routePropertiesOf(target)) {
     const value = getKey(fitted, property.name);
-    if (value !== undefined && value !== null) setKey(params, variable, routeText(value, property));
-    if (shape.body ?? property.from) delete rest[property.name];
+    const sent = value === undefined || value === null ? undefined : routeText(value, property);
+    // As on a route, the mount path wins, however it spells the variable.
+    const mounted = lookUp(mount, routeNamesOf(property));
+    if ((mounted ?? sent) !== undefined) setKey(params, variable, mounted ?? sent);
+    if (!(shape.body ?? property.from)) continue;
+    // Binding will not see the message's own value.
+    if (target.rejectsConflicts && sent !== undefined && (mounted ?? sent) !== sent) {
+      refuse(property.name, 'has one value in the route and another in the body', 'ConflictingValues');
+    }
+    delete rest[property.name];
   }
   if (!shape.body) return { body: rest, params };
   const { name } = shape.body;

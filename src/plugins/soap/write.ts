@@ -1,4 +1,6 @@
+import { ExpansionGauge } from '../../formats/expansion';
 import { isContainer, scalarText } from '../../formats/scalar-text';
+import { TextBuilder } from '../../formats/text-builder';
 import { XSI } from '../../formats/xml/element';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { XmlWriter } from '../../formats/xml/write';
@@ -9,7 +11,6 @@ import { fitsInLong, hasSimpleContent, isSimple, XS } from './schema-type';
 import type { BuiltInType, ComplexType, EnumType, Member } from './schema-type';
 
 const NIL = ' xsi:nil="true"';
-const freeForm = new XmlWriter(() => undefined);
 
 /** A client trusts the schema, so a value outside it is the server's error and is never sent. */
 function misfit({ name, type }: Member): Error {
@@ -34,32 +35,25 @@ function textOf(value: unknown, member: Member): string {
   return text;
 }
 
-/** The inside of an element that holds free-form data. */
-function freeContent(value: object): string {
-  if (Array.isArray(value)) return value.map((item) => freeForm.root(item, ANY, 'item')).join('');
-  const whole = freeForm.root(value, ANY, 'item');
-  return whole.slice(whole.indexOf('>') + 1, Math.max(whole.lastIndexOf('</'), 0));
-}
-
-const tag = (name: string, attributes: string, content: string): string =>
-  content === '' ? `<${name}${attributes}/>` : `<${name}${attributes}>${content}</${name}>`;
-
 /** Writes a value by its schema type: the members in order, and nothing that the type does not have. */
 class SchemaWriter {
-  constructor(private readonly namespace: string) {}
+  constructor(
+    private readonly namespace: string,
+    private readonly gauge: ExpansionGauge,
+  ) {}
 
   element(member: Member, value: unknown, attributes = ''): string {
     const { name, type } = member;
     if (value === null || value === undefined) {
       // A union is abstract, so even its nil needs a type.
       const variant = type.kind === 'union' ? [...type.variants!.values()][0] : undefined;
-      return tag(name, `${attributes}${variant ? ` xsi:type="${variant.name}"` : ''}${NIL}`, '');
+      return this.tag(name, `${attributes}${variant ? ` xsi:type="${variant.name}"` : ''}${NIL}`, '');
     }
     if (type === XS.anyType && isContainer(value)) {
       // A validator would hold a key that is named like an operation to that operation's type, so keys get no namespace.
-      return tag(`t:${name}`, ` xmlns="" xmlns:t="${this.namespace}"`, freeContent(value));
+      return this.tag(`t:${name}`, ` xmlns="" xmlns:t="${this.namespace}"`, this.freeContent(value));
     }
-    if (isSimple(type)) return tag(name, attributes, escapeText(textOf(value, member)));
+    if (isSimple(type)) return this.tag(name, attributes, this.text(value, member));
     if (!isContainer(value) || Array.isArray(value) !== (type.kind === 'list')) throw misfit(member);
     const [first] = type.members as [Member];
     if (type.kind === 'object') return this.object(name, type, value, attributes);
@@ -71,13 +65,31 @@ class SchemaWriter {
     const items = Array.isArray(value)
       ? value
       : Object.entries(value).map(([Key, Value]: [string, unknown]) => ({ Key, Value }));
-    return tag(name, attributes, this.repeat(first, items));
+    return this.tag(name, attributes, this.repeat(first, items));
   }
 
   private repeat(member: Member, items: readonly unknown[]): string {
-    let text = '';
-    for (const item of items) text += this.element(member, item);
-    return text;
+    const text = new TextBuilder();
+    for (const item of items) text.add(this.element(member, item));
+    return text.toString();
+  }
+
+  private text(value: unknown, member: Member): string {
+    return this.gauge.count(escapeText(textOf(value, member)));
+  }
+
+  private tag(name: string, attributes: string, content: string): string {
+    const { gauge } = this;
+    if (content === '') return gauge.count(`<${name}${attributes}/>`);
+    return gauge.count(`<${name}${attributes}>`) + content + gauge.count(`</${name}>`);
+  }
+
+  /** The inside of an element that holds free-form data. */
+  private freeContent(value: object): string {
+    const writer = new XmlWriter(() => undefined, this.gauge);
+    if (Array.isArray(value)) return value.map((item) => writer.root(item, ANY, 'item')).join('');
+    const whole = writer.root(value, ANY, 'item');
+    return whole.slice(whole.indexOf('>') + 1, Math.max(whole.lastIndexOf('</'), 0));
   }
 
   private object(name: string, type: ComplexType, object: object, attributes: string): string {
@@ -88,15 +100,19 @@ class SchemaWriter {
         if (member.as === 'text' && hasSimpleContent(type)) attributes += NIL;
         else if (member.as === 'element' && !member.repeated && value === null) content += this.element(member, null);
       } else if (member.as === 'attribute') attributes += ` ${member.name}="${escapeAttribute(textOf(value, member))}"`;
-      else if (member.as === 'text') content += escapeText(textOf(value, member));
+      else if (member.as === 'text') content += this.text(value, member);
       else content += this.repeat(member, member.repeated && Array.isArray(value) ? value : [value]);
     }
-    return tag(name, attributes, content);
+    return this.tag(name, attributes, content);
   }
 }
 
 /** Writes a global element of the schema. It declares all its namespaces, so it can be taken out of its envelope. */
-export function writeRoot(member: Member, value: unknown, namespace: string): string {
+export function writeRoot(member: Member, value: unknown, namespace: string, expansion = Infinity): string {
   const escaped = escapeAttribute(namespace);
-  return new SchemaWriter(escaped).element(member, value, ` xmlns="${escaped}" xmlns:xsi="${XSI}"`);
+  return new SchemaWriter(escaped, new ExpansionGauge(value, expansion)).element(
+    member,
+    value,
+    ` xmlns="${escaped}" xmlns:xsi="${XSI}"`,
+  );
 }

@@ -195,7 +195,7 @@ describe('names', () => {
   });
 
   test('one class under two sets of groups has two schemas', () => {
-    const Dto = dtoWith({ a: [v.IsString({ groups: ['create'] })] });
+    const Dto = dtoWith({ a: [v.IsString({ groups: ['create', 'update'] }), v.IsOptional({ groups: ['update'] })] });
     Route('/', 'PATCH')(Dto);
     const schemas = schemasOf([
       [Dto, { verbs: 'POST', groups: ['create'] }],

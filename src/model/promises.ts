@@ -1,0 +1,18 @@
+// A hook that is meant to be synchronous can still be declared `async`. Node ends the process on a rejection that
+// nobody handles, so every such result passes through here.
+import { stringTagOf } from './plain-data';
+
+/** True for a real promise, from any realm. Other thenables, such as an ORM's queries, only start when they are asked. */
+export const isPromise = (value: unknown): value is Promise<unknown> =>
+  typeof value === 'object' && stringTagOf(value) === 'Promise';
+
+export function ignoreRejection(promise: Promise<unknown>): void {
+  promise.catch(() => undefined);
+}
+
+/** Gives what a hook has returned, or throws if that is a promise. `hook` names it, to start a sentence. */
+export function synchronous<T>(result: T, hook: string): T {
+  if (!isPromise(result)) return result;
+  ignoreRejection(result);
+  throw new TypeError(`${hook} returned a promise, but it cannot be async`);
+}
