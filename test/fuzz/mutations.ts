@@ -11,6 +11,12 @@ const TROUBLE = [
   ...['\0', '\r', '\n', ' ', '\\', '"', "'", '\uFEFF', '\u2028', 'İ', '😀'],
 ];
 
+export const LARGE_INTEGERS = ['9007199254740993', '-9007199254740995', '1234567890123456789', '18446744073709551615'];
+
+/** A list of hundreds of items, without its brackets. */
+export const many = (item: (index: number) => string | number, separator = ',') =>
+  Array.from({ length: 300 }, (_, index) => item(index)).join(separator);
+
 type Edit = (text: string, from: number, to: number, word: string) => string;
 
 const EDITS: Record<string, Edit> = {
@@ -21,12 +27,14 @@ const EDITS: Record<string, Edit> = {
   repeat: (text, from, to) => text.slice(0, from) + text.slice(from, to).repeat(70).slice(0, 2000) + text.slice(to),
   move: (text, from, to) => text.slice(0, from) + text.slice(to) + text.slice(from, to),
   truncate: (text, from) => text.slice(0, from),
-  // The last three mostly keep the syntax whole, and so get past the parser to the fitting.
+  // The last four mostly keep the syntax whole, and so get past the parser to the fitting.
   rename: (text, from, _to, word) => text.replaceAll(/\w+/.exec(text.slice(from))?.[0] ?? '\0', () => word),
   swap: (text, from, to) => {
     const names = text.match(/\w+/g) ?? ['a'];
     return text.replace(new RegExp(`\\b${names[from % names.length]}\\b`, 'g'), names[(to * 31) % names.length]!);
   },
+  enlarge: (text, from, to) =>
+    text.slice(0, from) + text.slice(from).replace(/\d+/, LARGE_INTEGERS[to % LARGE_INTEGERS.length]!),
   revalue: (text, from, _to, word) =>
     text.slice(0, from) + text.slice(from).replace(/(?<=[>:=,])[^<&,\]}]*/, () => word),
 };
@@ -34,7 +42,7 @@ const EDITS: Record<string, Edit> = {
 /** One of the samples after one to three edits. `syntax` has the pieces of the samples' own language. */
 export function mutationsOf(samples: string[], syntax: string[]): fc.Arbitrary<string> {
   const edit = fc.record({
-    kind: fc.constantFrom(...Object.keys(EDITS), 'rename', 'swap', 'swap', 'revalue', 'revalue'),
+    kind: fc.constantFrom(...Object.keys(EDITS), 'rename', 'swap', 'swap', 'revalue', 'revalue', 'enlarge'),
     place: fc.noBias(fc.nat(9999)),
     length: fc.nat(30),
     word: fc.oneof(fc.constantFrom(...syntax), fc.constantFrom(...TROUBLE)),

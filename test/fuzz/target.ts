@@ -39,6 +39,8 @@ class All {
   @IsOptional() @Type(() => Line) first?: Line;
   @IsOptional() @IsArray() @Type(() => Line) lines?: Line[];
   @IsOptional() @IsArray() @Type(() => Object, { discriminator: { property: 'kind', subTypes } }) pets?: (Cat | Dog)[];
+  @IsOptional() @IsArray() @IsInt({ each: true }) ids?: number[];
+  @IsOptional() @IsArray() @Type(() => BigInt) bigs?: bigint[];
   @Allow() extra?: unknown;
 }
 Returns(All)(All);
@@ -47,7 +49,10 @@ Returns(All)(All);
 type Carrier = (text: string) => { path: string; type?: string; body?: string };
 
 /** The DTO is sent back, so whatever binds must also be writable. */
-const ACCEPTS = ['application/json', 'application/xml', 'application/jsv', 'text/html'];
+const ACCEPTS = ['application/json', 'application/xml', 'application/jsv', 'text/html', 'text/csv'];
+
+/** An answer may be this many times as long as its request, beside a page's frame or a full list of errors. */
+const [MAX_GROWTH, FRAME] = [50, 40_000];
 
 const builtIns = () => [Object.prototype, Array.prototype, Function.prototype, Object].map(Reflect.ownKeys);
 
@@ -72,7 +77,8 @@ export function fuzz(name: string, samples: string[], syntax: string[], carry: C
         });
       for (const sample of samples) expect(await send(sample)).toMatchObject({ status: 200 });
       const property = fc.asyncProperty(mutationsOf(samples, syntax), async (text) => {
-        const { status } = await send(text);
+        const { status, text: answer } = await send(text);
+        expect(answer.length).toBeLessThan(FRAME + MAX_GROWTH * text.length);
         expect(logged.splice(0)).toEqual([]);
         expect([200, 400, 413, 415]).toContain(status);
         counts[status === 200 ? 'bound' : 'refused']++;
