@@ -3,8 +3,10 @@ import { binding, errorHandler } from 'express-dto-binder';
 import { contacts } from './contacts';
 import { hello } from './hello';
 import { home } from './home';
+import { ledger } from './ledger';
 import { legacy } from './legacy';
 import { logs } from './logs';
+import { members } from './members';
 import { orders } from './orders';
 import { products } from './products';
 import { relay } from './relay';
@@ -17,7 +19,7 @@ import { webhook } from './webhook';
 export function createApp(): Express {
   return express()
     .use(binding())
-    .use(home, hello, orders, logs, products, uploads, webhook, contacts, legacy, slugs, relay)
+    .use(home, hello, orders, logs, products, uploads, webhook, contacts, legacy, slugs, relay, ledger, members)
     .use('/v2', createServices())
     .use(errorHandler());
 }

@@ -19,6 +19,8 @@ const TOPICS: [title: string, ...entries: string[]][] = [
   ['CSV export and import', ...suffixes('/products', 'csv'), verb('POST /products')],
   ['Uploads', link('/upload'), verb('PUT /files/:name')],
   ['A signed webhook', verb('POST /webhook')],
+  ['Exact numbers', verb('POST /ledger')],
+  ['What a client may set and see', verb('POST /members'), verb('PUT /members/:id')],
   ['Custom formats', ...suffixes('/contacts/1', 'vcf', 'png')],
   ['Legacy XML', verb('POST /legacy/orders')],
   ['A converter and a redirect', link('/products/123')],

@@ -12,6 +12,8 @@ export function tour(url: string): string[] {
     `curl -s '${url}/products.csv?count=2' | curl ${url}/products -H 'Content-Type: text/csv' --data-binary @-`,
     `curl ${url}/files/ -T package.json`,
     `curl ${url}/webhook ${json} -d ${event} -H "X-Signature: ${signature}"`,
+    `curl ${url}/ledger ${json} -d '{"references":[1234567890123456789],"amount":10.50}'`,
+    `curl ${url}/members ${json} -d '{"name":"ada","role":"admin","id":1}'`,
     `curl ${url}/legacy/orders -H 'Content-Type: text/xml' -d '<PO No="7"><Due>31.01.2025</Due><Item Qty="2">A1</Item></PO>'`,
   ];
 }
