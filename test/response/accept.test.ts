@@ -1,6 +1,7 @@
 import { IsOptional, IsString } from 'class-validator';
 import { bind, handle, reply } from 'express-dto-binder';
 import { appWith, withServer } from '../support';
+import { serve } from './serving';
 
 class Hello {
   @IsOptional() @IsString() name?: string;
@@ -102,4 +103,15 @@ test('many different Accept headers are all answered rightly', async () => {
       expect(response.headers.get('content-type')).toContain(index % 2 ? 'text/xml' : 'text/csv');
     }
   });
+});
+
+test.each([
+  ['application/xml;a="x,application/json"', 'xml'],
+  [`application/xml;a="${'\\"'.repeat(5000)}`, 'xml'],
+  [`"${','.repeat(5000)}application/xml`, 'xml'],
+])('quotes in Accept, closed or not, hide no format and add none (%#)', async (accept, format) => {
+  await serve(() => ({ a: 1 }))
+    .client.get('/')
+    .set('Accept', accept)
+    .expect('Content-Type', new RegExp(format));
 });

@@ -1,6 +1,8 @@
+import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { IsInt, IsString, Min } from 'class-validator';
 import { HttpError, HttpResult, MessageBody, RequestStream, Returns, services, serviceStack } from 'express-dto-binder';
+import { closed } from '../response/serving';
 import { badFields } from '../support';
 import { mount } from './support';
 
@@ -126,4 +128,71 @@ test('an operation that takes a raw body has no batches', async () => {
 test("a binder's own error ends the batch", async () => {
   const bind = () => Promise.reject(new HttpError(401, 'Unauthorized', 'No'));
   await batchOf(jest.fn(), { binders: [{ type: Step, bind }] })(steps(1)).expect(401);
+});
+
+describe('an item gets what a single request gets', () => {
+  @Returns(Step)
+  class Cut extends Step {}
+  const envelope = { filters: [{ onResult: (data) => ({ data }) }] };
+  function* generate() {
+    yield { n: 1, secret: 'x' };
+  }
+
+  function both(result, options = {}) {
+    const [handler, logError] = [jest.fn(result), jest.fn()];
+    const client = mount(services({ plugins: [serviceStack()], logError }).add(Cut, handler, options));
+    const single = () => client.post('/api/Cut').send({ n: 1 });
+    return {
+      handler,
+      logError,
+      single,
+      batch: (count = 2) => client.post('/api/Cut[]').send(Array(count).fill({ n: 1 })),
+    };
+  }
+
+  test.each([
+    ['an envelope', () => ({ n: 1, secret: 'x' }), envelope, { data: { n: 1 } }],
+    ['a generator', generate, {}, [{ n: 1 }]],
+    ['a result in a result', () => new HttpResult(new HttpResult({ n: 1, secret: 'x' })), {}, { n: 1 }],
+    ['a promise in a result', () => new HttpResult(Promise.resolve({ n: 1, secret: 'x' })), {}, { n: 1 }],
+  ])('for %s', async (_, result, options, expected) => {
+    const { single, batch } = both(result, options);
+    await single().expect(200, expected);
+    await batch().expect(200, [expected, expected]);
+  });
+
+  test('where a filter wraps only some results', async () => {
+    const onResult = (data) => (data.n === 1 ? { data } : undefined);
+    const send = batchOf(({ n }) => ({ n, secret: 'x' }), { filters: [{ onResult }] }, Cut);
+    await send(steps(1, 2)).expect([{ data: { n: 1 } }, { n: 2 }]);
+  });
+
+  test.each([
+    ['a returned HttpError', () => new HttpError(403, 'Forbidden', 'No'), {}, 403],
+    ['a returned Error', () => Object.assign(new Error('secret'), { query: 'secret' }), {}, 500],
+    ["a filter's HttpError", () => ({}), { filters: [{ onResult: () => new HttpError(403, 'Forbidden', 'No') }] }, 403],
+    ['an inner status', () => new HttpResult(new HttpResult({ why: 'gone' }, { status: 410 })), {}, 410],
+    ['a failed Response', () => new Response('gone', { status: 410 }), {}, 410],
+    ['a missing file', () => HttpResult.download(createReadStream(`${__filename}.missing`), 'a.txt'), {}, 500],
+  ])('for %s, and no later item runs', async (_, result, options, status) => {
+    const { handler, logError, single, batch } = both(result, options);
+    const { text } = await single().expect(status);
+    expect((await batch().expect(status).expect(COMPLETED, '0')).text).toBe(text);
+    expect([handler.mock.calls.length, logError.mock.calls.length]).toEqual([2, status === 500 ? 2 : 0]);
+  });
+
+  test.each([
+    ['refused', {}, 406],
+    ['replaced by a filter', { filters: [{ onResult: () => ({ n: 1 }) }] }, 200],
+    ['wrapped by a filter', envelope, 500],
+  ])('a stream that is %s is closed', async (_, options, status) => {
+    const streams: Readable[] = [];
+    const warned = jest.spyOn(process, 'emitWarning');
+    await both(() => streams[streams.push(createReadStream(__filename)) - 1], options)
+      .batch(20)
+      .expect(status);
+    await Promise.all(streams.map(closed));
+    expect(warned).not.toHaveBeenCalled();
+    warned.mockRestore();
+  });
 });

@@ -116,6 +116,15 @@ describe('parameters', () => {
     expect([placesOf(operationOf(Dto)), placesOf(operationOf(Dto, { verify }))]).toEqual([['query b!'], undefined]);
   });
 
+  test('`sources` decides whether a property is in the query or the body', () => {
+    const Dto = dtoWith({ a: [v.IsString()] });
+    const [inQuery, inBody] = (['query', 'body'] as const).map((source) => operationOf(Dto, { sources: [source] }));
+    expect([placesOf(inQuery), inQuery.requestBody]).toEqual([['query a!'], undefined]);
+    expect([placesOf(inBody), inBody.requestBody.required]).toEqual([undefined, true]);
+    const { get } = documentOf([Thing], { sources: ['route', 'body'] }).paths['/things/{id}'];
+    expect(placesOf(get)).toEqual(['path id!', ...pinned]);
+  });
+
   test("under `unknown: 'reject'`, a body may still repeat a route value", () => {
     const { schemas } = documentOf([Thing], { unknown: 'reject' }).components;
     expect(schemas.Thing).toMatchObject({ additionalProperties: false, patternProperties: { '^(?:id)$': {} } });
