@@ -3,7 +3,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { verdict } from '../rounds.mjs';
-import { READERS } from './readers.mjs';
+import { messageFor, READERS } from './readers.mjs';
 import { OTHER_CASES, rowCases } from './shapes.mjs';
 
 const [MAX_BYTES, HEAP_MB, TIMEOUT_MS] = [2 ** 20, 512, 30_000];
@@ -85,10 +85,10 @@ async function servedCount(shape, refused) {
   return served;
 }
 
-/** Protocol Buffers has one message here, which holds objects of strings. */
+/** The messages of Protocol Buffers hold only some of the shapes. */
 function isPossible({ dto, rowAt, reader, writer }) {
-  const isFlat = (row) => JSON.stringify(row) === '{}';
-  return ![reader, writer].includes('protobuf') || (dto !== 'Union' && [0, 1, 2, 3].map(rowAt).every(isFlat));
+  const fits = (row) => JSON.stringify(row) === (messageFor(dto).name === 'Longs' ? '1' : '{}');
+  return ![reader, writer].includes('protobuf') || [0, 1, 2, 3, 999].map(rowAt).every(fits);
 }
 
 async function* results(isChosen) {

@@ -6,13 +6,15 @@ const { Packr } = fromProject('msgpackr');
 
 export const WIDE_KEYS = ['a', ...Array.from({ length: 29 }, (_, index) => `wideField${index}`)];
 
-export const ROWS_MESSAGE = fromProject('protobufjs')
-  .parse(
-    `syntax = "proto3";
-    message Row { ${WIDE_KEYS.map((key, index) => `string ${key} = ${index + 1};`).join(' ')} }
-    message Rows { repeated Row rows = 1; }`,
-  )
-  .root.lookupType('Rows');
+const { root } = fromProject('protobufjs').parse(
+  `syntax = "proto3";
+  message Row { ${WIDE_KEYS.map((key, index) => `string ${key} = ${index + 1};`).join(' ')} }
+  message Rows { repeated Row rows = 1; }
+  message Longs { repeated int64 rows = 1; }`,
+);
+
+/** The message for the DTO of a name. */
+export const messageFor = (name) => root.lookupType(/^(Numbers|Ids|Bigints)/.test(name) ? 'Longs' : 'Rows');
 
 const isScalar = (value) => typeof value !== 'object';
 
@@ -83,6 +85,6 @@ export const READERS = {
   ],
   'json part': [MULTIPART, (rows) => `${part('rows', json(rows), '\r\nContent-Type: application/json')}--b--`],
   msgpack: ['application/msgpack', (rows) => Buffer.from(packr.pack({ rows }))],
-  protobuf: ['application/x-protobuf', (rows) => ROWS_MESSAGE.encode(ROWS_MESSAGE.fromObject({ rows })).finish()],
+  protobuf: ['application/x-protobuf', (rows, name) => messageFor(name).encode({ rows }).finish()],
   soap: ['application/soap+xml', (rows, name) => envelope(xmlRows(name, rows))],
 };

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { pipeline } from 'node:stream/promises';
 import { Writable } from 'node:stream';
-import { ROWS_MESSAGE, WIDE_KEYS } from './readers.mjs';
+import { messageFor, WIDE_KEYS } from './readers.mjs';
 
 const fromProject = createRequire(new URL('../../package.json', import.meta.url));
 const { Transform, Type } = fromProject('class-transformer');
@@ -60,6 +60,7 @@ const ROWS = {
   Enums: [v.IsArray(), v.IsEnum(countries, { each: true })],
   Dates: listOf(Date),
   Bigints: listOf(BigInt),
+  Bytes: listOf(Buffer),
   Amounts: listOf(Money),
 };
 const types = Object.entries(ROWS).map(([name, rows]) => dto(`${name}Rows`, { rows }));
@@ -69,7 +70,7 @@ const options = {
   converters: [{ type: Money, parse: (text) => new Money(text), format: ({ text }) => text }],
   formats: [
     fromProject('./dist/formats/msgpack').msgpack(),
-    fromProject('./dist/formats/protobuf').protobuf({ messages: types.map((type) => [type, ROWS_MESSAGE]) }),
+    fromProject('./dist/formats/protobuf').protobuf({ messages: types.map((type) => [type, messageFor(type.name)]) }),
   ],
 };
 const echo = (request) => request;

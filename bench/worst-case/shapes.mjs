@@ -38,6 +38,7 @@ const KNOWN = {
   'enum members by name': ['Enums', () => 'country249'],
   dates: ['Dates', () => '2025-01-31'],
   bigints: ['Bigints', () => 1],
+  bytes: ['Bytes', () => 'AA'],
   amounts: ['Amounts', () => '1.0'],
 };
 
@@ -121,6 +122,16 @@ export const OTHER_CASES = {
     headers: { 'Content-Type': 'text/csv' },
     body: `${'k'.repeat(500_000)}${'\n1'.repeat(150_000)}`,
   }),
+  ...Object.fromEntries(
+    ['Narrow', 'Transformed', 'Union'].map((dto) => [
+      `CSV with a long unknown name, as ${dto}`,
+      () => ({
+        path: `/${dto}Rows`,
+        headers: { 'Content-Type': 'text/csv' },
+        body: `${'1A'.repeat(200_000)},a,K${'\n1,1,c'.repeat(100_000)}`,
+      }),
+    ]),
+  ),
   'CSV of one-character rows': () => ({
     path: '/NarrowRows',
     headers: { 'Content-Type': 'text/csv' },

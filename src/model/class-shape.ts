@@ -12,6 +12,7 @@ interface Members {
   body: Property | undefined;
   byName: Map<string, Property>;
   byLowerName: Map<string, Property>;
+  longestName: number;
   unsetKeys: string[];
   opaque: boolean;
 }
@@ -92,7 +93,9 @@ export class ClassShape implements Shape {
   }
 
   find(name: string): Property | undefined {
-    const { byName, byLowerName } = this.members;
+    const { byName, byLowerName, longestName } = this.members;
+    // A CSV file has a column's name once, however long, and each of its rows is asked about it.
+    if (name.length > longestName) return undefined;
     return byName.get(name) ?? (this.caseSensitive ? undefined : byLowerName.get(name.toLowerCase()));
   }
 
@@ -157,6 +160,7 @@ export class ClassShape implements Shape {
       body: properties.find(({ key }) => annotations.get(key)?.body),
       byName: new Map(named.map((property) => [property.name, property])),
       byLowerName: new Map(named.toReversed().map((property) => [property.name.toLowerCase(), property])),
+      longestName: Math.max(0, ...named.map(({ name }) => name.toLowerCase().length)),
       unsetKeys: fields.filter((key) => sample?.[key] === undefined),
       opaque: decorated.size === 0 && (!sample || fields.length > 0),
     };

@@ -32,6 +32,7 @@ export function getKey(source: object, key: string): unknown {
 }
 
 const FAR_INDEX = 2 ** 31;
+const INDEX = /^[1-9]\d{1,9}$/;
 
 /**
  * Adds a key that a client chose to a record. `__proto__` becomes an own key like any other. It is not for arrays, nor
@@ -44,7 +45,7 @@ export function setKey(target: PlainObject, key: string, value: unknown): void {
   }
   // V8 reserves 12 kB for `{ 1000: x }`, so a megabyte of those would take a gigabyte. An object that has once held
   // a very large index keeps its numeric keys in a hash table instead.
-  if (key.length > 1 && key.charCodeAt(0) <= 57 && Number(key) > 0 && !Object.hasOwn(target, FAR_INDEX)) {
+  if (key.charCodeAt(0) <= 57 && INDEX.test(key) && !Object.hasOwn(target, FAR_INDEX)) {
     target[FAR_INDEX] = undefined;
     delete target[FAR_INDEX];
   }

@@ -218,7 +218,8 @@ export function typeAt(type: ValueType, key: string): ValueType {
 /** The key under which an object has a union's discriminator. */
 export function discriminatorIn({ discriminator, variants }: TypeOfKind<'union'>, object: PlainObject): string {
   if (Object.hasOwn(object, discriminator) || variants[0]?.shape.caseSensitive) return discriminator;
-  return Object.keys(object).find((key) => key.toLowerCase() === discriminator.toLowerCase()) ?? discriminator;
+  const lower = discriminator.toLowerCase();
+  return Object.keys(object).find((key) => key.length <= lower.length && key.toLowerCase() === lower) ?? discriminator;
 }
 
 /** The type that an object in this place is bound as: the variant that it names, or the one item of a list. */

@@ -193,6 +193,10 @@ export async function readBody(body: RequestBody, type: ValueType, options: Body
     if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
     throw unsupported(mediaType, type, options.consumes);
   }
+  if (options.options.verify && isSent) {
+    const takesJson = stackFor('application/json', options.consumes) !== undefined;
+    assertSignedLabel(await body.bytes(bodyLimit(options)), { stack, parameters, type, takesJson });
+  }
   const typed = readers.find((reader) => reader.typed !== undefined)?.typed ?? false;
   const isMultipart = stack.names.includes('multipart');
   const isForm = isMultipart || stack.names.includes('form');
@@ -203,10 +207,6 @@ export async function readBody(body: RequestBody, type: ValueType, options: Body
     const fitted = fitParsed(body, type, options, isForm);
     const value = stack.names.includes('json') ? await withDigits(fitted, body, type, options) : fitted;
     return { value, typed, size: declaredSize(req) };
-  }
-  if (options.options.verify && isSent) {
-    const takesJson = stackFor('application/json', options.consumes) !== undefined;
-    assertSignedLabel(await body.bytes(bodyLimit(options)), { stack, parameters, type, takesJson });
   }
 
   const streams = !format.read && !format.readBytes;

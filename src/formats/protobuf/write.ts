@@ -6,6 +6,8 @@ import { bareName, boxedField, enumOf, isTimestamp, messageOf, propertyFor, stan
 
 /** protobufjs would wrap an integer that is too large around, and turn anything else into a zero. */
 function integerOf(value: unknown, type: string): number | string | undefined {
+  // This fits every type of integer, and needs no bigint or text to show it.
+  if (typeof value === 'number' && value === (value | 0) && value >= 0) return value;
   const isWhole =
     typeof value === 'bigint' || Number.isInteger(value) || (typeof value === 'string' && /^-?\d+$/.test(value));
   if (!isWhole) return undefined;
@@ -13,7 +15,7 @@ function integerOf(value: unknown, type: string): number | string | undefined {
   const bits = Number(type.slice(-2));
   const wrapped = /^(uint|fixed)/.test(type) ? BigInt.asUintN(bits, whole) : BigInt.asIntN(bits, whole);
   if (wrapped !== whole) return undefined;
-  return bits === 64 ? String(whole) : Number(whole);
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : String(whole);
 }
 
 /** It gives undefined for a value that the type cannot hold. */
