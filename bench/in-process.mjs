@@ -25,10 +25,10 @@ function validated(sources) {
 }
 
 function written(format, order) {
-  const shapes = format.rich ? new WeakMap() : undefined;
+  const shapes = format.rich ? new Map() : undefined;
   const any = { kind: 'any' };
   const plain = settings.projector.project(order, any, { shapes, cuts: false });
-  return format.write(plain, { type: any, dates: 'iso', shapeOf: (object) => shapes.get(object) });
+  return format.write(plain, { ...context, type: any, dates: 'iso', shapeOf: (object) => shapes.get(object) });
 }
 
 /** Microseconds for one call, over about 100 ms. */

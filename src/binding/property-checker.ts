@@ -19,13 +19,25 @@ interface Step {
   readonly run: RuleRunner;
 }
 
+/** Where no custom rule runs, there is nothing to wait for. */
+const mustWait = (run: Run): boolean => run.busy && !run.skipsCustomRules;
+
 const isSizeStep = ({ rule }: Step): boolean => rule.builtIn && /^array(Max|Min)Size$/.test(rule.name);
 
-/** The items of a list or the entries of a record, by key. It is `undefined` for any other object. */
-function entriesOf(value: object, type: ValueType): IterableIterator<[unknown, unknown]> | undefined {
-  if (Array.isArray(value) || value instanceof Map) return value.entries();
-  if (value instanceof Set) return [...value].entries();
-  return isRecordType(type) && isPlainObject(value) ? Object.entries(value).values() : undefined;
+/** What a list or a record holds. A list has no keys but its indexes. */
+interface Members {
+  readonly values: readonly unknown[];
+  readonly keys?: readonly string[];
+}
+
+/** It is `undefined` for an object that is neither. */
+function membersOf(value: object, type: ValueType): Members | undefined {
+  if (Array.isArray(value)) return { values: value };
+  if (value instanceof Set) return { values: [...value] };
+  if (value instanceof Map) return { values: [...value.values()], keys: Array.from(value.keys(), String) };
+  return isRecordType(type) && isPlainObject(value)
+    ? { values: Object.values(value), keys: Object.keys(value) }
+    : undefined;
 }
 
 /** Validates one property: its conditions, its rules, its presence, and then the objects inside it. */
@@ -183,28 +195,27 @@ export class PropertyChecker {
   /** Checks the objects in a value. While the run is busy, all that is left of it waits as one step. */
   private visit(value: unknown, type: ValueType, path: Path, run: Run): void {
     if (typeof value !== 'object' || value === null) return;
-    if (run.busy && !run.skipsCustomRules) return run.postpone(() => this.visit(value, type, path, run));
     const item = itemTypeOf(type);
-    const entries = entriesOf(value, type);
-    if (!entries) return this.findCheck(value, item)?.(value, path, run);
-    const isList = Array.isArray(value) || value instanceof Set;
-    const proceed = (): void => {
-      while (!run.full) {
-        if (run.busy && !run.skipsCustomRules) return run.postpone(proceed);
-        const next = entries.next();
-        if (next.done) return;
-        const [key, entry] = next.value;
-        this.visit(entry, item, { parent: path, key: isList ? (key as number) : String(key) }, run);
-      }
-    };
-    proceed();
+    const members = membersOf(value, type);
+    if (members) this.visitFrom(0, members, item, path, run);
+    else if (mustWait(run)) run.postpone(this.visit.bind(this, value, type, path, run));
+    else this.findCheck(value, item)?.(value, path, run);
+  }
+
+  private visitFrom(start: number, members: Members, item: ValueType, parent: Path, run: Run): void {
+    const { values, keys } = members;
+    for (let index = start; index < values.length && !run.full; index++) {
+      if (mustWait(run)) return run.postpone(this.visitFrom.bind(this, index, members, item, parent, run));
+      this.visit(values[index], item, { parent, key: keys ? keys[index]! : index }, run);
+    }
   }
 
   private holdsOnlyInstances(value: unknown, type: ValueType): boolean {
     if (typeof value !== 'object' || value === null) return false;
     const item = itemTypeOf(type);
-    const entries = entriesOf(value, type);
-    if (!entries) return this.findCheck(value, item) !== undefined;
-    return [...entries].every(([, entry]) => this.holdsOnlyInstances(entry, item));
+    const members = membersOf(value, type);
+    return members
+      ? members.values.every((member) => this.holdsOnlyInstances(member, item))
+      : !!this.findCheck(value, item);
   }
 }
