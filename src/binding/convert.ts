@@ -22,6 +22,9 @@ export type Build = (input: PlainObject, typed: boolean, path: Path | undefined,
 
 const TYPE_RULES = new Set(['isString', 'isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum']);
 
+/** Scalars that can take a byte or two on the wire, and are objects in memory. */
+const HELD_AS_OBJECTS = new Set<ValueType['kind']>(['bigint', 'bytes', 'converted']);
+
 const matchesMediaType = (type: string, pattern: string): boolean =>
   pattern === '*/*' || (pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern);
 
@@ -153,7 +156,7 @@ export class PropertyConverter {
   }
 
   private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
-    run.budget.spend();
+    run.budget.spend(1 + (HELD_AS_OBJECTS.has(type.item.kind) ? values.length / 2 : 0));
     const items: unknown[] = [];
     const builder = type.item.kind === 'object' && typed ? this.builderOf(type.item.shape) : undefined;
     for (let key = 0; key < values.length && !run.full; key++) {
@@ -181,6 +184,7 @@ export class PropertyConverter {
     if (!variant)
       return run.refuse(path, discriminator, `must be one of: ${variants.map(({ name }) => name).join(', ')}`);
     const bound = keepsDiscriminator && variant.shape.find(discriminator) !== undefined;
+    run.budget.spend(weightOfRecord(input) - 1);
     const rest = bound ? input : recordOf(Object.entries(input).filter(([key]) => key !== sentAs));
     const instance = this.builderOf(variant.shape).build(rest, typed, path, run);
     if (keepsDiscriminator && !bound) Reflect.set(instance, discriminatorKey, variant.name);

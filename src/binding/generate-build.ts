@@ -13,7 +13,7 @@ interface Builder {
   readonly revives: boolean;
   readonly weight: number;
   ignores(key: string): boolean;
-  objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown): PlainObject;
+  objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject;
   revive(instance: object, run: Run): object;
 }
 
@@ -58,7 +58,7 @@ export function generateBuild(builder: Builder, general: Build): Build {
     `${slots.map((_, index) => `let v${index};`).join(' ')}
     ${code.switchOnKeys('input', named, otherwise)}
     run.budget.spend(${builder.weight});
-    const object = ${builder.needsObject ? `${self}.objectForTransforms(input, ${sentValue})` : 'input'};
+    const object = ${builder.needsObject ? `${self}.objectForTransforms(input, ${sentValue}, run)` : 'input'};
     ${steps.map(({ resolve }) => resolve).join('\n')}
     const instance = new ${code.constant(shape.type)}();
     ${steps.map(({ store }) => store).join('\n')}

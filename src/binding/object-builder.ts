@@ -1,5 +1,5 @@
 import { canGenerate } from '../model/generate';
-import { weightOf } from '../model/limits';
+import { weightOf, weightOfRecord } from '../model/limits';
 import { extendsClass } from '../model/model';
 import { recordOf, type PlainObject } from '../model/plain-data';
 import { synchronous } from '../model/promises';
@@ -80,7 +80,9 @@ export class ObjectBuilder {
   /** Makes an instance from matched values. `input` has the keys that a transform may look at besides. */
   fill(found: ReadonlyMap<Property, Sent>, input: PlainObject, path: Path | undefined, run: Run): object {
     run.budget.spend(this.weight);
-    const object = this.needsObject ? this.objectForTransforms(input, (property) => found.get(property)?.value) : input;
+    const object = this.needsObject
+      ? this.objectForTransforms(input, (property) => found.get(property)?.value, run)
+      : input;
     const values = this.slots.map((slot) => {
       const sent = found.get(slot.property);
       return slot.resolve(sent?.value, sent?.typed ?? true, object, path, run);
@@ -101,7 +103,8 @@ export class ObjectBuilder {
   }
 
   /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
-  objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown): PlainObject {
+  objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject {
+    run.budget.spend(weightOfRecord(input) - 1);
     const object = recordOf(Object.entries(input));
     for (const property of this.shape.properties) {
       const value = valueOf(property);

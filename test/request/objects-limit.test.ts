@@ -91,6 +91,20 @@ test.each([
   expect(refusalOf(await client.post('/').send({ rows: rows(most + 1) }))).toMatch(REFUSED);
 });
 
+test('so do objects with numeric keys, and bigints count as halves', async () => {
+  class Bigs {
+    @IsArray() @Type(() => BigInt) bigs!: bigint[];
+  }
+  const send = (Dto, body) =>
+    binderFor(Dto, { limits: { objects: 100 } })
+      .client.post('/')
+      .send(body);
+  await send(Rows, { free: Array(32).fill({ 999: 1 }) }).expect(204);
+  expect(refusalOf(await send(Rows, { free: Array(33).fill({ 999: 1 }) }))).toMatch(REFUSED);
+  await send(Bigs, { bigs: Array(196).fill(1) }).expect(204);
+  expect(refusalOf(await send(Bigs, { bigs: Array(197).fill(1) }))).toMatch(REFUSED);
+});
+
 test("a long column name counts for each of a free-form CSV file's rows", async () => {
   class Table {
     @IsArray() rows!: unknown[];

@@ -4,13 +4,22 @@ import type { EnumMember, Property, Shape } from '../../model/shape';
 /** Names are compared without their case and their separators, so `unit_price` goes with `unitPrice`. */
 export const bareName = (name: string): string => name.replace(/[-_\s]/g, '').toLowerCase();
 
-const properties = new WeakMap<Shape, ReadonlyMap<string, Property>>();
+/** A field, and the property whose wire name is its name. */
+export type Pairing = readonly [field: Field, property: Property | undefined];
 
-/** The property whose wire name is the field's name. */
-export function propertyFor(shape: Shape, field: Field): Property | undefined {
-  let byName = properties.get(shape);
-  if (!byName) properties.set(shape, (byName = new Map(shape.properties.map((p) => [bareName(p.name), p]))));
-  return shape.find(field.name) ?? byName.get(bareName(field.name));
+const pairings = new WeakMap<Type, WeakMap<object, readonly Pairing[]>>();
+
+/** A message's fields with their properties. It is worked out once, since a list has many messages of one type. */
+export function pairingsOf(message: Type, shape: Shape | undefined): readonly Pairing[] {
+  let byShape = pairings.get(message);
+  if (!byShape) pairings.set(message, (byShape = new WeakMap()));
+  let found = byShape.get(shape ?? message);
+  if (!found) {
+    const byName = new Map(shape?.properties.map((property) => [bareName(property.name), property]));
+    found = message.fieldsArray.map((field) => [field, shape?.find(field.name) ?? byName.get(bareName(field.name))]);
+    byShape.set(shape ?? message, found);
+  }
+  return found;
 }
 
 export const enumOf = ({ resolvedType }: Field): Enum | undefined =>

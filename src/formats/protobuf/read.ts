@@ -2,7 +2,7 @@ import type { Enum, Field, Type } from 'protobufjs';
 import { getKey, setKey, type PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
 import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
-import { bareName, boxedField, enumOf, isLong, isTimestamp, messageOf, propertyFor, standsFor } from './fields';
+import { bareName, boxedField, enumOf, isLong, isTimestamp, messageOf, pairingsOf, standsFor } from './fields';
 
 /** What a field is when the message leaves it out, in the form that `toObject` gives. */
 function zeroOf(field: Field): unknown {
@@ -69,8 +69,7 @@ function shapeFor(object: PlainObject, message: Type, type: ValueType): Shape | 
 export function readMessage(object: PlainObject, message: Type, type: ValueType): PlainObject {
   const shape = shapeFor(object, message, type);
   const fields: PlainObject = {};
-  for (const field of message.fieldsArray) {
-    const property = shape && propertyFor(shape, field);
+  for (const [field, property] of pairingsOf(message, shape)) {
     const value = getKey(object, field.name) ?? (property && readsZero(field, property) ? zeroOf(field) : undefined);
     if (value === undefined) continue;
     const isDiscriminator = type.kind === 'union' && bareName(field.name) === bareName(type.discriminator);

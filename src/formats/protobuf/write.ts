@@ -2,7 +2,7 @@ import type { Enum, Field, MapField, Type } from 'protobufjs';
 import { isPlainObject, setKey, type PlainObject } from '../../model/plain-data';
 import { ANY, leafOf, type Shape, type ValueType } from '../../model/shape';
 import { scalarText } from '../scalar-text';
-import { bareName, boxedField, enumOf, isTimestamp, messageOf, propertyFor, standsFor } from './fields';
+import { bareName, boxedField, enumOf, isTimestamp, messageOf, pairingsOf, standsFor } from './fields';
 
 /** protobufjs would wrap an integer that is too large around, and turn anything else into a zero. */
 function integerOf(value: unknown, type: string): number | string | undefined {
@@ -64,9 +64,10 @@ export class MessageWriter {
   message(object: PlainObject, message: Type): PlainObject {
     const shape = this.shapeOf(object);
     const fields: PlainObject = {};
-    for (const field of message.fieldsArray) {
-      const property = shape && propertyFor(shape, field);
-      const key = property?.name ?? Object.keys(object).find((name) => bareName(name) === bareName(field.name));
+    const keys = Object.keys(object);
+    if (keys.length === 0) return fields;
+    for (const [field, property] of pairingsOf(message, shape)) {
+      const key = property?.name ?? keys.find((name) => bareName(name) === bareName(field.name));
       const value = key !== undefined && Object.hasOwn(object, key) ? object[key] : null;
       if (value !== null) setKey(fields, field.name, this.field(value, field, property?.type ?? ANY));
     }
