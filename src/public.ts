@@ -16,7 +16,7 @@ export type {
 export type { Limits } from './model/limits';
 export type { Naming } from './model/naming';
 export type { ResponseOf } from './model/response-of';
-export type { Rule } from './model/rules';
+export type { Rule } from './model/metadata/rules';
 export type {
   Class,
   Converter,
@@ -38,14 +38,14 @@ export { stringifyJsv } from './formats/jsv/stringify';
 
 export type { PropertyPath } from './binding/binder';
 
-export { HttpResult } from './response/http-result';
-export type { ResultOptions } from './response/http-result';
+export { HttpResult } from './model/http-result';
+export type { ResultOptions } from './model/http-result';
 
-export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './middleware/accessors';
-export { binding, captureBody, jsvQuery, negotiate } from './middleware/chain';
-export { errorHandler } from './middleware/error-handler';
-export { bind, explain, handle } from './middleware/handle';
-export type { Handler, HandlerResult, ResponseContent } from './middleware/handler';
+export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './express/accessors';
+export { binding, captureBody, jsvQuery, negotiate } from './express/middleware';
+export { errorHandler } from './express/error-handler';
+export { bind, explain, handle } from './express/routes';
+export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler-types';
 export type {
   Context,
   Filter,
@@ -55,9 +55,9 @@ export type {
   Plugin,
   Rendered,
   RequestBinder,
-} from './middleware/options';
-export { reply } from './middleware/reply';
-export { UseFilter } from './middleware/use-filter';
+} from './options/options';
+export { reply } from './pipeline/result';
+export { UseFilter } from './options/use-filter';
 
 export type {
   Entry,

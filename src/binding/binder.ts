@@ -3,13 +3,13 @@ import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
 import { isPlainObject } from '../model/plain-data';
 import { shapesIn, type Class, type Shape, type ValueType } from '../model/shape';
-import { generateCheck, passTest } from './generate-check';
-import { ObjectBuilder } from './object-builder';
+import { ObjectBuilder } from './convert/object-builder';
+import { mergeSources, type Sources } from './convert/sources';
 import type { BinderOptions } from './options';
 import { formatPath, stepsOf, type Key } from './path';
-import { PropertyChecker, type Check, type CheckFinder } from './property-checker';
 import type { Issue, Run } from './run';
-import { mergeSources, type Sources } from './sources';
+import { generateCheck, passTest } from './validate/generate-check';
+import { PropertyChecker, type Check, type CheckFinder } from './validate/property-checker';
 
 /** How one property is validated. */
 export interface PropertyPath {

@@ -1,9 +1,9 @@
 import { plainToInstance } from 'class-transformer';
 import { getMetadataStorage, validate, validateSync, type ValidationArguments } from 'class-validator';
+import type { Rule } from '../model/metadata/rules';
 import type { PlainObject } from '../model/plain-data';
-import type { Rule } from '../model/rules';
 import type { Property, Shape } from '../model/shape';
-import { shareRequest } from './request-of';
+import { shareRequest } from './validate/request-of';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
 

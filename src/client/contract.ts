@@ -1,9 +1,9 @@
 import { checkDto } from '../model/check-dto';
+import type { Direction } from '../model/metadata/transformer-metadata';
 import { Model } from '../model/model';
 import { NAMING_POLICIES } from '../model/naming';
 import { isPlainObject } from '../model/plain-data';
 import type { Class, Property, Shape, TransformFunction } from '../model/shape';
-import type { Direction } from '../model/transformer-metadata';
 import type { ClientOptions } from './options';
 
 const hasFunctions =

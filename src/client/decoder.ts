@@ -1,8 +1,8 @@
 import { TransformationType } from 'class-transformer';
 import { lineageOf } from '../model/annotations';
-import { parseDate } from '../model/dates';
 import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
-import { parseBigInt, parseBytes } from '../model/scalars';
+import { parseDate } from '../model/scalars/dates';
+import { parseBigInt, parseBytes } from '../model/scalars/scalars';
 import { ANY, itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 

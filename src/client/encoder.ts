@@ -1,6 +1,6 @@
 import { MAX_DEPTH } from '../model/limits';
 import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
-import { formatBytes } from '../model/scalars';
+import { formatBytes } from '../model/scalars/scalars';
 import { ANY, type Class, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 import { fieldsOf, type Field } from './field';

@@ -1,5 +1,5 @@
-import type { RouteTable } from '../model/route-table';
-import type { TemplateSegment } from '../model/route-template';
+import type { RouteTable } from '../routing/route-table';
+import type { TemplateSegment } from '../routing/route-template';
 
 /** A variable's text. A wildcard that stands for a list has one for each segment. */
 export type VariableText = string | readonly string[];

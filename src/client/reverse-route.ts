@@ -1,8 +1,8 @@
 import { annotationsOf } from '../model/annotations';
-import { RouteTable } from '../model/route-table';
-import { parseTemplate, variablesOf } from '../model/route-template';
-import { propertyOfVariable } from '../model/route-variables';
 import type { Property, Shape } from '../model/shape';
+import { RouteTable } from '../routing/route-table';
+import { parseTemplate, variablesOf } from '../routing/route-template';
+import { propertyOfVariable } from '../routing/route-variables';
 import type { Contract } from './contract';
 import { isEmptyList, type Field } from './field';
 import { textOf } from './field-text';

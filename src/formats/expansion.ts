@@ -1,7 +1,7 @@
 // Tags, nil elements and empty cells can make a document hundreds of times as large as the data in it.
 import { refusal, type HttpError } from '../errors/http-error';
 import type { PlainObject } from '../model/plain-data';
-import { isContainer } from './scalar-text';
+import { isContainer } from '../model/scalars/scalar-text';
 
 /** A document of up to this many characters is never refused. */
 const ALWAYS_WRITTEN = 16 * 1024 * 1024;

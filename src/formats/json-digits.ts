@@ -1,7 +1,7 @@
 // `JSON.parse` rounds each number to a double. Where the DTO needs the digits as written, a second parse finds them.
 import { getKey, isObject, isPlainObject, replaceValues, type PlainObject } from '../model/plain-data';
 import { Unreadable } from '../model/read-marks';
-import { losesDigits } from '../model/scalars';
+import { losesDigits } from '../model/scalars/scalars';
 import { ANY, itemTypeOf, leafOf, shapesIn, typeAt, typeOfObject, type ValueType } from '../model/shape';
 
 const LOSES_DIGITS = new Unreadable('is an integer too large to keep all its digits');

@@ -1,9 +1,9 @@
 import type { Request, Response } from 'express';
+import { watchForAnswer } from '../express/internals/late-answers';
 import type { UploadedFile } from '../model/uploaded-file';
+import type { Context } from '../options/options';
+import { RequestBody } from '../request/body-source';
 import { whenClosed } from '../request/read-bytes';
-import { RequestBody } from '../request/request-body';
-import { watchForAnswer } from '../response/answered';
-import type { Context } from './options';
 
 const CONTEXT = Symbol('express-dto-binder context');
 

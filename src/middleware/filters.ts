@@ -1,11 +1,11 @@
 import { HttpError } from '../errors/http-error';
-import { hasAnswered } from '../response/answered';
-import { HttpResult } from '../response/http-result';
+import { hasAnswered } from '../express/internals/late-answers';
+import { HttpResult } from '../model/http-result';
+import type { Context, Filter } from '../options/options';
+import type { RequestState } from '../pipeline/exchange';
 import { closeWithResponse } from '../response/open-streams';
 import { writeValue } from '../response/write-value';
 import { contextOf } from './context';
-import type { Context, Filter } from './options';
-import type { RequestState } from './state';
 
 /** Runs one step of each filter in turn. It gives true if one of them has ended the request. */
 export async function endedByFilter(

@@ -1,8 +1,8 @@
 import type { NextFunction } from 'express';
 import { isThenable } from '../model/plain-data';
 import { synchronous } from '../model/promises';
-import type { Settings } from './settings';
-import type { RequestState } from './state';
+import type { Settings } from '../options/settings';
+import type { RequestState } from '../pipeline/exchange';
 
 /** Hands the request to the first raw handler that wants it. Each is asked once. */
 export function takenByRawHandler(state: RequestState, { rawHandlers }: Settings, next: NextFunction): boolean {

@@ -1,12 +1,12 @@
 import { HttpError, refusal } from '../errors/http-error';
+import { plainDestinationOf } from '../express/internals/look-ahead';
+import { stopsOf } from '../express/internals/router-stack';
+import { pathOf } from '../express/internals/suffix';
+import type { Settings } from '../options/settings';
+import type { RequestState } from '../pipeline/exchange';
 import { hasBody } from '../request/body-stream';
-import { bodyLimit } from '../request/read-body';
+import { bodyLimit } from '../request/decode-body';
 import { contextOf } from './context';
-import { plainDestinationOf } from './look-ahead';
-import { stopsOf } from './router-stack';
-import type { Settings } from './settings';
-import type { RequestState } from './state';
-import { pathOf } from './suffix';
 
 /** Has the `verify` option check the body's bytes, or throws a 401. A function that has passed them is not asked again. */
 export async function verifyBody(state: RequestState, settings: Settings): Promise<void> {

@@ -1,10 +1,10 @@
 import { annotationsOf, lineageOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
+import { rulesOf, typeRulesOf, type Rule } from './metadata/rules';
+import { TransformerMetadata, type Direction } from './metadata/transformer-metadata';
 import { hasToJson, isPlainObject, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
 import { readProperty, type ShapeContext } from './property';
-import { rulesOf, typeRulesOf, type Rule } from './rules';
 import type { Class, Property, Shape } from './shape';
-import { TransformerMetadata, type Direction } from './transformer-metadata';
 
 interface Members {
   properties: Property[];

@@ -1,6 +1,6 @@
+import { RuleEvidence, typeOfValues } from './metadata/rule-types';
+import type { Rule } from './metadata/rules';
 import { isPlainObject } from './plain-data';
-import { RuleEvidence, typeOfValues } from './rule-types';
-import type { Rule } from './rules';
 import { ANY, isStructured, type ValueType } from './shape';
 
 /** All that is known of one property's type. */

@@ -1,10 +1,10 @@
 import { propertyAnnotationsOf, type ResponseType } from './annotations';
 import { bareShape, ClassShape } from './class-shape';
+import { rulesOf, type RuleOptions } from './metadata/rules';
+import { TransformerMetadata, type Direction, type TransformerOptions } from './metadata/transformer-metadata';
 import { namerFor, type Naming } from './naming';
 import type { ShapeContext } from './property';
-import { rulesOf, type RuleOptions } from './rules';
 import { ANY, type Class, type Converter, type Shape, type ValueType, type Wrapper } from './shape';
-import { TransformerMetadata, type Direction, type TransformerOptions } from './transformer-metadata';
 
 /** The options that change what a class looks like on the wire. */
 export interface ModelOptions {

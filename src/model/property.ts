@@ -1,10 +1,10 @@
 import type { TypeMetadata } from 'class-transformer';
 import type { PropertyAnnotations } from './annotations';
 import { inferType } from './infer-type';
+import type { Rule, RuleOptions } from './metadata/rules';
+import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
 import { synchronous } from './promises';
-import type { Rule, RuleOptions } from './rules';
 import { ANY, leafOf, unwrap, type Class, type Property, type Shape, type ValueType, type Wrapper } from './shape';
-import type { Direction, TransformerMetadata, TransformerOptions } from './transformer-metadata';
 
 /** What reading a class needs from the model. */
 export interface ShapeContext {

@@ -1,8 +1,8 @@
 import type { TransformFnParams } from 'class-transformer';
 import type { Source, UploadOptions, XmlOptions } from './annotations';
+import type { Rule } from './metadata/rules';
 import { getKey, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
-import type { Rule } from './rules';
 
 /** Any class, abstract or not, whatever its constructor takes. */
 export type Class<T = unknown> = abstract new (...args: never[]) => T;

@@ -3,8 +3,8 @@ import { parse as parseCookies } from 'cookie';
 import { fitField, type FieldOptions } from '../formats/form/fit';
 import { headerText } from '../formats/form/header-text';
 import { getKey } from '../model/plain-data';
-import { lookUp, routeNamesOf, takesRouteValue } from '../model/route-variables';
 import type { Property, Shape } from '../model/shape';
+import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-variables';
 
 type Sent = string | readonly string[] | undefined;
 type Cookies = Record<string, string | undefined>;

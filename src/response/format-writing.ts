@@ -1,13 +1,13 @@
 import type { Response } from 'express';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
+import type { Choice, Offer, Wish } from '../formats/offer';
 import type { Limits } from '../model/limits';
 import { synchronous } from '../model/promises';
 import type { Class, Shape, ValueType } from '../model/shape';
-import type { Choice, Offer, Wish } from './accept';
-import type { Projection } from './class-writer';
+import type { Projection } from '../projection/class-writer';
+import { UNDECLARED, type Projector } from '../projection/projector';
 import { closeWithResponse } from './open-streams';
-import { UNDECLARED, type Projector } from './projector';
 
 /** The options that writing needs. */
 export interface WriteOptions {

@@ -1,9 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
+import { contentOf } from '../model/http-result';
 import { isAsyncIterable, stringTagOf } from '../model/plain-data';
 import { ignoreRejection, isPromise } from '../model/promises';
-import { contentOf } from './http-result';
 import { isFetchResponse } from './relay';
 
 const ignore = (): void => undefined;

@@ -1,6 +1,6 @@
 import zlib from 'node:zlib';
+import { HttpResult } from '../model/http-result';
 import { stringTagOf } from '../model/plain-data';
-import { HttpResult } from './http-result';
 
 /** These describe the connection that the answer came over, not the answer. */
 const HOP_BY_HOP = /^(connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade)$/;

@@ -1,7 +1,7 @@
 import { Blob } from 'node:buffer';
+import { HttpResult } from '../model/http-result';
 import { isThenable, stringTagOf } from '../model/plain-data';
-import { HttpResult } from './http-result';
-import type { Projector } from './projector';
+import type { Projector } from '../projection/projector';
 import { isFetchResponse, relay } from './relay';
 
 /** The results around a value, the outermost first. */

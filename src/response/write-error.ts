@@ -1,6 +1,6 @@
 import { HttpError } from '../errors/http-error';
+import { asksForProblem, PROBLEM_JSON } from '../formats/offer';
 import type { ValueType } from '../model/shape';
-import { asksForProblem, PROBLEM_JSON } from './accept';
 import { errorResponseOf, problemOf } from './error-body';
 import { firstWriting, varyOnAccept, type Answer } from './format-writing';
 import { send } from './send';

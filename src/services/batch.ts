@@ -1,12 +1,12 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
-import { decodeBody, DtoBinding } from '../middleware/bind-request';
 import { contextOf } from '../middleware/context';
-import { accept, beforeBinding, type AnyHandler } from '../middleware/endpoint';
-import type { Plan } from '../middleware/plan';
-import { outcomeOf, type Outcome } from '../middleware/reply';
-import type { RequestState } from '../middleware/state';
 import { isObject, isPlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
+import { decodeBody, DtoBinding } from '../pipeline/dto-binding';
+import type { RequestState } from '../pipeline/exchange';
+import type { Plan } from '../pipeline/plan';
+import { outcomeOf, type Outcome } from '../pipeline/result';
+import { accept, beforeBinding, type AnyHandler } from '../pipeline/steps';
 import type { Answer } from '../response/format-writing';
 import { unpack } from '../response/unpack';
 import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';

@@ -1,9 +1,9 @@
-import type { Settings } from '../middleware/settings';
-import { parseTemplate, variablesOf, type TemplateSegment } from '../model/route-template';
-import { propertyOfVariable } from '../model/route-variables';
 import { leafOf, type Property, type Shape } from '../model/shape';
+import type { Settings } from '../options/settings';
+import { RouteTable } from '../routing/route-table';
+import { parseTemplate, variablesOf, type TemplateSegment } from '../routing/route-template';
+import { propertyOfVariable } from '../routing/route-variables';
 import type { ServiceOperation } from './operation';
-import { RouteTable } from '../model/route-table';
 
 /** One route of one operation. */
 export interface OperationRoute {

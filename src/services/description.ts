@@ -1,5 +1,5 @@
 import { classOfType } from '../formats/registry';
-import type { Plan } from '../middleware/plan';
+import type { Plan } from '../pipeline/plan';
 import { ErrorResponse } from '../response/error-body';
 import type { OperationDescription } from './plugin';
 

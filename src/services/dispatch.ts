@@ -1,11 +1,11 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
-import { stateOf } from '../middleware/state';
-import { keepsEnding, offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../middleware/suffix';
-import { tag } from '../middleware/tags';
+import { keepsEnding, offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../express/internals/suffix';
+import { tag } from '../express/internals/tags';
+import { stateOf } from '../pipeline/exchange';
+import type { RouteMatch } from '../routing/route-table';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
-import type { RouteMatch } from '../model/route-table';
 
 type Match = RouteMatch<OperationRoute>;
 

@@ -1,8 +1,8 @@
 import type { NextFunction, Request, RequestHandler, Response, Router } from 'express';
-import type { Options, Plugin } from '../middleware/options';
 import type { RouteDefinition } from '../model/annotations';
 import type { Limits } from '../model/limits';
 import type { DtoClass, Shape, ValueType } from '../model/shape';
+import type { Options, Plugin } from '../options/options';
 
 /** What documents say of an operation. It changes nothing of how the operation is served. */
 export interface OperationDocs {

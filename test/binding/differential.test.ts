@@ -2,11 +2,11 @@ import { inspect } from 'node:util';
 import { instanceToPlain, plainToInstance } from 'class-transformer';
 import { validate, type ValidationError } from 'class-validator';
 import fc from 'fast-check';
-import { INLINED_RULES } from '../../src/binding/inline-rules';
+import { INLINED_RULES } from '../../src/binding/validate/inline-rules';
 import { formatPath, stepsOf } from '../../src/binding/path';
 import { Run } from '../../src/binding/run';
-import { layerOf } from '../../src/middleware/layer';
-import { Settings } from '../../src/middleware/settings';
+import { layerOf } from '../../src/options/layer';
+import { Settings } from '../../src/options/settings';
 import { ANY } from '../../src/model/shape';
 import { calls, classOf, classSpecs, inputsFor } from './random-dtos';
 

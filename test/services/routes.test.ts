@@ -1,8 +1,8 @@
 import { Transform, Type } from 'class-transformer';
 import { IsInt, IsObject, IsOptional, IsString } from 'class-validator';
 import { From, MessageBody, Route, services } from 'express-dto-binder';
-import { RouteTable } from '../../src/model/route-table';
-import { parseTemplate } from '../../src/model/route-template';
+import { RouteTable } from '../../src/routing/route-table';
+import { parseTemplate } from '../../src/routing/route-template';
 import { badFields } from '../support';
 import { dto, echo, echoing, mount } from './support';
 

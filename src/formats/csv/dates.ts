@@ -1,5 +1,5 @@
-import { monthOf } from '../../model/dates';
 import { Unreadable } from '../../model/read-marks';
+import { monthOf } from '../../model/scalars/dates';
 
 type Order = 'day first' | 'month first';
 

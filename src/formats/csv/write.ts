@@ -1,10 +1,10 @@
 import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { shapesOf, type Shape, type ValueType } from '../../model/shape';
 import { sizeOfData, tooExpanded } from '../expansion';
 import type { WriteContext } from '../format';
 import { stringifyJsv } from '../jsv/stringify';
 import { rowsOf } from '../rows';
-import { isContainer, scalarText } from '../scalar-text';
 import { TextBuilder } from '../text-builder';
 import { neutralise } from './formulas';
 

@@ -2,7 +2,7 @@ import { refusal } from '../../errors/http-error';
 import { tooDeep, type Limits } from '../../model/limits';
 import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { REPEATED, Unreadable } from '../../model/read-marks';
-import { parseBoolean } from '../../model/scalars';
+import { parseBoolean } from '../../model/scalars/scalars';
 import { ANY, isStructured, typeAt, typeOfObject, type Property, type ValueType } from '../../model/shape';
 import { fitJsv } from '../jsv/fit';
 import { JsvSyntaxError, parseNestedJsv } from '../jsv/parse';

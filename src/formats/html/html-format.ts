@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
 import type { HttpError } from '../../errors/http-error';
 import { getKey, isPlainObject, type PlainObject } from '../../model/plain-data';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { ExpansionGauge } from '../expansion';
 import type { Format, WriteContext } from '../format';
-import { isContainer, scalarText } from '../scalar-text';
 import { TextBuilder } from '../text-builder';
 import { escapeAttribute, escapeText } from '../xml/escape';
 import { STYLE } from './style';

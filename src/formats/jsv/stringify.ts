@@ -1,5 +1,5 @@
-import { shortIsoDate } from '../../model/dates';
-import { formatBytes } from '../../model/scalars';
+import { shortIsoDate } from '../../model/scalars/dates';
+import { formatBytes } from '../../model/scalars/scalars';
 
 const NEEDS_QUOTES = /^$|[",:[\]{}\r\n]/;
 

@@ -1,7 +1,7 @@
 import type { Enum, Field, MapField, Type } from 'protobufjs';
 import { isPlainObject, setKey, type PlainObject } from '../../model/plain-data';
+import { scalarText } from '../../model/scalars/scalar-text';
 import { ANY, leafOf, type Shape, type ValueType } from '../../model/shape';
-import { scalarText } from '../scalar-text';
 import { bareName, boxedField, enumOf, isTimestamp, messageOf, pairingsOf, standsFor } from './fields';
 
 /** protobufjs would wrap an integer that is too large around, and turn anything else into a zero. */

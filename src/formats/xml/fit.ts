@@ -1,7 +1,7 @@
 import type { XmlOptions } from '../../model/annotations';
-import { parseDateAs } from '../../model/dates';
 import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { REPEATED, Unreadable } from '../../model/read-marks';
+import { parseDateAs } from '../../model/scalars/dates';
 import { ANY, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import {
   dataAttributes,

@@ -1,9 +1,9 @@
 import type { XmlOptions } from '../../model/annotations';
-import { formatDateAs } from '../../model/dates';
 import type { PlainObject } from '../../model/plain-data';
+import { formatDateAs } from '../../model/scalars/dates';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import type { ExpansionGauge } from '../expansion';
-import { isContainer, scalarText } from '../scalar-text';
 import { XSI } from './element';
 import { classElementName, encodeName, ITEM_NAME, itemElementName, listName, propertyElementName } from './names';
 import { NO_SPACE, OpenElement, type Space } from './open-element';

@@ -1,4 +1,4 @@
-import type { Rule } from '../../model/rules';
+import type { Rule } from '../../model/metadata/rules';
 import type { ValueType } from '../../model/shape';
 import { both, literalPattern, type Schema } from './json-schema';
 

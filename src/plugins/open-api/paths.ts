@@ -1,4 +1,4 @@
-import { parseTemplate, variablesOf, type TemplateSegment } from '../../model/route-template';
+import { parseTemplate, variablesOf, type TemplateSegment } from '../../routing/route-template';
 import type { Operation, RouteDefinition } from '../../public';
 
 /** One variable of a path. */

@@ -1,4 +1,4 @@
-import { propertyOfVariable } from '../../model/route-variables';
+import { propertyOfVariable } from '../../routing/route-variables';
 import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
 import { contentOf, type Content } from './content';

@@ -1,4 +1,4 @@
-import type { Rule } from '../../model/rules';
+import type { Rule } from '../../model/metadata/rules';
 import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import type { Options } from '../../public';
 import type { Components } from './components';

@@ -1,6 +1,6 @@
 import type { ExpansionGauge } from '../../formats/expansion';
-import { isContainer, scalarText } from '../../formats/scalar-text';
-import { shortIsoDate } from '../../model/dates';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { shortIsoDate } from '../../model/scalars/dates';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import { ANY, itemTypeOf } from '../../model/shape';
 import type { Shape, ValueType } from '../../public';

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { STATUS_CODES } from 'node:http';
-import { scalarText } from '../../formats/scalar-text';
+import { scalarText } from '../../model/scalars/scalar-text';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../model/limits';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';

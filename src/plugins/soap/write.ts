@@ -1,10 +1,10 @@
 import { ExpansionGauge } from '../../formats/expansion';
-import { isContainer, scalarText } from '../../formats/scalar-text';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { TextBuilder } from '../../formats/text-builder';
 import { XSI } from '../../formats/xml/element';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { XmlWriter } from '../../formats/xml/write';
-import { formatDateAs, parseDate } from '../../model/dates';
+import { formatDateAs, parseDate } from '../../model/scalars/dates';
 import { getKey } from '../../model/plain-data';
 import { ANY } from '../../model/shape';
 import { fitsInLong, hasSimpleContent, isSimple, XS } from './schema-type';

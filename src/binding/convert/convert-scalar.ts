@@ -1,0 +1,112 @@
+import { HttpError } from '../../errors/http-error';
+import { parseDate } from '../../model/scalars/dates';
+import {
+  isEnumValue,
+  parseBigInt,
+  parseBoolean,
+  parseBytes,
+  parseEnum,
+  parseNumber,
+} from '../../model/scalars/scalars';
+import type { Converter, ValueType } from '../../model/shape';
+import { ReceivedFile } from '../../model/uploaded-file';
+
+function toNumber(value: unknown): number | undefined {
+  if (typeof value === 'bigint') return parseNumber(String(value));
+  return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
+}
+
+function toBigInt(value: unknown): bigint | undefined {
+  if (typeof value === 'bigint') return value;
+  return Number.isSafeInteger(value) ? BigInt(value as number) : undefined;
+}
+
+function convertWith(converter: Converter, value: unknown): unknown {
+  if (value instanceof converter.type) return value;
+  if (!['string', 'number', 'boolean', 'bigint'].includes(typeof value)) return undefined;
+  // Another parser has rounded it. This library's own gives such a number as text.
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return undefined;
+  try {
+    return converter.parse(String(value)) ?? undefined;
+  } catch (error) {
+    // Another error's message may quote the value, or tell of the server's insides.
+    return error instanceof HttpError ? error : undefined;
+  }
+}
+
+function fromText(type: ValueType, text: string, typed: boolean): unknown {
+  switch (type.kind) {
+    case 'string':
+      return text;
+    case 'number':
+      return typed ? undefined : parseNumber(text);
+    case 'boolean':
+      return typed ? undefined : parseBoolean(text);
+    case 'date':
+      return parseDate(text.trim());
+    case 'bigint':
+      return parseBigInt(text);
+    case 'bytes':
+      return parseBytes(text);
+    case 'enum':
+      return parseEnum(text, type.members);
+    default:
+      return undefined;
+  }
+}
+
+/**
+ * Converts one scalar strictly. It gives `undefined` for a value that does not fit, or the `HttpError` of a converter.
+ *
+ * @param typed - The source has numbers and booleans of its own, so text is neither.
+ */
+export function convertScalar(type: ValueType, value: unknown, typed: boolean): unknown {
+  if (type.kind === 'converted') return convertWith(type.converter, value);
+  if (typeof value === 'string') return fromText(type, value, typed);
+  switch (type.kind) {
+    case 'number':
+      return toNumber(value);
+    case 'boolean':
+      return typeof value === 'boolean' ? value : undefined;
+    case 'date':
+      return value instanceof Date && !Number.isNaN(value.getTime()) ? value : undefined;
+    case 'bigint':
+      return toBigInt(value);
+    case 'bytes':
+      return value instanceof Uint8Array ? Buffer.from(value) : undefined;
+    case 'enum':
+      return isEnumValue(value, type.members) ? value : undefined;
+    case 'file':
+      return value instanceof ReceivedFile ? value : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** What a value of this type must be, to follow "must be". */
+export function expectation(type: ValueType): string {
+  switch (type.kind) {
+    case 'number':
+      return type.integer ? 'an integer number' : 'a number';
+    case 'boolean':
+      return 'a boolean value';
+    case 'date':
+      return 'a real date in ISO 8601, such as 2025-01-31 or 2025-01-31T10:00:00Z';
+    case 'bigint':
+      return 'an integer';
+    case 'bytes':
+      return 'base64';
+    case 'enum':
+      return `one of: ${type.members.map(({ name, value }) => (typeof value === 'string' ? value : `${name} (${value})`)).join(', ')}`;
+    case 'converted':
+      return `a valid ${type.converter.type.name}`;
+    case 'file':
+      return 'a file in a multipart form';
+    case 'list':
+      return 'a list';
+    case 'string':
+      return 'a string';
+    default:
+      return 'an object';
+  }
+}

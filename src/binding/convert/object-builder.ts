@@ -1,0 +1,129 @@
+import { canGenerate } from '../../model/generate';
+import { weightOf, weightOfRecord } from '../../model/limits';
+import { extendsClass } from '../../model/model';
+import { recordOf, type PlainObject } from '../../model/plain-data';
+import { synchronous } from '../../model/promises';
+import type { Property, Reviver, Shape } from '../../model/shape';
+import type { BinderOptions } from '../options';
+import type { Path } from '../path';
+import { instantiateWithLibrary } from '../reference';
+import type { Run } from '../run';
+import { generateBuild } from './generate-build';
+import { PropertyConverter, type Build } from './property-converter';
+import { Slot } from './slot';
+
+/** A value as its source gave it. */
+export interface Sent {
+  readonly value: unknown;
+  readonly typed: boolean;
+}
+
+/** Makes the instances of one class. */
+export class ObjectBuilder {
+  /** The fastest way that this class has from an object to an instance. */
+  readonly build: Build;
+  readonly slots: readonly Slot[];
+  readonly needsObject: boolean;
+  /** Whether, as a request's own class, it says where any of its values come from. */
+  readonly pinsSources: boolean;
+  /** What an instance counts as under `limits.objects`. */
+  readonly weight: number;
+  private readonly revivers: readonly Reviver[];
+
+  constructor(
+    readonly shape: Shape,
+    private readonly options: BinderOptions,
+    builderOf: (shape: Shape) => ObjectBuilder,
+  ) {
+    this.slots = shape.properties.map(
+      (property) => new Slot(property, new PropertyConverter(property, builderOf), options.transformer),
+    );
+    this.needsObject = this.slots.some((slot) => slot.needsObject);
+    this.pinsSources = shape.body !== undefined || shape.properties.some(({ from }) => from !== undefined);
+    const defaults = shape.validated.filter(({ defaultValue }) => defaultValue !== undefined).length;
+    this.weight = weightOf(Math.max(shape.validated.length - defaults, shape.unsetKeys.length), defaults);
+    this.revivers = options.revivers.filter(({ type }) => extendsClass(shape.type, type));
+    const general: Build = (input, typed, path, run) =>
+      this.fill(this.match(input, typed, path, run), input, path, run);
+    this.build = options.engine === 'compiled' && canGenerate ? generateBuild(this, general) : general;
+  }
+
+  /** True for a key that names no property and may be dropped. */
+  ignores(key: string): boolean {
+    return !this.options.rejectsUnknown && this.shape.find(key) === undefined;
+  }
+
+  /** Finds each property's value in an object: under its exact name, else in any letter case. */
+  match(
+    input: PlainObject,
+    typed: boolean,
+    path: Path | undefined,
+    run: Run,
+    accepts?: (property: Property) => boolean,
+  ): Map<Property, Sent> {
+    const found = new Map<Property, Sent>();
+    for (const key of Object.keys(input)) {
+      const property = this.shape.find(key);
+      const value = input[key];
+      if (property && (accepts?.(property) ?? true)) {
+        if (value !== undefined && (key === property.name || !found.has(property)))
+          found.set(property, { value, typed });
+      } else if (this.options.rejectsUnknown) {
+        run.refuse(path, key, 'is not a known field', 'UnknownField');
+        // The object itself still fits its place.
+        run.misfits--;
+      }
+    }
+    return found;
+  }
+
+  /** Makes an instance from matched values. `input` has the keys that a transform may look at besides. */
+  fill(found: ReadonlyMap<Property, Sent>, input: PlainObject, path: Path | undefined, run: Run): object {
+    run.budget.spend(this.weight);
+    const object = this.needsObject
+      ? this.objectForTransforms(input, (property) => found.get(property)?.value, run)
+      : input;
+    const values = this.slots.map((slot) => {
+      const sent = found.get(slot.property);
+      return slot.resolve(sent?.value, sent?.typed ?? true, object, path, run);
+    });
+    const store = (instance: object, index: number): void =>
+      this.slots[index]!.store(instance, values[index], path, run);
+    let instance: object;
+    if (this.options.engine === 'reference') {
+      instance = instantiateWithLibrary(this.shape, values, store);
+    } else {
+      instance = new (this.shape.type as new () => object)();
+      values.forEach((_, index) => store(instance, index));
+    }
+    for (const key of this.shape.unsetKeys) {
+      if ((instance as PlainObject)[key] === undefined) delete (instance as PlainObject)[key];
+    }
+    return this.revive(instance, run);
+  }
+
+  /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
+  objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject {
+    run.budget.spend(weightOfRecord(input) - 1);
+    const object = recordOf(Object.entries(input));
+    for (const property of this.shape.properties) {
+      const value = valueOf(property);
+      if (value === undefined) delete object[property.exposedName];
+      else object[property.exposedName] = value;
+    }
+    return object;
+  }
+
+  get revives(): boolean {
+    return this.revivers.length > 0;
+  }
+
+  /** A reviver counts on its types, so it does not see an instance with a value that did not fit. */
+  revive(instance: object, run: Run): object {
+    if (!this.revives || run.failed?.has(instance)) return instance;
+    return this.revivers.reduce(
+      (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
+      instance,
+    );
+  }
+}

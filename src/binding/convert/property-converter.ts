@@ -1,0 +1,193 @@
+import { HttpError } from '../../errors/http-error';
+import { weightOfRecord } from '../../model/limits';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
+import { ignoreRejection, isPromise } from '../../model/promises';
+import { isMarkedTyped, Unreadable } from '../../model/read-marks';
+import {
+  discriminatorIn,
+  isStructured,
+  leafOf,
+  type Property,
+  type Shape,
+  type TypeOfKind,
+  type ValueType,
+} from '../../model/shape';
+import type { ReceivedFile } from '../../model/uploaded-file';
+import type { Key, Path } from '../path';
+import { FAILED, type Run } from '../run';
+import { convertScalar, expectation } from './convert-scalar';
+
+/** Makes an instance of one class from an object with wire names. */
+export type Build = (input: PlainObject, typed: boolean, path: Path | undefined, run: Run) => object;
+
+const TYPE_RULES = new Set(['isString', 'isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum']);
+
+/** Scalars that can take a byte or two on the wire, and are objects in memory. */
+const HELD_AS_OBJECTS = new Set<ValueType['kind']>(['bigint', 'bytes', 'converted']);
+
+const matchesMediaType = (type: string, pattern: string): boolean =>
+  pattern === '*/*' || (pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern);
+
+/** Converts the values of one property, at any depth down to the next class. */
+export class PropertyConverter {
+  /** `@Type(() => Number)` asks for a JSON string to be converted too. */
+  private readonly convertsStrings: boolean;
+  /** The user's own words for a value of the wrong type, as in `@IsInt({ message })`. */
+  private readonly ownMessage: string | undefined;
+
+  constructor(
+    private readonly property: Property,
+    private readonly builderOf: (shape: Shape) => { readonly build: Build },
+  ) {
+    this.convertsStrings = property.explicitType !== undefined || property.typeFor !== undefined;
+    const message = property.rules.find((rule) => rule.builtIn && TYPE_RULES.has(rule.name))?.metadata.message;
+    const text = typeof message === 'string' ? message.replaceAll('$property', () => property.key) : undefined;
+    this.ownMessage = text && /\$(value|target|constraint)/.test(text) ? undefined : text;
+  }
+
+  /** Gives the converted value, or `FAILED`. A list or a record keeps its good items when others fail. */
+  convert(type: ValueType, value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
+    if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
+    if (value === null) return null;
+    if (!typed && typeof value === 'object' && isMarkedTyped(value)) typed = true;
+    switch (type.kind) {
+      case 'any':
+        return this.freeForm(value, parent, key, run);
+      case 'stream':
+        return value;
+      case 'list':
+        if (Array.isArray(value)) return this.list(type, value, typed, { parent, key }, run);
+        if (type.orRecord && isPlainObject(value) && this.isRecordOf(type.item, value)) {
+          return this.record(type.item, value, typed, { parent, key }, run);
+        }
+        // Text formats cannot always tell one item from a list of one.
+        if (!typed) return this.list(type, [value], typed, { parent, key }, run);
+        break;
+      case 'object':
+        if (isPlainObject(value)) return this.builderOf(type.shape).build(value, typed, { parent, key }, run);
+        break;
+      case 'union':
+        if (isPlainObject(value)) return this.union(type, value, typed, { parent, key }, run);
+        break;
+      case 'map':
+        if (!isPlainObject(value)) break;
+        return type.container === 'map'
+          ? new Map(Object.entries(this.record(type.item, value, typed, { parent, key }, run)))
+          : this.record(type.item, value, typed, { parent, key }, run);
+      default:
+        return this.scalar(type, value, typed, parent, key, run);
+    }
+    return run.refuse(parent, key, `must be ${expectation(type)}`);
+  }
+
+  /** For a transform: what `@Type` names is converted where it fits, and all else stays as it came. */
+  convertLoosely(value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
+    const { explicitType, type } = this.property;
+    if (!explicitType || value instanceof Unreadable) return this.freeForm(value, parent, key, run);
+    if (Array.isArray(value)) {
+      run.budget.spend();
+      return value.map((item, index) => this.convertLoosely(item, typed, { parent, key }, index, run));
+    }
+    if (isPlainObject(value) && (type.kind === 'map' || isStructured(explicitType))) {
+      return this.convert(type.kind === 'map' ? type : explicitType, value, typed, parent, key, run);
+    }
+    const converted = convertScalar(explicitType, value, false);
+    if (isPromise(converted)) ignoreRejection(converted);
+    return converted === undefined || converted instanceof HttpError
+      ? this.freeForm(value, parent, key, run)
+      : converted;
+  }
+
+  /** Free-form data passes as it is, unless its reader has marked a part of it. */
+  private freeForm(value: unknown, parent: Path | undefined, key: Key, run: Run): unknown {
+    if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
+    if (!Array.isArray(value) && !isPlainObject(value)) return value;
+    run.budget.spend(Array.isArray(value) ? 1 : weightOfRecord(value));
+    const path = { parent, key };
+    if (Array.isArray(value)) value.forEach((item, index) => isObject(item) && this.freeForm(item, path, index, run));
+    else for (const name in value) if (isObject(value[name])) this.freeForm(value[name], path, name, run);
+    return value;
+  }
+
+  private isRecordOf(item: ValueType, object: PlainObject): boolean {
+    return !isStructured(item) || Object.values(object).every((value) => typeof value === 'object');
+  }
+
+  private scalar(
+    type: ValueType,
+    value: unknown,
+    typed: boolean,
+    parent: Path | undefined,
+    key: Key,
+    run: Run,
+  ): unknown {
+    const converted = convertScalar(type, value, typed && !this.convertsStrings);
+    if (type.kind === 'file' && converted) return this.file(converted as ReceivedFile, parent, key, run);
+    if (converted === undefined || converted instanceof HttpError)
+      return this.misfit(type, converted, parent, key, run);
+    if (isPromise(converted)) run.await(converted, undefined, (error) => this.misfit(type, error, parent, key, run));
+    return converted;
+  }
+
+  /** `error` is what a converter has thrown, if anything. */
+  private misfit(type: ValueType, error: unknown, parent: Path | undefined, key: Key, run: Run): typeof FAILED {
+    const own = error instanceof HttpError ? error : undefined;
+    if (!own && !this.ownMessage) return run.refuse(parent, key, `must be ${expectation(type)}`);
+    run.misfits++;
+    run.add({ parent, key }, own?.code ?? 'InvalidValue', own?.message ?? this.ownMessage!);
+    return FAILED;
+  }
+
+  private file(file: ReceivedFile, parent: Path | undefined, key: Key, run: Run): unknown {
+    const types = this.property.upload?.types;
+    if (!types || types.some((pattern) => matchesMediaType(file.type, pattern.toLowerCase()))) return file;
+    return run.refuse(parent, key, `must be a file of type ${types.join(', ')}`, 'FileTypeRefused');
+  }
+
+  private item(type: ValueType, value: unknown, typed: boolean, parent: Path, key: Key, run: Run): unknown {
+    if (value !== null && value !== undefined) {
+      const converted = this.convert(type, value, typed, parent, key, run);
+      return converted === FAILED ? undefined : converted;
+    }
+    const { kind } = leafOf(type);
+    if (this.property.nullableItems || (kind !== 'object' && kind !== 'union' && kind !== 'file')) return null;
+    run.refuse(parent, key, `must be ${expectation(type)}`);
+    return undefined;
+  }
+
+  private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
+    run.budget.spend(1 + (HELD_AS_OBJECTS.has(type.item.kind) ? values.length / 2 : 0));
+    const items: unknown[] = [];
+    const builder = type.item.kind === 'object' && typed ? this.builderOf(type.item.shape) : undefined;
+    for (let key = 0; key < values.length && !run.full; key++) {
+      const value = values[key];
+      if (builder && isPlainObject(value)) items.push(builder.build(value, true, { parent: path, key }, run));
+      else
+        items.push(this.item(type.orNested && Array.isArray(value) ? type : type.item, value, typed, path, key, run));
+    }
+    return type.container === 'set' ? new Set(items) : items;
+  }
+
+  private record(item: ValueType, values: PlainObject, typed: boolean, path: Path, run: Run): PlainObject {
+    if (item.kind === 'any' && typed) return this.freeForm(values, path.parent, path.key, run) as PlainObject;
+    run.budget.spend(weightOfRecord(values));
+    const record: PlainObject = {};
+    for (const key of Object.keys(values)) setKey(record, key, this.item(item, values[key], typed, path, key, run));
+    return record;
+  }
+
+  private union(type: TypeOfKind<'union'>, input: PlainObject, typed: boolean, path: Path, run: Run): unknown {
+    const { discriminator, discriminatorKey, variants, keepsDiscriminator } = type;
+    const sentAs = discriminatorIn(type, input);
+    const sent = getKey(input, sentAs);
+    const variant = variants.find(({ name }) => name === sent || (!typed && String(name) === sent));
+    if (!variant)
+      return run.refuse(path, discriminator, `must be one of: ${variants.map(({ name }) => name).join(', ')}`);
+    const bound = keepsDiscriminator && variant.shape.find(discriminator) !== undefined;
+    run.budget.spend(weightOfRecord(input) - 1);
+    const rest = bound ? input : recordOf(Object.entries(input).filter(([key]) => key !== sentAs));
+    const instance = this.builderOf(variant.shape).build(rest, typed, path, run);
+    if (keepsDiscriminator && !bound) Reflect.set(instance, discriminatorKey, variant.name);
+    return instance;
+  }
+}

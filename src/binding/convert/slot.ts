@@ -1,0 +1,109 @@
+import { TransformationType, type ClassTransformOptions } from 'class-transformer';
+import { HttpError } from '../../errors/http-error';
+import type { PlainObject } from '../../model/plain-data';
+import { isPromise, synchronous } from '../../model/promises';
+import type { Property, ValueType } from '../../model/shape';
+import type { Path } from '../path';
+import { FAILED, type Run } from '../run';
+import type { PropertyConverter } from './property-converter';
+
+/** A list or a record with a bad item. Its good items are still validated, but the property's own rules are not. */
+export class Partly {
+  constructor(readonly value: unknown) {}
+}
+
+const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
+
+/** Blank text is a value only for a string and its like. */
+export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean): boolean =>
+  !typed && typeof sent === 'string' && !takesBlank(type) && sent.trim() === '';
+
+/** Takes one property from the value that was sent to the value that the instance gets. */
+export class Slot {
+  /** Whether it looks at the object around it, through a `@Transform` or a `@Type` with an argument. */
+  readonly needsObject: boolean;
+  /** Whether it can get a value when none was sent. */
+  readonly fillsAbsent: boolean;
+
+  constructor(
+    readonly property: Property,
+    private readonly converter: PropertyConverter,
+    private readonly options: ClassTransformOptions,
+  ) {
+    const { transformed, exposed, typeFor, wrapper, defaultValue } = property;
+    this.needsObject = transformed || typeFor !== undefined;
+    // class-transformer runs an exposed property's transform on nothing too, and computed properties count on that.
+    this.fillsAbsent = defaultValue === undefined && (wrapper !== undefined || (transformed && exposed));
+  }
+
+  /** Gives the value to assign, `undefined` to leave the property alone, `FAILED`, or a {@link Partly}. */
+  resolve(sent: unknown, typed: boolean, object: PlainObject, path: Path | undefined, run: Run): unknown {
+    const { property } = this;
+    if (countsAsAbsent(property, sent, typed)) sent = undefined;
+    if (sent === undefined && !this.fillsAbsent) return undefined;
+
+    const before = run.misfits;
+    const value = property.transformed
+      ? this.transform(sent, typed, object, path, run)
+      : sent === undefined
+        ? undefined
+        : this.converter.convert(property.typeFor?.(object) ?? property.type, sent, typed, path, property.name, run);
+    if (run.misfits !== before) {
+      // The object around this one did not fail with it.
+      run.misfits = before;
+      return value === FAILED ? FAILED : new Partly(value);
+    }
+    const { wrapper } = property;
+    if (!wrapper || (property.transformed && value instanceof wrapper.type)) return value;
+    return synchronous(value === undefined || value === null ? wrapper.empty() : wrapper.wrap(value), 'A wrapper');
+  }
+
+  /** Puts what {@link resolve} gave on the instance. */
+  store(instance: object, value: unknown, path: Path | undefined, run: Run): void {
+    const { key, name } = this.property;
+    if (value === FAILED || value instanceof Partly) run.markFailed(instance, key);
+    if (value === FAILED || value === undefined) return;
+    try {
+      (instance as PlainObject)[key] = value instanceof Partly ? value.value : value;
+    } catch (error) {
+      // A setter is a transform by another name.
+      this.refuse(error, path, name, run);
+      run.misfits--;
+      run.markFailed(instance, key);
+    }
+  }
+
+  private transform(sent: unknown, typed: boolean, obj: PlainObject, path: Path | undefined, run: Run): unknown {
+    const { transforms, key, name } = this.property;
+    const before = run.misfits;
+    let value = sent === undefined ? undefined : this.converter.convertLoosely(sent, typed, path, name, run);
+    if (run.misfits !== before) return FAILED;
+    const { options } = this;
+    try {
+      for (const transform of transforms) {
+        value = transform({ value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options });
+        if (typeof value === 'object') this.watch(value, sent, path, run);
+      }
+      return value;
+    } catch (error) {
+      // A transform that cannot do without a value has not been sent a bad one.
+      return sent === undefined ? undefined : this.refuse(error, path, name, run);
+    }
+  }
+
+  /** As in class-transformer, an async transform leaves its promise on the instance. A rejection counts as a throw. */
+  private watch(value: unknown, sent: unknown, path: Path | undefined, run: Run): void {
+    const onRejected = (error: unknown): unknown =>
+      sent !== undefined && this.refuse(error, path, this.property.name, run);
+    for (const item of Array.isArray(value) ? value : [value])
+      if (isPromise(item)) run.await(item, undefined, onRejected);
+  }
+
+  private refuse(error: unknown, parent: Path | undefined, key: string, run: Run): typeof FAILED {
+    if (!(error instanceof HttpError))
+      return run.refuse(parent, key, 'has a value that cannot be read', 'TransformFailed');
+    run.misfits++;
+    run.add({ parent, key }, error.code, error.message);
+    return FAILED;
+  }
+}

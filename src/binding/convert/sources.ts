@@ -1,0 +1,74 @@
+import { recordOf, type PlainObject } from '../../model/plain-data';
+import { Unreadable } from '../../model/read-marks';
+import type { Property } from '../../model/shape';
+import type { Run } from '../run';
+import type { ObjectBuilder, Sent } from './object-builder';
+import { sameValue } from './same-value';
+import { countsAsAbsent } from './slot';
+
+/** A part of the request that can fill a property which is not pinned. */
+export type OpenSource = 'route' | 'query' | 'body';
+
+export const OPEN_SOURCES: readonly OpenSource[] = ['route', 'query', 'body'];
+
+/** The values of one request, each decoded already. */
+export interface Sources {
+  /** `undefined` if there is none. */
+  body?: unknown;
+  /** Whether the body has numbers and booleans of its own, as JSON has. */
+  typed?: boolean;
+  query?: PlainObject;
+  /** Values from the route, headers and cookies. They win. */
+  direct?: ReadonlyMap<Property, unknown>;
+  /** Those that may fill a property which is not pinned. Default: all. */
+  open?: readonly OpenSource[];
+  /** Whether the query beats the body. */
+  queryWins?: boolean;
+  /** Whether two different values for one property are refused. */
+  rejectsConflicts?: boolean;
+}
+
+const isAbsent = (property: Property, { value, typed }: Sent): boolean => countsAsAbsent(property, value, typed);
+
+/**
+ * Chooses each property's value among the sources. `fields` are the body's. `input` is what a transform may look at.
+ */
+export function mergeSources(
+  builder: ObjectBuilder,
+  fields: PlainObject,
+  sources: Sources,
+  run: Run,
+): { found: Map<Property, Sent>; input: PlainObject } {
+  const { shape } = builder;
+  const { body, typed = false, query = {}, direct, open = OPEN_SOURCES, queryWins, rejectsConflicts } = sources;
+  const found = new Map<Property, Sent & { source: OpenSource }>();
+  const offer = (property: Property, sent: Sent, source: OpenSource): void => {
+    const earlier = found.get(property);
+    const isContested = earlier && rejectsConflicts && !isAbsent(property, earlier);
+    if (isContested && isAbsent(property, sent)) return;
+    if (!isContested || sameValue(property.type, earlier.value, sent.value))
+      return void found.set(property, { ...sent, source });
+    const problem = `has one value in the ${source} and another in the ${earlier.source}`;
+    found.set(property, { value: new Unreadable(problem, 'ConflictingValues'), typed: false, source });
+  };
+
+  const parts = [
+    { source: 'query', input: query, typed: false },
+    { source: 'body', input: fields, typed },
+  ] as const;
+  const weakestFirst = queryWins ? parts.toReversed() : parts;
+  for (const { source, input, typed } of weakestFirst) {
+    // A file can only be in the body.
+    const accepts = ({ from, upload, key }: Property): boolean =>
+      key !== shape.body?.key &&
+      (from ? from.source === source : open.includes(source) || (!!upload && source === 'body'));
+    for (const [property, sent] of builder.match(input, typed, undefined, run, accepts)) offer(property, sent, source);
+  }
+  if (shape.body && body !== undefined) offer(shape.body, { value: body, typed }, 'body');
+  for (const [property, value] of direct ?? []) {
+    if (property.from || open.includes('route')) offer(property, { value, typed: false }, 'route');
+  }
+
+  const visible = builder.needsObject ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
+  return { found, input: recordOf(visible.flatMap(({ input }) => Object.entries(input))) };
+}

@@ -1,0 +1,36 @@
+import { Generator } from '../../model/generate';
+import { quickTest } from './inline-rules';
+import type { Check, PropertyChecker } from './property-checker';
+
+/** Code that is true only if the property's value, in `value`, passes. It is `undefined` if a rule has no such code. */
+export function passTest({ property, runsUserCode }: PropertyChecker, code: Generator): string | undefined {
+  if (runsUserCode || property.wrapper) return undefined;
+  const tests = property.rules.filter(({ kind }) => kind === 'check').map((rule) => quickTest(rule, 'value', code));
+  if (property.required) tests.push('value !== undefined && value !== null');
+  return tests.includes(undefined) ? undefined : ['true', ...tests].join(' && ');
+}
+
+/**
+ * Writes straight-line code that lets good values through. A property that does not pass at once, or has a rule with
+ * no quick test, goes to its own checker, and the others stay fast.
+ */
+export function generateCheck(checkers: readonly PropertyChecker[], general: Check): Check {
+  const code = new Generator();
+  const steps = checkers.map((checker) => {
+    const [test, self] = [passTest(checker, code), code.constant(checker)];
+    const slowly = `${self}.check(object, path, run);`;
+    if (test === undefined) return slowly;
+    const optional = checker.property.rules.some(({ kind }) => kind === 'optional');
+    return `value = object[${code.constant(checker.property.key)}];
+      if (${optional ? 'value !== undefined && value !== null' : 'true'}) {
+        if (${test}) { ${checker.descends ? `${self}.descend(object, value, path, run);` : ''} }
+        else ${slowly}
+      }`;
+  });
+  return code.build(
+    'object, path, run',
+    `if (run.failed !== undefined && run.failed.has(object)) return ${code.constant(general)}(object, path, run);
+    let value;
+    ${steps.join('\n')}`,
+  );
+}

@@ -1,0 +1,221 @@
+import type { Rule } from '../../model/metadata/rules';
+import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { isRecordType, itemTypeOf, leafOf, unwrap, type Property, type ValueType } from '../../model/shape';
+import type { BinderOptions } from '../options';
+import { formatPath, stepsOf, type Path } from '../path';
+import type { Run } from '../run';
+import { requests } from './request-of';
+import { argumentsFor, messageOf } from './rule-message';
+import { holds, runnerFor, type Outcome, type RuleRunner } from './run-rule';
+
+/** Validates one object against the rules of its class. */
+export type Check = (object: object, path: Path | undefined, run: Run) => void;
+
+/** Finds the check for an object: its own class's, or the declared class's for a plain object. */
+export type CheckFinder = (object: object, declared: ValueType) => Check | undefined;
+
+interface Step {
+  readonly rule: Rule;
+  readonly run: RuleRunner;
+}
+
+/** Where no custom rule runs, there is nothing to wait for. */
+const mustWait = (run: Run): boolean => run.busy && !run.skipsCustomRules;
+
+const isSizeStep = ({ rule }: Step): boolean => rule.builtIn && /^array(Max|Min)Size$/.test(rule.name);
+
+/** What a list or a record holds. A list has no keys but its indexes. */
+interface Members {
+  readonly values: readonly unknown[];
+  readonly keys?: readonly string[];
+}
+
+/** It is `undefined` for an object that is neither. */
+function membersOf(value: object, type: ValueType): Members | undefined {
+  if (Array.isArray(value)) return { values: value };
+  if (value instanceof Set) return { values: [...value] };
+  if (value instanceof Map) return { values: [...value.values()], keys: Array.from(value.keys(), String) };
+  return isRecordType(type) && isPlainObject(value)
+    ? { values: Object.values(value), keys: Object.keys(value) }
+    : undefined;
+}
+
+/** Validates one property: its conditions, its rules, its presence, and then the objects inside it. */
+export class PropertyChecker {
+  /** Whether objects with rules of their own can be inside. */
+  readonly descends: boolean;
+  /** Whether any of the user's own code runs for it. */
+  readonly runsUserCode: boolean;
+  private readonly optional: boolean;
+  private readonly conditions: ((object: object, value: unknown) => boolean)[];
+  private readonly nested: Rule | undefined;
+  private readonly steps: Step[];
+  private readonly presenceSteps: Step[];
+  private readonly hasSizeRule: boolean;
+
+  constructor(
+    readonly property: Property,
+    private readonly options: BinderOptions,
+    private readonly findCheck: CheckFinder,
+  ) {
+    const { rules, type, typeFor } = property;
+    const steps = rules.filter(({ kind }) => kind === 'check').map((rule) => ({ rule, run: runnerFor(rule, options) }));
+    // As in class-validator, `@IsDefined` goes first, and no option skips it.
+    this.presenceSteps = steps.filter(({ rule }) => rule.name === 'isDefined');
+    this.steps = [...new Set([...this.presenceSteps, ...steps])];
+    this.hasSizeRule = steps.some(isSizeStep);
+    this.optional = rules.some(({ kind }) => kind === 'optional');
+    this.conditions = rules
+      .filter(({ kind }) => kind === 'condition')
+      .map(({ constraints }) => constraints[0] as never);
+    this.nested = rules.find(({ kind }) => kind === 'nested');
+    this.runsUserCode = rules.some((rule) => !rule.builtIn || rule.conditional || rule.kind === 'condition');
+    const { kind } = leafOf(type);
+    this.descends = property.descends && (kind === 'object' || kind === 'union' || !!typeFor || !!this.nested);
+  }
+
+  check(object: object, parent: Path | undefined, run: Run): void {
+    const { key, wrapper } = this.property;
+    const held = (object as PlainObject)[key];
+    const value = wrapper && held instanceof wrapper.type ? unwrap(wrapper, held) : held;
+    if (run.failed?.get(object)?.has(key)) {
+      // Some of it did not fit, which has been reported. The objects in the rest are still checked.
+      const { wrongSize } = this.measure(this.steps, object, value, run);
+      return this.visitValue(value, parent, run, wrongSize);
+    }
+    if (this.optional && (value === undefined || value === null)) return;
+    if (this.runsUserCode && run.request) requests.set(object, run.request);
+    for (const condition of this.conditions) if (!holds(condition(object, value), run)) return;
+
+    const { steps, wrongSize } = this.measure(this.skips(value) ? this.presenceSteps : this.steps, object, value, run);
+    const descend = (): void => this.descend(object, value, parent, run, wrongSize);
+    if (this.options.validator.stopAtFirstError) return this.checkInTurn(steps, object, value, parent, run, descend);
+    const outcomes: Outcome[] = [];
+    let open = steps.length;
+    if (open === 0) this.report(steps, outcomes, value, parent, run);
+    steps.forEach((step, index) =>
+      this.runStep(step, object, value, run, (outcome) => {
+        outcomes[index] = outcome;
+        if (--open === 0) this.report(steps, outcomes, value, parent, run);
+      }),
+    );
+    descend();
+  }
+
+  descend(owner: object, value: unknown, parent: Path | undefined, run: Run, wrongSize = false): void {
+    if (!this.descends || value === undefined || value === null) return;
+    this.visitValue(value, parent, run, wrongSize);
+    // Conversion vouches for all other values. What a transform returns can be anything.
+    const { type, name, transformed } = this.property;
+    if (!this.nested || !transformed || this.holdsOnlyInstances(value, type)) return;
+    const message = messageOf(this.nested, argumentsFor(this.nested, owner, value), this.options.validator);
+    run.add({ parent, key: name }, this.nested.name, message);
+  }
+
+  /**
+   * Runs a list's size rules before the others, and leaves out the custom rules that are not to run. Nothing tells an
+   * async validator from another before it is called, so a list of the wrong size is spared them all.
+   */
+  private measure(all: Step[], object: object, value: unknown, run: Run): { steps: Step[]; wrongSize: boolean } {
+    let wrongSize = run.skipsCustomRules;
+    let steps = all;
+    if (this.hasSizeRule && Array.isArray(value)) {
+      steps = all.map((step) => {
+        if (!isSizeStep(step)) return step;
+        let known: Outcome;
+        step.run(object, value, run, (outcome) => (known = outcome));
+        wrongSize ||= known !== undefined;
+        return { rule: step.rule, run: (_object, _value, _run, done) => done(known) };
+      });
+    }
+    if (wrongSize) steps = steps.filter(({ rule }) => rule.builtIn || !(rule.each || run.skipsCustomRules));
+    return { steps, wrongSize };
+  }
+
+  private skips(value: unknown): boolean {
+    const { skipMissingProperties, skipNullProperties, skipUndefinedProperties } = this.options.validator;
+    if (value === undefined) return !!(skipMissingProperties || skipUndefinedProperties);
+    return value === null && !!(skipMissingProperties || skipNullProperties);
+  }
+
+  private runStep(step: Step, object: object, value: unknown, run: Run, done: (outcome: Outcome) => void): void {
+    // class-validator's `each` knows a Map, but not a record.
+    const asMap = step.rule.each && isRecordType(this.property.type) && isPlainObject(value);
+    step.run(object, asMap ? new Map(Object.entries(value)) : value, run, done);
+  }
+
+  /** Each rule waits for the one before it, also for an async one. `passed` runs if none is broken. */
+  private checkInTurn(
+    steps: readonly Step[],
+    object: object,
+    value: unknown,
+    parent: Path | undefined,
+    run: Run,
+    passed: () => void,
+  ): void {
+    const [step, ...rest] = steps;
+    if (!step) {
+      this.report([], [], value, parent, run);
+      return passed();
+    }
+    this.runStep(step, object, value, run, (outcome) =>
+      outcome === undefined
+        ? this.checkInTurn(rest, object, value, parent, run, passed)
+        : this.report([step], [outcome], value, parent, run),
+    );
+  }
+
+  private report(
+    steps: readonly Step[],
+    outcomes: Outcome[],
+    value: unknown,
+    parent: Path | undefined,
+    run: Run,
+  ): void {
+    const { name: key, required } = this.property;
+    if (outcomes.some((outcome) => outcome !== undefined)) {
+      // class-validator keeps one message for each name: the last.
+      const broken = steps.flatMap(({ rule }, i) =>
+        outcomes[i] === undefined ? [] : [[rule.name, outcomes[i]] as const],
+      );
+      for (const [code, message] of new Map(broken)) run.add({ parent, key }, code, message);
+    } else if (required && (value === undefined || value === null) && !this.skips(value)) {
+      run.add({ parent, key }, 'Required', `${formatPath(stepsOf({ parent, key }))} is required`);
+    }
+  }
+
+  private visitValue(value: unknown, parent: Path | undefined, run: Run, wrongSize: boolean): void {
+    if (!this.descends) return;
+    const { skipsCustomRules } = run;
+    run.skipsCustomRules ||= wrongSize;
+    this.visit(value, this.property.type, { parent, key: this.property.name }, run);
+    run.skipsCustomRules = skipsCustomRules;
+  }
+
+  /** Checks the objects in a value. While the run is busy, all that is left of it waits as one step. */
+  private visit(value: unknown, type: ValueType, path: Path, run: Run): void {
+    if (typeof value !== 'object' || value === null) return;
+    const item = itemTypeOf(type);
+    const members = membersOf(value, type);
+    if (members) this.visitFrom(0, members, item, path, run);
+    else if (mustWait(run)) run.postpone(this.visit.bind(this, value, type, path, run));
+    else this.findCheck(value, item)?.(value, path, run);
+  }
+
+  private visitFrom(start: number, members: Members, item: ValueType, parent: Path, run: Run): void {
+    const { values, keys } = members;
+    for (let index = start; index < values.length && !run.full; index++) {
+      if (mustWait(run)) return run.postpone(this.visitFrom.bind(this, index, members, item, parent, run));
+      this.visit(values[index], item, { parent, key: keys ? keys[index]! : index }, run);
+    }
+  }
+
+  private holdsOnlyInstances(value: unknown, type: ValueType): boolean {
+    if (typeof value !== 'object' || value === null) return false;
+    const item = itemTypeOf(type);
+    const members = membersOf(value, type);
+    return members
+      ? members.values.every((member) => this.holdsOnlyInstances(member, item))
+      : !!this.findCheck(value, item);
+  }
+}

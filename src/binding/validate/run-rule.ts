@@ -1,0 +1,122 @@
+import type { ValidationArguments, ValidatorConstraintInterface } from 'class-validator';
+import { builtInValidator } from '../../model/metadata/built-in-rules';
+import { constraintOf, type Rule } from '../../model/metadata/rules';
+import { isThenable } from '../../model/plain-data';
+import { isPromise } from '../../model/promises';
+import type { BinderOptions } from '../options';
+import { passesInLibrary } from '../reference';
+import type { Run } from '../run';
+import { argumentsFor, messageOf } from './rule-message';
+
+/** A rule's message if the value breaks it, else `undefined`. */
+export type Outcome = string | undefined;
+
+/** Runs one rule on one value of an object. A built-in rule calls `done` at once, and a custom one perhaps later. */
+export type RuleRunner = (object: object, value: unknown, run: Run, done: (outcome: Outcome) => void) => void;
+
+/** `@ArrayUnique` calls `indexOf` for each item, which is quadratic on a plain array. */
+class IndexedArray extends Array<unknown> {
+  #firstIndex: Map<unknown, number> | undefined;
+
+  override indexOf(item: unknown): number {
+    if (!this.#firstIndex) {
+      this.#firstIndex = new Map();
+      for (let index = this.length - 1; index >= 0; index--) this.#firstIndex.set(this[index], index);
+    }
+    return Number.isNaN(item) ? -1 : (this.#firstIndex.get(item) ?? -1);
+  }
+}
+
+/** What a rule is tested on: the value, or for `each` its items. */
+function subjectsOf({ each }: Rule, value: unknown): readonly unknown[] {
+  if (each && Array.isArray(value)) return value;
+  return each && (value instanceof Set || value instanceof Map) ? [...value.values()] : [value];
+}
+
+/** As in class-validator, a condition's promise counts as true. Its rejection fails the request. */
+export function holds(condition: unknown, run: Run): boolean {
+  if (isPromise(condition)) run.await(condition);
+  return Boolean(condition);
+}
+
+function builtInRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
+  const validator = builtInValidator(rule.metadata);
+  const indexed = rule.name === 'arrayUnique';
+
+  function passes(args: ValidationArguments): unknown {
+    try {
+      if (engine === 'reference') return passesInLibrary(rule, args);
+      return subjectsOf(rule, args.value).every((item) =>
+        Boolean(validator.validate(indexed && Array.isArray(item) ? IndexedArray.from(item) : item, args)),
+      );
+    } catch {
+      // Some throw on values that they should refuse: `@IsEmail` on half a surrogate pair, `maxDecimalPlaces` on 1e-7.
+      return false;
+    }
+  }
+
+  function message(args: ValidationArguments): string {
+    try {
+      return messageOf(rule, args, options, validator);
+    } catch {
+      return `${args.property} is not valid`;
+    }
+  }
+
+  return (object, value, _run, done) => {
+    const args = argumentsFor(rule, object, value);
+    done(passes(args) ? undefined : message(args));
+  };
+}
+
+/** Tests the subjects as fast as the run allows. Once an async test has failed, no further one is started. */
+function testAll(
+  subjects: readonly unknown[],
+  test: (subject: unknown) => unknown,
+  run: Run,
+  done: (passed: boolean) => void,
+): void {
+  let [next, open, passed, stopped] = [0, 1, true, false];
+  const settle = (result: unknown): void => {
+    if (!result) [passed, stopped] = [false, true];
+    if (--open === 0) done(passed);
+  };
+  const proceed = (): void => {
+    while (next < subjects.length && !stopped) {
+      if (run.busy) return run.postpone(proceed);
+      const result = test(subjects[next++]);
+      if (isThenable(result)) {
+        open++;
+        run.await(result, settle);
+      } else if (!result) passed = false;
+    }
+    settle(true);
+  };
+  proceed();
+}
+
+function customRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
+  const constraint = constraintOf(rule.metadata);
+  // The library would start the tests of all items at once.
+  const usesLibrary = engine === 'reference' && !rule.each;
+  return (object, value, run, done) => {
+    // The container is asked each time, as class-validator asks it: it may be set late, or scoped.
+    const validator: ValidatorConstraintInterface | undefined = constraint?.instance;
+    if (!validator) return done(undefined);
+    const args = argumentsFor(rule, object, value);
+    const test = (item: unknown): unknown =>
+      usesLibrary ? passesInLibrary(rule, args) : validator.validate(item, args);
+    testAll(subjectsOf(rule, value), test, run, (passed) =>
+      done(passed ? undefined : messageOf(rule, args, options, validator)),
+    );
+  };
+}
+
+/** Does what class-validator does for one rule, with its metadata looked up once. */
+export function runnerFor(rule: Rule, options: BinderOptions): RuleRunner {
+  const runner = (rule.builtIn ? builtInRunner : customRunner)(rule, options);
+  const { metadata } = rule;
+  if (!rule.conditional) return runner;
+  return (object, value, run, done) =>
+    holds(metadata.validateIf!(object, value), run) ? runner(object, value, run, done) : done(undefined);
+}

@@ -1,0 +1,101 @@
+import Negotiator from 'negotiator';
+import { refusal, type HttpError } from '../errors/http-error';
+import type { FormatStack } from './registry';
+
+/** All that a request says of the format that it wants, in the order in which it counts. */
+export interface Wish {
+  /** The path's suffix. */
+  readonly suffix: string | undefined;
+  /** `?format=`, or else the format that the way in stands for. */
+  readonly name: string | undefined;
+  readonly accept: string | undefined;
+  /** The Content-Type of the request's own body. */
+  readonly bodyType: string | undefined;
+}
+
+/** A format, and the one of its media types to answer with. */
+export interface Choice {
+  readonly stack: FormatStack;
+  readonly mediaType: string;
+}
+
+export const PROBLEM_JSON = 'application/problem+json';
+
+/** A client that sends one of these and accepts anything is answered in kind. */
+const ECHOED = ['json', 'xml', 'jsv'];
+
+/** `charset` and its like do not choose a format, and would make every one unacceptable. */
+const OTHER_PARAMETER = /;(?!\s*q\s*=)(?:"(?:[^"\\]|\\.)*"?|[^;,])*/g;
+
+/** A quote that is left has no meaning, and the negotiator would search for its partner again and again. */
+const cleanedOf = (accept: string): string => accept.toLowerCase().replace(OTHER_PARAMETER, '').replaceAll('"', '');
+
+/** A browser puts HTML first, then XML, and ends with a wildcard. It does not want the XML. */
+const BROWSER = /^\s*text\/html\s*,.*\*\/\*/;
+
+const [MAX_CACHED, MAX_CACHED_LENGTH] = [256, 512];
+
+export const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: stack.mediaTypes[0]! });
+
+/** The formats that a route can answer in. The first is its default. */
+export class Offer {
+  private readonly ranked = new Map<string, readonly Choice[]>();
+
+  constructor(readonly stacks: readonly FormatStack[]) {}
+
+  bySuffix(suffix: string): FormatStack | undefined {
+    return this.stacks.find((stack) => stack.suffixes.includes(suffix));
+  }
+
+  /** The formats that the request accepts, the best first. */
+  choices({ suffix, name, accept = '', bodyType = '' }: Wish): readonly Choice[] {
+    if (suffix !== undefined || name !== undefined) {
+      const named = suffix === undefined ? this.stacks.find((stack) => stack.isCalled(name!)) : undefined;
+      const stack = named ?? this.bySuffix(suffix ?? name!.toLowerCase());
+      return stack ? [usualChoice(stack)] : [];
+    }
+    const key = `${bodyType}\n${accept}`;
+    let choices = this.ranked.get(key);
+    if (!choices) {
+      choices = this.rank(accept, bodyType);
+      if (this.ranked.size >= MAX_CACHED) this.ranked.clear();
+      if (key.length <= MAX_CACHED_LENGTH) this.ranked.set(key, choices);
+    }
+    return choices;
+  }
+
+  /** Every format, the default first. */
+  all(): Choice[] {
+    return this.stacks.map(usualChoice);
+  }
+
+  private rank(accept: string, bodyType: string): Choice[] {
+    const all = this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType })));
+    const cleaned = cleanedOf(accept).replaceAll(PROBLEM_JSON, 'application/json').trim();
+    if (BROWSER.test(cleaned)) return [...all.filter(({ mediaType }) => mediaType === 'text/html'), ...all];
+    const syntax = /\+(json|xml)$/.exec(bodyType)?.[1];
+    const own = all.filter(
+      ({ stack, mediaType }) =>
+        ECHOED.some((name) => stack.names.includes(name)) &&
+        (syntax ? stack.names.includes(syntax) : mediaType === bodyType),
+    );
+    const preferred = [...new Set([...own, ...all])];
+    const negotiator = new Negotiator({ headers: { accept: cleaned || '*/*' } });
+    const accepted = negotiator.mediaTypes(preferred.map(({ mediaType }) => mediaType));
+    return accepted.map((type) => preferred.find(({ mediaType }) => mediaType === type)!);
+  }
+}
+
+export function notAcceptable(able: readonly FormatStack[]): HttpError {
+  const choices = able.map(({ name, mediaTypes }) => `${name} (${mediaTypes[0]})`).join(', ');
+  return refusal(
+    'NotAcceptable',
+    `The answer cannot be had in the format asked for. The choices are: ${choices || 'none'}`,
+  );
+}
+
+/** True if Accept names RFC 9457's type and does not refuse it. */
+export function asksForProblem(accept: string | undefined): boolean {
+  if (!accept?.toLowerCase().includes(PROBLEM_JSON)) return false;
+  return new Negotiator({ headers: { accept: cleanedOf(accept) } }).mediaTypes().includes(PROBLEM_JSON);
+}

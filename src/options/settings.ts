@@ -1,0 +1,161 @@
+import { Binder } from '../binding/binder';
+import { BUILT_IN_FORMATS } from '../formats/built-in';
+import { Offer } from '../formats/offer';
+import { chooseFormats, stackFormats, type FormatStack } from '../formats/registry';
+import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../model/limits';
+import { Model } from '../model/model';
+import { Projector } from '../projection/projector';
+import { NO_OPTIONS, type Layer, type Part } from './layer';
+import { renderFormat } from './render-format';
+
+type ListOption = {
+  [K in keyof Part]-?: NonNullable<Part[K]> extends readonly unknown[] ? K : never;
+}[keyof Part];
+
+/** What is compiled from the DTOs. Settings that differ in none of {@link ENGINE_OPTIONS} share one. */
+interface Engine {
+  readonly model: Model;
+  readonly binder: Binder;
+  readonly projector: Projector;
+}
+
+const ENGINE_OPTIONS: readonly (keyof Part)[] = [
+  ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
+  'caseSensitive',
+  ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
+  ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
+  ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
+];
+
+const copyOf = <T>(list: readonly T[] | undefined): T[] | undefined => list && [...list];
+
+/** The options in force at one point of an app. It never changes, and each combination is worked out once. */
+export class Settings {
+  static readonly DEFAULT = new Settings([], undefined);
+
+  /** The innermost value of each option. */
+  readonly options: Part;
+  readonly limits: Readonly<Limits>;
+  readonly blank: 'absent' | 'keep';
+  readonly dates: 'iso' | 'wcf';
+  readonly tempDirectory: string | undefined;
+  readonly rawHandlers: NonNullable<Part['rawHandlers']>;
+  private readonly givenLimits: Partial<Limits>;
+  private readonly inner = new WeakMap<Layer, Settings>();
+  private knownEngine: Engine | undefined;
+  private knownFormats: { consumes: readonly FormatStack[]; offer: Offer } | undefined;
+
+  private constructor(
+    readonly parts: Layer,
+    /** Settings with the same engine. */
+    private readonly sameEngine: Settings | undefined,
+  ) {
+    this.options = Object.assign({}, ...parts) as Part;
+    this.givenLimits = Object.assign({}, ...parts.map(({ limits }) => limits)) as Partial<Limits>;
+    const objects = objectsIn(this.givenLimits.body ?? DEFAULT_LIMITS.body);
+    this.limits = { ...DEFAULT_LIMITS, objects, ...this.givenLimits };
+    this.blank = this.options.blank ?? 'absent';
+    this.dates = this.options.dates ?? 'iso';
+    this.tempDirectory = this.options.tempDirectory;
+    this.rawHandlers = this.all('rawHandlers');
+  }
+
+  get model(): Model {
+    return this.engine.model;
+  }
+
+  get binder(): Binder {
+    return this.engine.binder;
+  }
+
+  get projector(): Projector {
+    return this.engine.projector;
+  }
+
+  get consumes(): readonly FormatStack[] {
+    return this.formats.consumes;
+  }
+
+  get offer(): Offer {
+    return this.formats.offer;
+  }
+
+  /** What binding may make of one request. `size` is that of a body which `limits.body` did not bound. */
+  budgetFor(size = 0): ObjectBudget {
+    return new ObjectBudget(this.givenLimits.objects ?? Math.max(this.limits.objects, objectsIn(size)));
+  }
+
+  /** These settings with more options further in. */
+  with(layer: Layer): Settings {
+    if (layer === NO_OPTIONS) return this;
+    let settings = this.inner.get(layer);
+    if (!settings) {
+      const replaced = this.parts.filter((outer) =>
+        layer.some((part) => part === outer || (part.plugin && part.plugin === outer.plugin)),
+      );
+      const changesEngine = [...replaced, ...layer].some((part) => ENGINE_OPTIONS.some((key) => key in part));
+      const parts = [...this.parts.filter((part) => !replaced.includes(part)), ...layer];
+      this.inner.set(layer, (settings = new Settings(parts, changesEngine ? undefined : this)));
+    }
+    return settings;
+  }
+
+  /** The items of a list option from every level, the outermost first. */
+  all<K extends ListOption>(key: K): NonNullable<Part[K]>[number][] {
+    return this.parts.flatMap((part): readonly NonNullable<Part[K]>[number][] => part[key] ?? []);
+  }
+
+  private get formats(): NonNullable<Settings['knownFormats']> {
+    if (this.knownFormats) return this.knownFormats;
+    const { render, consumes, produces } = this.options;
+    const stacks = stackFormats([
+      ...BUILT_IN_FORMATS,
+      ...this.all('formats'),
+      ...(render ? [renderFormat(render)] : []),
+    ]);
+    return (this.knownFormats = {
+      consumes: chooseFormats(stacks, 'consumes', consumes),
+      offer: new Offer(chooseFormats(stacks, 'produces', produces)),
+    });
+  }
+
+  private get engine(): Engine {
+    return (this.knownEngine ??= this.sameEngine?.engine ?? this.createEngine());
+  }
+
+  private createEngine(): Engine {
+    const { options, dates } = this;
+    const {
+      naming,
+      groups,
+      exposeGroups = groups,
+      version,
+      strategy,
+      excludeExtraneousValues,
+      engine = 'compiled',
+    } = options;
+    const excludePrefixes = copyOf(options.excludePrefixes);
+    const transformer = { groups: copyOf(exposeGroups), version, strategy, excludeExtraneousValues, excludePrefixes };
+    const wrappers = this.all('wrappers');
+    const model = new Model({
+      naming,
+      caseSensitive: options.caseSensitive,
+      converters: this.all('converters'),
+      wrappers: wrappers.length > 0 ? wrappers : undefined,
+      transformer,
+      validator: { groups: copyOf(groups), always: options.always, strictGroups: options.strictGroups },
+    });
+    const rejectsUnknown = options.unknown === 'reject';
+    return {
+      model,
+      binder: new Binder(model, {
+        engine,
+        rejectsUnknown,
+        revivers: this.all('revivers'),
+        transformer,
+        validator: options,
+      }),
+      projector: new Projector(model, { engine, dates, transformer, omitNulls: options.omitNulls ?? false }),
+    };
+  }
+}

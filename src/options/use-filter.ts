@@ -1,0 +1,27 @@
+import { assertLegacyDecorator, lineageOf } from '../model/annotations';
+import type { Class } from '../model/shape';
+import { checkOptions } from './checks';
+import type { Filter } from './options';
+
+const store = new WeakMap<object, readonly Filter[]>();
+
+/**
+ * Gives a DTO filters, wherever it is bound. A subclass inherits them.
+ *
+ * @example
+ * ```ts
+ * @UseFilter({ beforeBind: ({ req }) => requireRole(req, 'admin') })
+ * class DeleteUser { @IsInt() id!: number; }
+ * ```
+ */
+export function UseFilter<T extends object = object>(...filters: Filter<T>[]): (target: Class<T>) => void {
+  checkOptions({ filters }, '@UseFilter');
+  return (target: object, context?: unknown) => {
+    assertLegacyDecorator('UseFilter', context);
+    // Decorators run from the bottom up.
+    store.set(target, [...(filters as Filter[]), ...(store.get(target) ?? [])]);
+  };
+}
+
+/** A base class's come first. */
+export const filtersOf = (type: Class): Filter[] => lineageOf(type).flatMap((ancestor) => store.get(ancestor) ?? []);

@@ -1,0 +1,91 @@
+import { HttpError } from '../errors/http-error';
+import { bufferOf } from '../express/internals/response-buffer';
+import { contextOf } from '../middleware/context';
+import { HttpResult } from '../model/http-result';
+import { isThenable } from '../model/plain-data';
+import { Settings } from '../options/settings';
+import { ErrorResponse, toHttpError } from '../response/error-body';
+import { resetIfUnframed } from '../response/send';
+import { clearContentHeaders, writeError } from '../response/write-error';
+import { writeValue } from '../response/write-value';
+import type { RequestState } from './exchange';
+
+export function logError(error: unknown, { res }: RequestState, { options }: Settings): void {
+  if (!options.logError) return console.error(error);
+  const fallBack = (failure: unknown): void => {
+    console.error(failure);
+    console.error(error);
+  };
+  try {
+    const result: unknown = options.logError(error, contextOf(res));
+    if (isThenable(result)) result.then(undefined, fallBack);
+  } catch (failure) {
+    fallBack(failure);
+  }
+}
+
+/** Asks each `mapError`, the innermost first. What one of them throws takes the error's place. */
+async function mapped(error: unknown, { res }: RequestState, { parts }: Settings): Promise<unknown> {
+  try {
+    for (const { mapError } of parts.toReversed()) {
+      const answer = await mapError?.(error, contextOf(res));
+      if (answer) return answer;
+    }
+    return error;
+  } catch (failure) {
+    return failure;
+  }
+}
+
+/** What a handler throws because its client has gone is no fault of the server's. */
+function isExpected(thrown: unknown, { status }: HttpError, { res }: RequestState): boolean {
+  const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
+  const isAbort = name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE';
+  return thrown instanceof HttpError || status < 500 || (res.destroyed && isAbort);
+}
+
+/** If the formats that the options name are the fault, the error is written by the defaults. */
+function usable(settings: Settings): Settings {
+  try {
+    return settings.offer && settings;
+  } catch {
+    return Settings.DEFAULT;
+  }
+}
+
+async function writeAnswer(thrown: unknown, state: RequestState, settings: Settings): Promise<void> {
+  const { res } = state;
+  const outcome = await mapped(thrown, state, settings);
+  const error = toHttpError(outcome);
+  if (!(outcome instanceof HttpResult) && !isExpected(outcome, error, state)) logError(outcome, state, settings);
+  const buffer = bufferOf(res);
+  if (res.writableEnded || buffer?.ended) return;
+  // The status has gone out. Only a broken connection can tell the client that the rest is missing.
+  resetIfUnframed(res);
+  if (res.headersSent || res.destroyed) return void res.destroy();
+  buffer?.reset();
+  contextOf(res).body.watch();
+  const answer = { ...state.answer(usable(settings)), type: undefined };
+  clearContentHeaders(answer);
+  res.statusMessage = '';
+  if (outcome instanceof HttpResult) {
+    res.statusCode = toHttpError(thrown).status;
+    return writeValue(answer, outcome);
+  }
+  await writeError(answer, error, {
+    errorType: usable(settings).model.responseType(ErrorResponse),
+    problemDetails: settings.options.problemDetails ?? false,
+    onFailure: (failure) => logError(failure, state, settings),
+  });
+}
+
+/** Answers with an error. It never rejects. */
+export async function answerError(thrown: unknown, state: RequestState, settings: Settings): Promise<void> {
+  try {
+    await writeAnswer(thrown, state, settings);
+  } catch (failure) {
+    // A hook's own answer could not be written, so this try does without hooks.
+    if (!(failure instanceof HttpError)) logError(failure, state, settings);
+    await writeAnswer(toHttpError(failure), state, Settings.DEFAULT).catch(() => state.res.destroy());
+  }
+}

@@ -1,0 +1,19 @@
+import type { Readable } from 'node:stream';
+import type { Response as ExpressResponse } from 'express';
+import type { HttpResult } from '../model/http-result';
+import type { ResponseOf } from '../model/response-of';
+import type { Context } from '../options/options';
+
+/** A response of type `R`, its items one by one if it is a list, or its bytes as a stream. */
+export type ResponseContent<R> = R | (R extends readonly (infer Item)[] ? AsyncIterable<Item> : never) | Readable;
+
+/** What a handler may return for a DTO that declares the response type `R`. `res` says that it has answered itself. */
+export type HandlerResult<R> = unknown extends R
+  ? unknown
+  : ResponseContent<R> | HttpResult<ResponseContent<R>> | Response | ExpressResponse;
+
+/** Answers one DTO. Its value is checked against the response type that the DTO declares, if it declares one. */
+export type Handler<T extends object> = (
+  dto: T,
+  context: Context,
+) => HandlerResult<ResponseOf<T>> | Promise<HandlerResult<ResponseOf<T>>>;

@@ -1,0 +1,75 @@
+import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
+import { returnsOf } from '../model/annotations';
+import { checkDto } from '../model/check-dto';
+import { bodyTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import type { Filter, RequestBinder } from '../options/options';
+import type { Settings } from '../options/settings';
+import { filtersOf } from '../options/use-filter';
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+
+function headerOf({ from }: Property): string[] {
+  if (from?.source === 'cookie') return ['Cookie'];
+  return from?.source === 'header' && HEADER_NAME.test(from.name) ? [from.name] : [];
+}
+
+/** All that is decided about one DTO under one set of options. A request only runs it. */
+export class Plan {
+  readonly shape: Shape;
+  /** What the body is read as. */
+  readonly bodyType: ValueType;
+  /** What `@Returns` declares. */
+  readonly responseType: ValueType | undefined;
+  /** The `exact` option of `@Returns`. */
+  readonly exact: boolean;
+  /** In the order in which they run before the handler. */
+  readonly filters: readonly Filter[];
+  /** The innermost first. */
+  readonly binders: readonly RequestBinder[];
+  /** Query keys, in lower case, that are not the DTO's. */
+  readonly ignoredQuery: ReadonlySet<string>;
+  /** The sources that may fill a property which is not pinned. */
+  readonly openSources: readonly OpenSource[];
+  /** Whether the query is looked at. */
+  readonly readsQuery: boolean;
+  /** Whether a value can come from a header or a cookie. */
+  readonly readsHeaders: boolean;
+  /** The headers that values come from, for `Vary`. */
+  readonly varies: readonly string[];
+  private checked = false;
+
+  constructor(
+    type: Class,
+    readonly settings: Settings,
+  ) {
+    const { model, options } = settings;
+    const returns = returnsOf(type);
+    this.shape = model.shapeOf(type, 'in');
+    this.bodyType = bodyTypeOf(this.shape);
+    this.responseType = returns && model.responseType(returns.type);
+    this.exact = returns?.exact ?? false;
+    this.filters = [...settings.all('filters'), ...filtersOf(type)];
+    this.binders = settings
+      .all('binders')
+      .filter((binder) => binder.type === type)
+      .reverse();
+    const ignored = [...settings.all('ignoreQuery'), ...(this.shape.find('format') ? [] : ['format'])];
+    this.ignoredQuery = new Set(ignored.map((key) => key.toLowerCase()));
+    const sources = this.shape.properties.map(({ from }) => from?.source);
+    // Nobody signed the query.
+    this.openSources = (options.sources ?? OPEN_SOURCES).filter((source) => source !== 'query' || !options.verify);
+    const rejectsUnknown = options.unknown === 'reject' && !options.verify;
+    this.readsQuery = [...sources, ...this.openSources].includes('query') || rejectsUnknown;
+    this.varies = this.shape.properties.flatMap(headerOf);
+    this.readsHeaders = sources.includes('header') || sources.includes('cookie');
+  }
+
+  /** Throws if the DTO cannot be bound. With `complete`, no more options are to come. */
+  check(complete: boolean): this {
+    if (this.checked || (this.shape.opaque && this.binders.length > 0)) return this;
+    checkDto(this.shape, complete);
+    this.settings.binder.prepare(this.shape);
+    this.checked = complete;
+    return this;
+  }
+}
