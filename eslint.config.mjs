@@ -4,19 +4,14 @@ import { importX } from 'eslint-plugin-import-x';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** What each folder of src/ may import. docs/architecture.md has the same table. */
-const core = ['errors', 'model', 'formats', 'binding', 'request', 'response'];
+/** The folders of src/, from the ground up. Each imports only those before it. docs/architecture.md has the same table. */
+const FOLDERS = ['errors', 'model', 'routing', 'binding', 'projection', 'formats', 'options', 'request', 'response'];
+FOLDERS.push('pipeline', 'express', 'services');
+const upTo = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder) + 1);
 const mayImport = {
-  errors: [],
-  model: ['errors'],
-  formats: ['errors', 'model'],
-  binding: ['errors', 'model'],
-  request: ['errors', 'model', 'formats'],
-  response: ['errors', 'model', 'formats'],
-  middleware: core,
-  services: [...core, 'middleware'],
-  plugins: ['errors', 'model', 'formats', 'index.ts', 'public.ts'],
-  client: ['errors', 'model', 'formats/jsv'],
+  ...Object.fromEntries(FOLDERS.map((folder) => [folder, upTo(folder)])),
+  plugins: [...upTo('formats'), 'index.ts', 'public.ts'],
+  client: [...upTo('routing'), 'projection', 'formats/jsv'],
 };
 const zones = Object.entries(mayImport).map(([folder, allowed]) => ({
   target: `./src/${folder}`,
@@ -24,7 +19,10 @@ const zones = Object.entries(mayImport).map(([folder, allowed]) => ({
   except: [folder, ...allowed].map((path) => `./${path}`),
 }));
 
-const forbid = (files, group) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] } });
+const forbid = (files, group, more) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns: [{ group, ...more }] }] },
+});
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', '**/node_modules'] },
@@ -54,6 +52,7 @@ export default defineConfig(
     },
   },
   forbid(['src/{formats,binding}/**'], ['express']),
-  forbid(['src/{errors,model,client}/**', 'src/formats/jsv/**'], ['express', 'node:*']),
+  forbid(['src/{options,request,response,pipeline}/**'], ['express'], { allowTypeImports: true }),
+  forbid(['src/{errors,model,routing,projection,client}/**', 'src/formats/jsv/**'], ['express', 'node:*']),
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
 );

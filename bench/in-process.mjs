@@ -10,7 +10,7 @@ const { fitFields } = fromProject('./dist/formats/form/fit');
 const { parsePairs } = fromProject('./dist/formats/form/pairs');
 const { jsonFormat } = fromProject('./dist/formats/json');
 const { xmlFormat } = fromProject('./dist/formats/xml/xml-format');
-const settings = fromProject('./dist/middleware/settings').Settings.DEFAULT;
+const settings = fromProject('./dist/options/settings').Settings.DEFAULT;
 
 const shape = settings.model.shapeOf(Order, 'in');
 const type = { kind: 'object', shape };

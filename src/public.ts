@@ -1,5 +1,4 @@
 // The library without its plugins. The plugins import it from here, so they can use nothing that users cannot.
-import './middleware/decorator-hint';
 
 export { HttpError } from './errors/http-error';
 export type { FieldError, HttpErrorOptions } from './errors/http-error';
@@ -44,7 +43,7 @@ export type { ResultOptions } from './model/http-result';
 export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './express/accessors';
 export { binding, captureBody, jsvQuery, negotiate } from './express/middleware';
 export { errorHandler } from './express/error-handler';
-export { bind, explain, handle } from './express/routes';
+export { bind, explain, handle, reply } from './express/routes';
 export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler-types';
 export type {
   Context,
@@ -56,7 +55,6 @@ export type {
   Rendered,
   RequestBinder,
 } from './options/options';
-export { reply } from './pipeline/result';
 export { UseFilter } from './options/use-filter';
 
 export type {

@@ -12,6 +12,17 @@ export interface Issue {
 /** What conversion gives for a value that it has reported. */
 export const FAILED = Symbol('failed');
 
+/** What conversion gives for a list or a record with a bad item. Its good items are still validated. */
+export class Partly {
+  constructor(readonly value: unknown) {}
+}
+
+/** Whether conversion has reported a value, or an item in it. Its property's own rules are then not run. */
+export const isMisfit = (converted: unknown): boolean => converted === FAILED || converted instanceof Partly;
+
+export const fittingPart = (converted: unknown): unknown =>
+  converted === FAILED ? undefined : converted instanceof Partly ? converted.value : converted;
+
 /** A place in the list of issues. It holds one, or is kept free for a check that has not finished. */
 interface Place {
   readonly issue?: Issue;
@@ -28,8 +39,6 @@ const UNBOUNDED = new ObjectBudget(Infinity);
 
 /** The binding of one DTO: the issues that it has found, and the async checks that it waits for. */
 export class Run {
-  /** Values that did not fit, in the property that is being converted. */
-  misfits = 0;
   /** By instance, the properties whose value did not fit. They meet no further rule. */
   failed: Map<object, Set<string>> | undefined;
   /** True inside a list that has broken its size rule. */
@@ -72,7 +81,6 @@ export class Run {
 
   /** Reports a value that does not fit. `problem` is the rest of a sentence that starts with the field's name. */
   refuse(parent: Path | undefined, key: Key, problem: string, code: FieldErrorCode = 'InvalidValue'): typeof FAILED {
-    this.misfits++;
     if (!this.full) this.add({ parent, key }, code, `${formatPath(stepsOf({ parent, key }))} ${problem}`);
     return FAILED;
   }

@@ -1,11 +1,9 @@
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
 import { requests } from '../binding/validate/request-of';
-import { contextOf } from '../middleware/context';
-import { stateOf } from '../pipeline/exchange';
 import { hasBody } from '../request/body-stream';
 import { bodyLimit } from '../request/decode-body';
-import { bufferOf } from './internals/response-buffer';
+import { exchangeOf, existingExchangeOf } from './internals/attach';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- this is how Express's types are extended
@@ -31,8 +29,7 @@ declare global {
  * app.post('/hook', bind(Event, { bufferedStream: true }), async (req, res) => res.send(await getRawBody(req)));
  */
 export async function getRawBody(req: Request): Promise<Buffer> {
-  const { settings, res } = stateOf(req);
-  const { body } = contextOf(res);
+  const { settings, body } = exchangeOf(req);
   if (body.taken && !body.keeps && hasBody(req)) {
     throw new Error("The request's body has been read already. Turn on the bufferedStream option to read it again.");
   }
@@ -60,7 +57,7 @@ export function getRawBodyStream(req: Request): Readable {
  * res.on('finish', () => log.debug(getResponseBody(res).toString()));
  */
 export function getResponseBody(res: Response): Buffer {
-  const buffer = bufferOf(res);
+  const buffer = existingExchangeOf(res.req)?.buffer;
   if (!buffer?.options)
     throw new Error("The response is not buffered. Set the bufferedStream option to true or 'response'.");
   const { body } = buffer;

@@ -3,7 +3,7 @@ import { layerOf, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import type { Settings } from '../options/settings';
 import { answerError } from '../pipeline/answer-error';
-import { stateOf } from '../pipeline/exchange';
+import { exchangeOf } from './internals/attach';
 
 /** The handler's own options count as set where it is mounted, so the route's win over them. */
 function settingsBelow(layer: Layer): (here: Settings, route: Settings) => Settings {
@@ -28,7 +28,7 @@ export function errorHandler(options?: Options): ErrorRequestHandler {
   const layer = layerOf(options, 'errorHandler()');
   const merge = layer.length > 0 ? settingsBelow(layer) : undefined;
   return function errorHandler(error: unknown, req, res, _next) {
-    const state = stateOf(req, res);
-    void answerError(error, state, merge?.(state.scope.settings, state.settings) ?? state.settings);
+    const exchange = exchangeOf(req, res);
+    void answerError(error, exchange, merge?.(exchange.scope.settings, exchange.settings) ?? exchange.settings);
   };
 }

@@ -1,42 +1,54 @@
 import type { NextFunction, RequestHandler } from 'express';
-import { takenByRawHandler } from '../middleware/raw-handlers';
-import { verifyForPlainRoute } from '../middleware/verify';
 import { layerOf, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import type { Settings } from '../options/settings';
-import { bufferRequest, bufferResponse, buffers } from '../pipeline/body-steps';
-import { stateOf, type RequestState } from '../pipeline/exchange';
+import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
+import { takenByRawHandler } from '../pipeline/steps';
 import { hasBody } from '../request/body-stream';
+import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { provideJsvQuery } from './internals/jsv-query';
-import { destinationOf, placeOf } from './internals/look-ahead';
+import { destinationOf, placeOf, plainDestinationOf } from './internals/look-ahead';
 import { stopsOf } from './internals/router-stack';
 import { pathOf, takeSuffix } from './internals/suffix';
 import { tag } from './internals/tags';
 
 /** The route further on may have other limits, or may want its body as a stream. Its word counts. */
-function settingsAhead(state: RequestState, middleware: object, settings: Settings): Settings {
-  const { req } = state;
+function settingsAhead(exchange: ExpressExchange, middleware: object, settings: Settings): Settings {
+  const { req } = exchange;
   const path = pathOf(req.url);
   const stops = stopsOf(req, path, path);
   const destination = destinationOf(stops, placeOf(stops, middleware), settings, req.method);
   return destination?.endpoint.planFor(destination.outer).settings ?? settings;
 }
 
-function capture(state: RequestState, middleware: object, next: NextFunction): void {
-  const { settings } = state;
-  bufferResponse(state, settings);
-  if (!buffers(state, settings, 'request')) return next();
-  const ahead = hasBody(state.req) ? settingsAhead(state, middleware, settings) : settings;
-  const reading = buffers(state, ahead, 'request') ? bufferRequest(state, ahead) : undefined;
+function capture(exchange: ExpressExchange, middleware: object, next: NextFunction): void {
+  const { settings } = exchange;
+  bufferResponse(exchange, settings);
+  if (!buffers(exchange, settings, 'request')) return next();
+  const ahead = hasBody(exchange.req) ? settingsAhead(exchange, middleware, settings) : settings;
+  const reading = buffers(exchange, ahead, 'request') ? bufferRequest(exchange, ahead) : undefined;
   if (reading) reading.then(() => next(), next);
   else next();
 }
 
+/**
+ * Verifies at a middleware that sets `verify`, if the request goes on to a handler that will not. `bind` and `handle`
+ * verify by themselves, when the route's variables and filters are there.
+ */
+function verifyForPlainRoute(exchange: ExpressExchange, middleware: object): Promise<void> | undefined {
+  const { req, settings } = exchange;
+  if (!hasBody(req) && ['GET', 'HEAD', 'OPTIONS'].includes(req.method)) return undefined;
+  const path = pathOf(req.url);
+  const ahead = plainDestinationOf(stopsOf(req, path, path), middleware, settings, req.method);
+  // Another function, further in, is run by the middleware that sets it.
+  return ahead && ahead.options.verify === settings.options.verify ? verifyBody(exchange, ahead) : undefined;
+}
+
 /** The `next` of a middleware. Where its options have `verify`, it sees to that first. */
-function verifying(layer: Layer): (state: RequestState, middleware: object, next: NextFunction) => NextFunction {
-  if (!layer.some((part) => part.verify)) return (_state, _middleware, next) => next;
-  return (state, middleware, next) => (error?: unknown) => {
-    const pending = error ? undefined : verifyForPlainRoute(state, middleware);
+function verifying(layer: Layer): (exchange: ExpressExchange, middleware: object, next: NextFunction) => NextFunction {
+  if (!layer.some((part) => part.verify)) return (_exchange, _middleware, next) => next;
+  return (exchange, middleware, next) => (error?: unknown) => {
+    const pending = error ? undefined : verifyForPlainRoute(exchange, middleware);
     if (pending) pending.then(() => next(), next);
     else next(error);
   };
@@ -46,12 +58,13 @@ function verifying(layer: Layer): (state: RequestState, middleware: object, next
 export function chainOf(layer: Layer): RequestHandler {
   const onward = verifying(layer);
   return tag({ layer }, function binding(req, res, next) {
-    const state = stateOf(req, res);
-    state.enter(layer, binding);
-    if (takenByRawHandler(state, state.settings, next)) return;
-    takeSuffix(state, binding);
-    provideJsvQuery(state);
-    capture(state, binding, onward(state, binding, next));
+    const exchange = exchangeOf(req, res);
+    exchange.scope.enter(layer, binding);
+    exchange.refine(layer);
+    if (takenByRawHandler(exchange, next)) return;
+    takeSuffix(exchange, binding);
+    provideJsvQuery(exchange);
+    capture(exchange, binding, onward(exchange, binding, next));
   });
 }
 
@@ -76,9 +89,10 @@ export function captureBody(options?: Options): RequestHandler {
   const layer = layerOf(options, 'captureBody()');
   const onward = verifying(layer);
   return tag({ layer }, function captureBody(req, res, next) {
-    const state = stateOf(req, res);
-    state.enter(layer, captureBody);
-    if (!takenByRawHandler(state, state.settings, next)) capture(state, captureBody, onward(state, captureBody, next));
+    const exchange = exchangeOf(req, res);
+    exchange.scope.enter(layer, captureBody);
+    exchange.refine(layer);
+    if (!takenByRawHandler(exchange, next)) capture(exchange, captureBody, onward(exchange, captureBody, next));
   });
 }
 
@@ -92,10 +106,11 @@ export function negotiate(options?: Options): RequestHandler {
   const layer = layerOf(options, 'negotiate()');
   const onward = verifying(layer);
   return tag({ layer }, function negotiate(req, res, next) {
-    const state = stateOf(req, res);
-    state.enter(layer, negotiate);
-    takeSuffix(state, negotiate);
-    onward(state, negotiate, next)();
+    const exchange = exchangeOf(req, res);
+    exchange.scope.enter(layer, negotiate);
+    exchange.refine(layer);
+    takeSuffix(exchange, negotiate);
+    onward(exchange, negotiate, next)();
   });
 }
 
@@ -109,9 +124,10 @@ export function jsvQuery(options?: Options): RequestHandler {
   const layer = layerOf(options, 'jsvQuery()');
   const onward = verifying(layer);
   return tag({ layer }, function jsvQuery(req, res, next) {
-    const state = stateOf(req, res);
-    state.enter(layer, jsvQuery);
-    provideJsvQuery(state);
-    onward(state, jsvQuery, next)();
+    const exchange = exchangeOf(req, res);
+    exchange.scope.enter(layer, jsvQuery);
+    exchange.refine(layer);
+    provideJsvQuery(exchange);
+    onward(exchange, jsvQuery, next)();
   });
 }

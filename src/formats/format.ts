@@ -4,6 +4,7 @@ import type { HttpError } from '../errors/http-error';
 import type { Limits } from '../model/limits';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
+import type { FormEntry } from './form/entries';
 
 /** What a reader knows of the request. */
 export interface ReadContext {
@@ -30,6 +31,8 @@ export interface ReadContext {
   locate(place: (path: readonly (string | number)[]) => string | undefined): void;
   /** What the format that this one replaces reads. It may be a promise. */
   fallback(): unknown;
+  /** @internal Keeps a form's parts for a second `bind`. */
+  keepForm(entries: readonly FormEntry[]): void;
 }
 
 /** What a writer knows of the response. */
@@ -58,6 +61,8 @@ export interface WriteContext {
   shapeOf(object: object): Shape | undefined;
   /** What the format that this one replaces writes. It is for `write`, not for `writeItems`. */
   fallback(): Written | Promise<Written>;
+  /** @internal The `Context` that hooks get. */
+  readonly hookContext: unknown;
 }
 
 /** Text, which is sent as UTF-8, or bytes, or a stream of either. */

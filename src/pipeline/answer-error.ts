@@ -1,6 +1,4 @@
 import { HttpError } from '../errors/http-error';
-import { bufferOf } from '../express/internals/response-buffer';
-import { contextOf } from '../middleware/context';
 import { HttpResult } from '../model/http-result';
 import { isThenable } from '../model/plain-data';
 import { Settings } from '../options/settings';
@@ -8,16 +6,16 @@ import { ErrorResponse, toHttpError } from '../response/error-body';
 import { resetIfUnframed } from '../response/send';
 import { clearContentHeaders, writeError } from '../response/write-error';
 import { writeValue } from '../response/write-value';
-import type { RequestState } from './exchange';
+import type { Exchange } from './exchange';
 
-export function logError(error: unknown, { res }: RequestState, { options }: Settings): void {
+export function logError(error: unknown, { context }: Exchange, { options }: Settings): void {
   if (!options.logError) return console.error(error);
   const fallBack = (failure: unknown): void => {
     console.error(failure);
     console.error(error);
   };
   try {
-    const result: unknown = options.logError(error, contextOf(res));
+    const result: unknown = options.logError(error, context);
     if (isThenable(result)) result.then(undefined, fallBack);
   } catch (failure) {
     fallBack(failure);
@@ -25,10 +23,10 @@ export function logError(error: unknown, { res }: RequestState, { options }: Set
 }
 
 /** Asks each `mapError`, the innermost first. What one of them throws takes the error's place. */
-async function mapped(error: unknown, { res }: RequestState, { parts }: Settings): Promise<unknown> {
+async function mapped(error: unknown, { context }: Exchange, { parts }: Settings): Promise<unknown> {
   try {
     for (const { mapError } of parts.toReversed()) {
-      const answer = await mapError?.(error, contextOf(res));
+      const answer = await mapError?.(error, context);
       if (answer) return answer;
     }
     return error;
@@ -38,7 +36,7 @@ async function mapped(error: unknown, { res }: RequestState, { parts }: Settings
 }
 
 /** What a handler throws because its client has gone is no fault of the server's. */
-function isExpected(thrown: unknown, { status }: HttpError, { res }: RequestState): boolean {
+function isExpected(thrown: unknown, { status }: HttpError, { res }: Exchange): boolean {
   const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
   const isAbort = name === 'AbortError' || code === 'ERR_STREAM_PREMATURE_CLOSE';
   return thrown instanceof HttpError || status < 500 || (res.destroyed && isAbort);
@@ -53,19 +51,19 @@ function usable(settings: Settings): Settings {
   }
 }
 
-async function writeAnswer(thrown: unknown, state: RequestState, settings: Settings): Promise<void> {
-  const { res } = state;
-  const outcome = await mapped(thrown, state, settings);
+async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settings): Promise<void> {
+  const { res } = exchange;
+  const outcome = await mapped(thrown, exchange, settings);
   const error = toHttpError(outcome);
-  if (!(outcome instanceof HttpResult) && !isExpected(outcome, error, state)) logError(outcome, state, settings);
-  const buffer = bufferOf(res);
+  if (!(outcome instanceof HttpResult) && !isExpected(outcome, error, exchange)) logError(outcome, exchange, settings);
+  const { buffer } = exchange;
   if (res.writableEnded || buffer?.ended) return;
   // The status has gone out. Only a broken connection can tell the client that the rest is missing.
   resetIfUnframed(res);
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
-  contextOf(res).body.watch();
-  const answer = { ...state.answer(usable(settings)), type: undefined };
+  exchange.body.watch();
+  const answer = { ...exchange.answer(usable(settings)), type: undefined };
   clearContentHeaders(answer);
   res.statusMessage = '';
   if (outcome instanceof HttpResult) {
@@ -75,17 +73,24 @@ async function writeAnswer(thrown: unknown, state: RequestState, settings: Setti
   await writeError(answer, error, {
     errorType: usable(settings).model.responseType(ErrorResponse),
     problemDetails: settings.options.problemDetails ?? false,
-    onFailure: (failure) => logError(failure, state, settings),
+    onFailure: (failure) => logError(failure, exchange, settings),
   });
 }
 
 /** Answers with an error. It never rejects. */
-export async function answerError(thrown: unknown, state: RequestState, settings: Settings): Promise<void> {
+export async function answerError(thrown: unknown, exchange: Exchange, settings: Settings): Promise<void> {
   try {
-    await writeAnswer(thrown, state, settings);
+    await writeAnswer(thrown, exchange, settings);
   } catch (failure) {
     // A hook's own answer could not be written, so this try does without hooks.
-    if (!(failure instanceof HttpError)) logError(failure, state, settings);
-    await writeAnswer(toHttpError(failure), state, Settings.DEFAULT).catch(() => state.res.destroy());
+    if (!(failure instanceof HttpError)) logError(failure, exchange, settings);
+    await writeAnswer(toHttpError(failure), exchange, Settings.DEFAULT).catch(() => exchange.res.destroy());
   }
+}
+
+/** What to pass to `next` for a thrown value: `undefined` or `'route'` would not count as an error there. */
+export function asError(thrown: unknown): unknown {
+  return typeof thrown === 'object' && thrown !== null
+    ? thrown
+    : new Error(`Not an error was thrown: ${String(thrown)}`);
 }

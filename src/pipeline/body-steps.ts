@@ -1,40 +1,80 @@
-import { bufferOf, ResponseBuffer, type BufferOptions } from '../express/internals/response-buffer';
-import { contextOf } from '../middleware/context';
+import type { Readable } from 'node:stream';
+import { HttpError, refusal } from '../errors/http-error';
+import type { ValueType } from '../model/shape';
 import type { Settings } from '../options/settings';
-import { hasBody } from '../request/body-stream';
-import { bodyLimit } from '../request/decode-body';
+import { bodyLimit, decodeBody, streamLimit, type Decoded } from '../request/decode-body';
 import { answerError, logError } from './answer-error';
-import type { RequestState } from './exchange';
+import type { BufferOptions, Exchange } from './exchange';
+import type { Plan } from './plan';
 
-export function buffers({ req }: RequestState, { options }: Settings, side: 'request' | 'response'): boolean {
+export function buffers({ req }: Exchange, { options }: Settings, side: 'request' | 'response'): boolean {
   const chosen = req.bufferedStream ?? options.bufferedStream;
   return chosen === true || chosen === side || (side === 'response' && options.beforeSend !== undefined);
 }
 
-function bufferOptions(state: RequestState, settings: Settings): BufferOptions {
+function bufferOptions(exchange: Exchange, settings: Settings): BufferOptions {
   const { beforeSend } = settings.options;
   const limit = settings.limits.response;
   const tooLarge = (): Error =>
     new Error(`beforeSend did not run: the response is over ${limit} bytes (limits.response)`);
   return {
     limit,
-    beforeSend: (body) => beforeSend?.(body, contextOf(state.res)),
-    onOverflow: () => beforeSend && logError(tooLarge(), state, settings),
-    onError: (error) => void answerError(error, state, settings),
+    beforeSend: (body) => beforeSend?.(body, exchange.context),
+    onOverflow: () => beforeSend && logError(tooLarge(), exchange, settings),
+    onError: (error) => void answerError(error, exchange, settings),
   };
 }
 
 /** Starts, changes or ends the buffering of the response, as the settings say. */
-export function bufferResponse(state: RequestState, settings: Settings): void {
-  const options = buffers(state, settings, 'response') ? bufferOptions(state, settings) : undefined;
-  const buffer = bufferOf(state.res);
-  if (buffer) buffer.options = options;
-  else if (options && !state.res.headersSent) new ResponseBuffer(state.res, options);
+export function bufferResponse(exchange: Exchange, settings: Settings): void {
+  const options = buffers(exchange, settings, 'response') ? bufferOptions(exchange, settings) : undefined;
+  if (exchange.buffer) exchange.buffer.options = options;
+  else if (options && !exchange.res.headersSent)
+    exchange.buffer = exchange.patches.bufferResponse(exchange.res, options);
 }
 
-/** Reads the request's body into memory. What an earlier parser has used up stays for binding to deal with. */
-export function bufferRequest({ req, res }: RequestState, settings: Settings): Promise<unknown> | undefined {
-  const { body } = contextOf(res);
-  const isGone = !body.loaded && hasBody(req) && (body.taken || body.drained) && !body.leftover;
-  return isGone ? undefined : body.bytes(bodyLimit(settings), true);
+/** Reads the request's body into memory, unless an earlier parser has used it up. */
+export function bufferRequest({ body }: Exchange, settings: Settings): Promise<unknown> | undefined {
+  return body.isGone ? undefined : body.bytes(bodyLimit(settings), true);
+}
+
+/** Has the `verify` option check the body's bytes, or throws a 401. A function that has passed them is not asked again. */
+export async function verifyBody(exchange: Exchange, settings: Settings): Promise<void> {
+  const { verify } = settings.options;
+  const { context, body } = exchange;
+  const bytes = await body.bytes(bodyLimit(settings), true);
+  if (exchange.verifiedBy === verify) return;
+  let cause: unknown;
+  try {
+    const verdict = await verify!(bytes, context);
+    if (verdict === undefined || verdict) return void (exchange.verifiedBy = verify);
+  } catch (error) {
+    if (error instanceof HttpError) throw error;
+    // A signature of the wrong length makes `timingSafeEqual` throw, and that is the client's doing.
+    cause = error;
+  }
+  throw refusal('VerificationFailed', "The request's body did not pass verification", { cause });
+}
+
+async function requestStream({ req, res, body }: Exchange, settings: Settings): Promise<Readable> {
+  const stream = await body.stream(streamLimit(settings));
+  const ownListeners = stream.listenerCount('error') + 1;
+  // A handler that uses `pipe` never hears of a limit or of bad gzip, and its client would wait for ever.
+  return stream.prependListener('error', (error) => {
+    if (stream.listenerCount('error') <= ownListeners && !res.headersSent && !res.destroyed) req.next!(error);
+  });
+}
+
+/** Reads the body as `type`, and puts it on `req.body`. */
+export async function readBody(exchange: Exchange, { settings }: Plan, type: ValueType): Promise<Decoded | undefined> {
+  const { body } = exchange;
+  if (type.kind === 'stream') return { value: await requestStream(exchange, settings), typed: true };
+  // A format that reads a stream cannot read it twice, so a second `bind` uses the first one's reading.
+  if (exchange.decoded && !body.loaded && body.taken && !body.form) return exchange.decoded;
+  const decoded = await decodeBody(body, type, settings);
+  if (!decoded) return undefined;
+  // The mark tells Express 4's parsers that the stream has been used.
+  if (!body.keeps) body.req._body = true;
+  exchange.req.body = decoded.value;
+  return (exchange.decoded = decoded);
 }

@@ -1,62 +1,157 @@
 import type { Request, Response } from 'express';
-import { useDictionaryMode } from '../express/internals/dictionary-mode';
-import { Scope } from '../express/internals/scope';
 import type { PlainObject } from '../model/plain-data';
+import type { UploadedFile } from '../model/uploaded-file';
 import type { Layer } from '../options/layer';
+import type { Context } from '../options/options';
 import type { Settings } from '../options/settings';
-import { hasBody } from '../request/body-stream';
+import { BodySource } from '../request/body-source';
+import { hasBody, isRead } from '../request/body-stream';
 import { contentTypeOf, type Decoded } from '../request/decode-body';
 import { queryValue } from '../request/query';
-import type { Answer } from '../response/format-writing';
+import { whenClosed } from '../request/read-bytes';
+import type { Answer, AnswerOwner } from '../response/format-writing';
+import { OpenStreams } from '../response/open-streams';
 import type { Plan } from './plan';
 
-const STATE = Symbol('express-dto-binder state');
+/** Knows which options hold where the request is now. They change as it enters and leaves routers. */
+export interface Scope {
+  readonly settings: Settings;
+}
 
-/** All that the library knows of one request. Nothing outlives it. */
-export class RequestState {
-  readonly scope: Scope;
-  /** The route that is binding the request. Its options hold from then on, also for an error handler further out. */
+export interface BufferOptions {
+  readonly limit: number;
+  /** Sees the whole body while headers can still be set. */
+  readonly beforeSend: (body: Buffer) => unknown;
+  /** Called when the limit has been passed, so that `beforeSend` will not run. */
+  readonly onOverflow: () => void;
+  /** Answers with the error that `beforeSend` threw. */
+  readonly onError: (error: unknown) => void;
+}
+
+/** Holds back all that is written to a response until it ends, or outgrows the limit. */
+export interface BufferedResponse {
+  /** `undefined` turns the buffer off. */
+  options: BufferOptions | undefined;
+  /** Whether anything has been written to it. */
+  readonly answered: boolean;
+  /** Whether its response is complete, although `beforeSend` or a compressor may still be at work on it. */
+  readonly ended: boolean;
+  /** What has been written, or `undefined` if it was too much to keep. */
+  readonly body: Buffer | undefined;
+  /** Forgets what has been written, so that an error can take its place. */
+  reset(): void;
+}
+
+/** The patches on `req` and `res` that a request may need. `express/internals/` has them. */
+export interface Patches {
+  bufferResponse(res: Response, options: BufferOptions): BufferedResponse;
+  watchForAnswer(res: Response, onChange: (isAnswering: boolean) => void): void;
+  lingerOnClose(req: Request, res: Response): void;
+}
+
+/** What users' code sees of an exchange. */
+class HookContext implements Context {
+  readonly req: Request;
+  readonly #exchange: Exchange;
+
+  constructor(exchange: Exchange) {
+    this.req = exchange.req;
+    this.#exchange = exchange;
+  }
+
+  get res(): Response {
+    return this.#exchange.lendResponse();
+  }
+
+  get files(): readonly UploadedFile[] {
+    return this.#exchange.body.files;
+  }
+
+  get signal(): AbortSignal {
+    return this.#exchange.signal;
+  }
+}
+
+/** All the state of one request and its response. What no step asks for is never made. */
+export class Exchange<S extends Scope = Scope> implements AnswerOwner {
+  readonly context: Context;
+  /** The route that binds the request. Its options hold from then on, also for an error handler further out. */
   plan: Plan | undefined;
   /** The path's suffix, once it has been taken off. */
   suffix: string | undefined;
-  /** The format that the way in stands for. */
+  /** The format fixed by the entry point, such as `/xml/reply/…`. */
   format: string | undefined;
-  /** Whether `jsvQuery` has run. */
+  /** Whether `binding()` or `jsvQuery()` has run. */
   hasJsvQuery = false;
   jsvQuery: PlainObject | undefined;
-  /** The last reading of the body. */
+  /** The body as it was last decoded. */
   decoded: Decoded | undefined;
   /** The raw handlers that have declined the request. */
   declined: Set<unknown> | undefined;
   /** The `verify` function that has passed the body. */
   verifiedBy: unknown;
+  buffer: BufferedResponse | undefined;
   private pinned: Settings | undefined;
+  /** `undefined` until users' code has asked for `res`. */
+  private isAnswering: boolean | undefined;
+  private source: BodySource | undefined;
+  private streams: OpenStreams | undefined;
+  private aborter: AbortController | undefined;
 
   constructor(
     readonly req: Request,
     readonly res: Response,
+    readonly scope: S,
+    readonly patches: Patches,
   ) {
-    this.scope = new Scope(req);
+    this.context = new HookContext(this);
   }
 
   get settings(): Settings {
     return this.pinned ?? this.scope.settings;
   }
 
-  /** Adds the options of a middleware that is running. */
-  enter(layer: Layer, middleware: object): void {
-    this.scope.enter(layer, middleware);
-    this.pinned &&= this.pinned.with(layer);
+  get body(): BodySource {
+    const { req, res, patches } = this;
+    return (this.source ??= new BodySource(req, res, () => patches.lingerOnClose(req, res)));
   }
 
-  pin(plan: Plan): void {
+  get signal(): AbortSignal {
+    if (this.aborter) return this.aborter.signal;
+    const aborter = (this.aborter = new AbortController());
+    const abortIfCut = (): void => void (this.res.writableFinished || aborter.abort());
+    if (this.res.destroyed) abortIfCut();
+    else whenClosed(this.res, abortIfCut);
+    return aborter.signal;
+  }
+
+  /** Whether something has answered through `res` itself, or has begun to. */
+  get isAnswered(): boolean {
+    const { res } = this;
+    const isPipedTo = res.listenerCount('unpipe') > 0;
+    return res.headersSent || res.writableEnded || isPipedTo || this.isAnswering === true || !!this.buffer?.answered;
+  }
+
+  /** Gives `res` to users' code, and from then on notices when that code starts to answer. */
+  lendResponse(): Response {
+    if (this.isAnswering === undefined) this.patches.watchForAnswer(this.res, (is) => (this.isAnswering = is));
+    this.isAnswering ??= false;
+    return this.res;
+  }
+
+  closeWithResponse(result: unknown): void {
+    (this.streams ??= new OpenStreams(this.res)).add(result);
+  }
+
+  /** Puts a route's options in force, or with no plan ends them. */
+  pin(plan: Plan | undefined): void {
     this.plan = plan;
-    this.pinned = plan.settings;
+    this.pinned = plan?.settings;
   }
 
-  /** Ends a route's options, when the request leaves it unanswered. */
-  unpin(): void {
-    this.plan = this.pinned = undefined;
+  /** Options that are set after binding override the route's. */
+  refine(layer: Layer): void {
+    this.pinned &&= this.pinned.with(layer);
   }
 
   /** What writing a response needs. */
@@ -65,19 +160,9 @@ export class RequestState {
     const asked = queryValue(req, 'format');
     const name = asked === undefined || plan?.shape.find('format') ? this.format : asked;
     // Caches do not tell one GET from another by its Content-Type.
-    const bodyType = (req.method === 'GET' || req.method === 'HEAD') && !hasBody(req) ? '' : contentTypeOf(req).type;
+    const bodyType = isRead(req) && !hasBody(req) ? '' : contentTypeOf(req).type;
     const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
-    return { res, wish, options: settings, type: plan?.responseType, exact: plan?.exact, dto: plan?.shape };
+    const { responseType: type, exact, shape: dto } = plan ?? {};
+    return { res, owner: this, wish, options: settings, type, exact, dto };
   }
-}
-
-type Carrier = { [STATE]?: RequestState };
-
-export const existingStateOf = (req: Request): RequestState | undefined => (req as Carrier)[STATE];
-
-export function stateOf(req: Request, res: Response = req.res!): RequestState {
-  const existing = existingStateOf(req);
-  if (existing) return existing;
-  useDictionaryMode(req, res);
-  return ((req as Carrier)[STATE] = new RequestState(req, res));
 }

@@ -12,6 +12,8 @@ export type HandlerResult<R> = unknown extends R
   ? unknown
   : ResponseContent<R> | HttpResult<ResponseContent<R>> | Response | ExpressResponse;
 
+export type AnyHandler = (dto: never, context: Context) => unknown;
+
 /** Answers one DTO. Its value is checked against the response type that the DTO declares, if it declares one. */
 export type Handler<T extends object> = (
   dto: T,

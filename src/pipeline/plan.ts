@@ -1,9 +1,10 @@
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { returnsOf } from '../model/annotations';
 import { checkDto } from '../model/check-dto';
-import { bodyTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
+import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
-import type { Settings } from '../options/settings';
+import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -39,9 +40,10 @@ export class Plan {
   private checked = false;
 
   constructor(
-    type: Class,
+    readonly endpoint: Endpoint,
     readonly settings: Settings,
   ) {
+    const { type } = endpoint;
     const { model, options } = settings;
     const returns = returnsOf(type);
     this.shape = model.shapeOf(type, 'in');
@@ -71,5 +73,31 @@ export class Plan {
     this.settings.binder.prepare(this.shape);
     this.checked = complete;
     return this;
+  }
+}
+
+/** A DTO and its route's options. It has one plan for each set of options that it is reached under. */
+export class Endpoint {
+  private readonly plans = new WeakMap<Settings, Plan>();
+
+  /** `outer` is what is known so far of the options around the route. */
+  constructor(
+    readonly type: DtoClass,
+    readonly layer: Layer,
+    caller: string,
+    outer = Settings.DEFAULT,
+  ) {
+    if (typeof type !== 'function' || !type.prototype) {
+      throw new TypeError(`${caller} needs a DTO class first. Is there a circular import?`);
+    }
+    this.planFor(outer).check(false);
+  }
+
+  /** `entry` has the options of the entry point, such as SOAP. They override all others. */
+  planFor(outer: Settings, entry = NO_OPTIONS): Plan {
+    const settings = outer.with(this.layer).with(entry);
+    let plan = this.plans.get(settings);
+    if (!plan) this.plans.set(settings, (plan = new Plan(this, settings)));
+    return plan;
   }
 }

@@ -1,99 +1,107 @@
+// The way of a request, in order. A route, an operation, a SOAP message and a batch's items all take these steps.
 import type { NextFunction } from 'express';
-import { contextOf } from '../middleware/context';
-import { endedByFilter } from '../middleware/filters';
-import { takenByRawHandler } from '../middleware/raw-handlers';
+import { HttpError } from '../errors/http-error';
+import { HttpResult } from '../model/http-result';
 import { isThenable } from '../model/plain-data';
-import type { DtoClass } from '../model/shape';
-import { NO_OPTIONS, type Layer } from '../options/layer';
-import type { Context } from '../options/options';
-import { Settings } from '../options/settings';
-import { assertAcceptable } from '../response/write-value';
-import { bufferResponse } from './body-steps';
-import { decodeBody, DtoBinding, prepareBody } from './dto-binding';
-import type { RequestState } from './exchange';
-import { Plan } from './plan';
-import { respond } from './result';
-
-export type AnyHandler = (dto: never, context: Context) => unknown;
+import { synchronous } from '../model/promises';
+import type { Filter } from '../options/options';
+import { assertAcceptable, writeValue } from '../response/write-value';
+import { asError } from './answer-error';
+import { bufferRequest, bufferResponse, buffers, readBody, verifyBody } from './body-steps';
+import { DtoBinding } from './dto-binding';
+import type { Exchange } from './exchange';
+import type { AnyHandler } from './handler-types';
+import { outcomeOf, type Outcome } from './outcome';
+import type { Plan } from './plan';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
-/** A DTO and its route's options: the steps that every way in takes. */
-export class Endpoint {
-  private readonly plans = new WeakMap<Settings, Plan>();
-
-  /** `outer` is what is known of the options further out. */
-  constructor(
-    readonly type: DtoClass,
-    readonly layer: Layer,
-    caller: string,
-    outer = Settings.DEFAULT,
-  ) {
-    if (typeof type !== 'function' || !type.prototype) {
-      throw new TypeError(`${caller} needs a DTO class first. Is there a circular import?`);
-    }
-    this.planFor(outer).check(false);
-  }
-
-  /** `entry` has the options of the way in, which are the innermost of all. */
-  planFor(outer: Settings, entry = NO_OPTIONS): Plan {
-    const settings = outer.with(this.layer).with(entry);
-    let plan = this.plans.get(settings);
-    if (!plan) this.plans.set(settings, (plan = new Plan(this.type, settings)));
-    return plan;
-  }
-
-  /** Puts the route's options in force. It gives nothing if a raw handler has taken the request. */
-  enter(state: RequestState, next: NextFunction, entry?: Layer): Plan | undefined {
-    const plan = this.planFor(state.scope.settings, entry);
-    state.pin(plan);
-    if (takenByRawHandler(state, plan.settings, next)) return undefined;
-    bufferResponse(state, plan.settings);
-    for (const name of plan.varies) if (!state.res.headersSent) state.res.vary(name);
-    return plan.check(true);
-  }
-}
-
-/** Runs what comes before the body is decoded. It gives false if a filter has ended the request. */
-export async function beforeBinding(state: RequestState, plan: Plan, replies: boolean): Promise<boolean> {
-  const { filters, shape } = plan;
-  if (
-    filters.length > 0 &&
-    (await endedByFilter(state, filters, (f, context) => f.beforeBind?.(context, shape.type)))
-  ) {
-    return false;
-  }
-  // An action whose answer cannot be given is not begun.
-  if (replies && !SAFE_METHODS.has(state.req.method)) assertAcceptable(state.answer());
-  const preparing = prepareBody(state, plan);
-  if (preparing) await preparing;
-  return true;
-}
-
-/** Sets `req.dto` and runs the filters on it. It gives false if one has ended the request. */
-export function accept(state: RequestState, { filters }: Plan, dto: object): boolean | Promise<boolean> {
-  state.req.dto = dto;
-  if (filters.length === 0) return true;
-  return endedByFilter(state, filters, (filter, context) => filter.afterValidate?.(dto, context)).then(
-    (ended) => !ended,
-  );
-}
-
 /** Binds the request and, with a handler, answers it. It gives true if the request goes on to the next middleware. */
-export async function serve(state: RequestState, plan: Plan, handler?: AnyHandler): Promise<boolean> {
-  const context = contextOf(state.res);
-  const release = context.body.hold();
+export async function serve(exchange: Exchange, plan: Plan, handler?: AnyHandler): Promise<boolean> {
+  const release = exchange.body.hold();
   try {
-    if (!(await beforeBinding(state, plan, handler !== undefined))) return false;
-    const dto = await new DtoBinding(state, plan, () => decodeBody(state, plan, plan.bodyType)).bind();
-    const accepted = accept(state, plan, dto);
+    if (!(await beforeBinding(exchange, plan, handler !== undefined))) return false;
+    const dto = await new DtoBinding(exchange, plan, () => readBody(exchange, plan, plan.bodyType)).bind();
+    const accepted = afterBinding(exchange, plan, dto);
     if (accepted !== true && !(await accepted)) return false;
     if (!handler) return true;
-    const result = handler(dto as never, context);
-    const writing = respond(state, isThenable(result) ? await result : result);
+    const result = handler(dto as never, exchange.context);
+    const writing = respond(exchange, isThenable(result) ? await result : result);
     if (writing) await writing;
     return false;
   } finally {
     release();
   }
+}
+
+/** Comes before {@link serve}: puts the route's options in force. It gives false if a raw handler has taken the request. */
+export function enterRoute(exchange: Exchange, plan: Plan, next: NextFunction): boolean {
+  exchange.pin(plan);
+  if (takenByRawHandler(exchange, next)) return false;
+  bufferResponse(exchange, plan.settings);
+  for (const name of plan.varies) if (!exchange.res.headersSent) exchange.res.vary(name);
+  plan.check(true);
+  return true;
+}
+
+/** Hands the request to the first raw handler that wants it. Each is asked once. */
+export function takenByRawHandler(exchange: Exchange, next: NextFunction): boolean {
+  for (const choose of exchange.settings.rawHandlers) {
+    if (exchange.declined?.has(choose)) continue;
+    (exchange.declined ??= new Set()).add(choose);
+    const handler = synchronous(choose(exchange.req), 'A function in rawHandlers');
+    if (!handler) continue;
+    const result: unknown = handler(exchange.req, exchange.res, next);
+    // Express 4 does not look at a handler's promise.
+    if (isThenable(result)) result.then(undefined, (error: unknown) => next(asError(error)));
+    return true;
+  }
+  return false;
+}
+
+/** Runs what comes before the body is decoded. It gives false if a filter has ended the request. */
+export async function beforeBinding(exchange: Exchange, plan: Plan, replies: boolean): Promise<boolean> {
+  const { filters, shape, settings } = plan;
+  const step = (filter: Filter): unknown => filter.beforeBind?.(exchange.context, shape.type);
+  if (filters.length > 0 && !(await passesFilters(exchange, filters, step))) return false;
+  // A 406 must come before the handler has changed anything.
+  if (replies && !SAFE_METHODS.has(exchange.req.method)) assertAcceptable(exchange.answer());
+  if (settings.options.verify) await verifyBody(exchange, settings);
+  else if (buffers(exchange, settings, 'request')) await bufferRequest(exchange, settings);
+  return true;
+}
+
+/** Sets `req.dto` and runs the filters on it. It gives false if one has ended the request. */
+export function afterBinding(exchange: Exchange, { filters }: Plan, dto: object): boolean | Promise<boolean> {
+  exchange.req.dto = dto;
+  return filters.length === 0 || passesFilters(exchange, filters, (one) => one.afterValidate?.(dto, exchange.context));
+}
+
+/** Filters a handler's value and writes it. */
+export function respond(exchange: Exchange, value: unknown): void | Promise<void> {
+  const outcome = outcomeOf(exchange, value);
+  return outcome instanceof Promise ? outcome.then(write) : write(outcome);
+}
+
+const write = (outcome: Outcome | undefined): void | Promise<void> =>
+  outcome && writeValue(outcome.answer, outcome.value);
+
+/** Runs one step of each filter in turn, until one ends the request. */
+async function passesFilters(
+  exchange: Exchange,
+  filters: readonly Filter[],
+  step: (filter: Filter) => unknown,
+): Promise<boolean> {
+  for (const filter of filters) {
+    const result = await step(filter);
+    // A guard that forgot its `throw` must not let the request through.
+    if (result instanceof HttpError) throw result;
+    if (exchange.isAnswered) return false;
+    if (!(result instanceof HttpResult)) continue;
+    exchange.closeWithResponse(result);
+    // It is not the handler's value, so `@Returns` does not describe it.
+    await writeValue({ ...exchange.answer(), type: undefined }, result);
+    return false;
+  }
+  return true;
 }

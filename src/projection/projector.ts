@@ -1,6 +1,14 @@
 import { canGenerate } from '../model/generate';
 import type { Model } from '../model/model';
-import { hasToJson, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
+import {
+  hasToJson,
+  isAsyncIterable,
+  isPlainObject,
+  recordOf,
+  setKey,
+  stringTagOf,
+  type PlainObject,
+} from '../model/plain-data';
 import { isContainer } from '../model/scalars/scalar-text';
 import { formatBytes } from '../model/scalars/scalars';
 import {
@@ -18,7 +26,6 @@ import {
   type ValueType,
   type Wrapper,
 } from '../model/shape';
-import { isUnwritable } from '../response/open-streams';
 import { ClassWriter, type Projection, type WriterOptions } from './class-writer';
 import { enter } from './cycles';
 import { jsonOf, type ShapeFinder } from './to-json';
@@ -40,6 +47,13 @@ interface Known {
 export const UNDECLARED: ValueType = { kind: 'any' };
 
 const PROPERTY_NAME = /^[a-z][a-zA-Z0-9]*$/;
+
+const UNWRITABLE = new Set(['Promise', 'Generator', 'Response', 'Blob', 'File']);
+
+/** True for what can be a whole result, but has no plain data to show inside another value. */
+function isUnwritable(value: object): boolean {
+  return isAsyncIterable(value) || UNWRITABLE.has(stringTagOf(value)!);
+}
 
 function scalarOf(value: unknown, projection: Projection): unknown {
   // As a JSON number, a bigint would lose digits in most clients.

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
+import type { FormEntry } from '../formats/form/entries';
 import type { UploadedFile } from '../model/uploaded-file';
 import {
   assertDeclaredSize,
@@ -15,7 +16,7 @@ import {
 import { FileStore } from './files';
 import { parsedBodyOf } from './parsed-body';
 import { peekBytes, readBytes, whenClosed } from './read-bytes';
-import { discardUnread, lingerOnClose } from './unread-body';
+import { discardUnread } from './unread-body';
 
 const EMPTY = Buffer.alloc(0);
 
@@ -26,12 +27,23 @@ function isAsSent({ headers }: IncomingMessage, bytes: Buffer): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b && bytes.length === Number(length ?? bytes.length);
 }
 
+/** Where a request's body is to be had. */
+export type BodyPlace =
+  /** None was sent; or it is unread, in memory, or was read by something that kept nothing. */
+  | { readonly at: 'nowhere' | 'wire' | 'buffer' | 'gone' }
+  /** Another parser has decoded it to text. */
+  | { readonly at: 'text'; readonly text: string }
+  /** Another parser has made a value of it. */
+  | { readonly at: 'parsed'; readonly value: unknown; readonly hasBytes: boolean };
+
 /** The one way to a request's bytes, for every format. */
-export class RequestBody {
+export class BodySource {
   /** Whether the bytes are there for anyone who asks, any number of times. */
   keeps = false;
   /** Whether this library has taken the bytes off the wire. */
   taken = false;
+  /** A form's parts. One with files can be read only once, so a second `bind` fits these to its own DTO. */
+  form: readonly FormEntry[] | undefined;
   private loading: Promise<Buffer> | undefined;
   private store: FileStore | undefined;
   private flowing: Readable | undefined;
@@ -43,6 +55,8 @@ export class RequestBody {
   constructor(
     readonly req: BodyRequest,
     private readonly res: ServerResponse,
+    /** Keeps the connection open for a client that is still sending. */
+    private readonly linger: () => void,
   ) {}
 
   get files(): readonly UploadedFile[] {
@@ -54,8 +68,27 @@ export class RequestBody {
     return this.loading !== undefined;
   }
 
+  /** Whether the bytes can no longer be had. */
+  get isGone(): boolean {
+    return !this.loaded && hasBody(this.req) && (this.taken || this.drained) && !this.leftover;
+  }
+
+  /** With `takesParsed` false, what another parser has made of the body does not count. */
+  locate(takesParsed: boolean): BodyPlace {
+    const { req, drained, loaded } = this;
+    const value = takesParsed ? this.parsed : undefined;
+    const hasBytes = loaded || ((drained || this.taken) && this.leftover !== undefined);
+    const text = drained && !loaded ? this.leftoverText : undefined;
+    // A serverless host may hand over a body with no Content-Length.
+    const isLeft = drained && req.headers['content-type'] !== undefined;
+    if (!hasBody(req) && !(isLeft && (value !== undefined || text || this.leftover))) return { at: 'nowhere' };
+    if (value !== undefined) return { at: 'parsed', value, hasBytes };
+    if (text !== undefined) return { at: 'text', text };
+    return { at: hasBytes ? 'buffer' : drained || this.taken ? 'gone' : 'wire' };
+  }
+
   /** Whether something else has read the stream. */
-  get drained(): boolean {
+  private get drained(): boolean {
     const { req } = this;
     return (
       !this.taken &&
@@ -67,13 +100,13 @@ export class RequestBody {
    * What another parser made of the body. It counts even if the bytes are here too, since middleware may have changed
    * it. It is looked up once, because binding replaces `req.body`.
    */
-  get parsed(): unknown {
+  private get parsed(): unknown {
     const isUsed = this.drained || (this.keeps && this.req.readableEnded);
     return (this.left ??= { value: isUsed ? parsedBodyOf(this.req) : undefined }).value;
   }
 
   /** The bytes that whoever drained the stream has left behind. Text counts if it is as long as what was sent. */
-  get leftover(): Buffer | undefined {
+  private get leftover(): Buffer | undefined {
     const { rawBody, body, headers } = this.req;
     const left = [rawBody, body].find((candidate) => candidate instanceof Uint8Array);
     if (left) return Buffer.from(left.buffer, left.byteOffset, left.length);
@@ -83,7 +116,7 @@ export class RequestBody {
   }
 
   /** The text that whoever drained the stream has left in place of bytes. It is decoded already. */
-  get leftoverText(): string | undefined {
+  private get leftoverText(): string | undefined {
     const left = [this.req.rawBody, this.req.body];
     return left.some((item) => item instanceof Uint8Array) ? undefined : left.find((item) => typeof item === 'string');
   }
@@ -129,7 +162,7 @@ export class RequestBody {
   watch(): void {
     if (this.watching) return;
     this.watching = true;
-    lingerOnClose(this.req, this.res);
+    this.linger();
     whenClosed(this.res, () => {
       this.closed = true;
       this.cleanUp();

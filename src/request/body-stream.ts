@@ -26,11 +26,14 @@ export const bodyTooLarge = ({ bytes, option }: SizeLimit): HttpError => tooLarg
 export const requestAborted = (cause?: unknown): HttpError =>
   refusal('RequestAborted', 'The request ended before its body did', { cause });
 
-export function hasBody({ headers, httpVersionMajor, method }: IncomingMessage): boolean {
+export const isRead = ({ method }: IncomingMessage): boolean => method === 'GET' || method === 'HEAD';
+
+export function hasBody(req: IncomingMessage): boolean {
+  const { headers } = req;
   const length = headers['content-length'];
   if (length !== undefined) return length !== '0';
   // HTTP/2 marks a body by its frames alone.
-  return headers['transfer-encoding'] !== undefined || (httpVersionMajor > 1 && method !== 'GET' && method !== 'HEAD');
+  return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && !isRead(req));
 }
 
 /** Refuses a body by its Content-Length, before any of it is read. */

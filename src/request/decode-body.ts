@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { parse as parseContentType } from 'content-type';
 import { HttpError, refusal } from '../errors/http-error';
 import { decodeText } from '../formats/charset';
-import { fitEntries, formEntries } from '../formats/form/entries';
+import { fitEntries, type FormEntry } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext } from '../formats/format';
 import { mayConvert, restoreDigits } from '../formats/json-digits';
@@ -12,8 +12,8 @@ import { clip, isThenable } from '../model/plain-data';
 import { synchronous } from '../model/promises';
 import type { ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
-import type { RequestBody } from './body-source';
-import { hasBody, type BodyRequest, type SizeLimit } from './body-stream';
+import type { BodyPlace, BodySource } from './body-source';
+import { isRead, type BodyRequest, type SizeLimit } from './body-stream';
 import type { FileInfo } from './files';
 import { entriesOfParsed } from './parsed-body';
 import { readBytes } from './read-bytes';
@@ -79,7 +79,7 @@ class Reading implements ReadContext {
     readonly mediaType: string,
     readonly parameters: Readonly<Record<string, string>>,
     private readonly readers: readonly Format[],
-    private readonly body: RequestBody,
+    private readonly body: BodySource,
     private readonly options: BodyOptions,
   ) {
     this.limits = options.limits;
@@ -93,6 +93,10 @@ class Reading implements ReadContext {
 
   saveFile(file: FileInfo, content: AsyncIterable<Uint8Array>): Promise<UploadedFile> {
     return this.body.fileStore(this.options.tempDirectory).save(file, content, this.limits);
+  }
+
+  keepForm(entries: readonly FormEntry[]): void {
+    this.body.form = entries;
   }
 
   locate(place: Locate): void {
@@ -141,12 +145,13 @@ function formLimit(options: FieldOptions): SizeLimit {
   return { ...streamLimit(options), bytes: stream + files * fileSize };
 }
 
+const isForm = ({ names }: FormatStack): boolean => names.includes('multipart') || names.includes('form');
+
 const declaredSize = ({ headers }: BodyRequest): number =>
   headers['content-encoding'] === undefined ? Number(headers['content-length'] ?? Infinity) : Infinity;
 
 /** Another parser has rounded JSON's numbers. Their digits can still be had if the bytes were kept. */
-async function withDigits(value: unknown, body: RequestBody, type: ValueType, options: BodyOptions): Promise<unknown> {
-  if (!mayConvert(type) || !(body.loaded || body.leftover)) return value;
+async function withDigits(value: unknown, body: BodySource, type: ValueType, options: BodyOptions): Promise<unknown> {
   try {
     return restoreDigits(value, decodeText(await body.bytes(bodyLimit(options))), type);
   } catch {
@@ -155,71 +160,88 @@ async function withDigits(value: unknown, body: RequestBody, type: ValueType, op
   }
 }
 
-/** Fits what another parser has made. A form goes by the rules for its keys, and anything else is taken as it is. */
-function fitParsed(body: RequestBody, type: ValueType, options: BodyOptions, isForm: boolean): unknown {
-  const { req, parsed } = body;
+/** Takes what another parser has made. A form goes by the rules for its keys, and anything else stays as it is. */
+async function adopt(
+  { value, hasBytes }: BodyPlace & { at: 'parsed' },
+  body: BodySource,
+  type: ValueType,
+  options: BodyOptions,
+  stack?: FormatStack,
+): Promise<unknown> {
   const { limits, tempDirectory } = options;
-  if (!isForm) return (assertDepth(parsed, limits.depth), parsed);
-  const entries = entriesOfParsed(req, parsed, limits, () => body.fileStore(tempDirectory));
-  formEntries.set(req, entries);
-  return fitEntries(entries, type, options);
+  if (stack && isForm(stack)) {
+    body.form = entriesOfParsed(body.req, value, limits, () => body.fileStore(tempDirectory));
+    return fitEntries(body.form, type, options);
+  }
+  assertDepth(value, limits.depth);
+  return hasBytes && stack?.names.includes('json') && mayConvert(type) ? withDigits(value, body, type, options) : value;
 }
 
-/** Reads and decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
-export async function readBody(body: RequestBody, type: ValueType, options: BodyOptions): Promise<Decoded | undefined> {
+/** A body of a type that no format reads. */
+async function decodeUnknown(
+  place: BodyPlace,
+  body: BodySource,
+  type: ValueType,
+  options: BodyOptions,
+): Promise<Decoded | undefined> {
   const { req } = body;
-  const { drained } = body;
+  const { type: mediaType } = contentTypeOf(req);
+  // The app has set up a parser for this type, such as `express.json({ type: 'text/plain' })`.
+  if (place.at === 'parsed' && !options.options.consumes) {
+    return { value: await adopt(place, body, type, options), typed: true, size: declaredSize(req) };
+  }
+  // A chunked request can turn out to have no body, and then its type does not matter.
+  const mayBeEmpty = !mediaType && req.headers['content-length'] === undefined && ['wire', 'buffer'].includes(place.at);
+  if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
+  throw unsupported(mediaType, type, options.consumes);
+}
+
+/** Decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
+export async function decodeBody(
+  body: BodySource,
+  type: ValueType,
+  options: BodyOptions,
+): Promise<Decoded | undefined> {
+  const { req } = body;
+  const { verify, consumes } = options.options;
   // What was verified is the bytes, so nothing else may be bound.
-  const isParsed = !options.options.verify && body.parsed !== undefined;
-  const text = drained && !body.loaded ? body.leftoverText : undefined;
-  const isLabelled = req.headers['content-type'] !== undefined;
-  const isSent = hasBody(req) || (drained && isLabelled && Boolean(isParsed || text || body.leftover));
-  if (!isSent && (!isLabelled || req.method === 'GET' || req.method === 'HEAD')) return undefined;
+  let place = body.locate(!verify);
+  if (place.at === 'nowhere' && (req.headers['content-type'] === undefined || isRead(req))) return undefined;
 
   const { type: mediaType, parameters } = contentTypeOf(req);
   const stack = stackFor(mediaType, options.consumes);
   const readers = stack?.readersFor(type) ?? [];
   const [format] = readers;
   // Any page can make a browser post an empty form, which must not run a route that takes no forms.
-  if (!stack && mediaType && options.options.consumes) throw unsupported(mediaType, type, options.consumes);
-  if (!isSent && !format?.readsEmpty) return undefined;
-  if (!stack || !format) {
-    // The app has set up a parser for this type, such as `express.json({ type: 'text/plain' })`.
-    if (isParsed && !options.options.consumes) {
-      return { value: fitParsed(body, type, options, false), typed: true, size: declaredSize(req) };
-    }
-    // A chunked request can turn out to have no body, and then its type does not matter.
-    const mayBeEmpty = !drained && !mediaType && req.headers['content-length'] === undefined;
-    if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
-    throw unsupported(mediaType, type, options.consumes);
-  }
-  if (options.options.verify && isSent) {
+  if (!stack && mediaType && consumes) throw unsupported(mediaType, type, options.consumes);
+  if (place.at === 'nowhere' && !format?.readsEmpty) return undefined;
+  if (!stack || !format) return decodeUnknown(place, body, type, options);
+  if (verify && place.at !== 'nowhere') {
     const takesJson = stackFor('application/json', options.consumes) !== undefined;
     assertSignedLabel(await body.bytes(bodyLimit(options)), { stack, parameters, type, takesJson });
   }
+
   const typed = readers.find((reader) => reader.typed !== undefined)?.typed ?? false;
-  const isMultipart = stack.names.includes('multipart');
-  const isForm = isMultipart || stack.names.includes('form');
-  const entries = isForm ? formEntries.get(req) : undefined;
-  if (entries) return { value: fitEntries(entries, type, options), typed };
+  if (body.form && isForm(stack)) return { value: fitEntries(body.form, type, options), typed };
   // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
-  if (isParsed && (isForm || typed || !(body.loaded || body.leftover))) {
-    const fitted = fitParsed(body, type, options, isForm);
-    const value = stack.names.includes('json') ? await withDigits(fitted, body, type, options) : fitted;
-    return { value, typed, size: declaredSize(req) };
+  if (place.at === 'parsed' && place.hasBytes && !typed && !isForm(stack)) place = body.locate(false);
+  if (place.at === 'parsed') {
+    return { value: await adopt(place, body, type, options, stack), typed, size: declaredSize(req) };
   }
 
   const streams = !format.read && !format.readBytes;
-  const input =
-    text ??
-    (await (streams ? body.stream((isMultipart ? formLimit : streamLimit)(options)) : body.bytes(bodyLimit(options))));
+  const isMultipart = stack.names.includes('multipart');
+  let input: string | Buffer | Readable;
+  if (place.at === 'text') input = place.text;
+  else if (streams) input = await body.stream((isMultipart ? formLimit : streamLimit)(options));
+  else input = await body.bytes(bodyLimit(options));
   if (!(input instanceof Readable) && input.length === 0 && !format.readsEmpty) return undefined;
   const reading = new Reading(type, mediaType, parameters, readers, body, options);
   try {
     const result = reading.read(input);
     const value: unknown = isThenable(result) ? await result : result;
     if (!format.checksDepth) assertDepth(value, options.limits.depth);
-    const isUnbounded = text !== undefined || (streams && !isMultipart);
+    const isUnbounded = place.at === 'text' || (streams && !isMultipart);
     return { value, typed, locate: reading.place, size: isUnbounded ? declaredSize(req) : undefined };
   } catch (error) {
     throw blame(error, format);

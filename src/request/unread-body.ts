@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 
 /** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
 const DRAIN_MS = 5000;
@@ -12,19 +12,4 @@ export function discardUnread(req: IncomingMessage): void {
   if (req.complete) return;
   const timer = setTimeout(() => req.destroy(), DRAIN_MS).unref();
   req.once('close', () => clearTimeout(timer));
-}
-
-/**
- * Under `Connection: close`, Node closes the socket right after the answer. A client that is still sending then gets a
- * reset, and loses that answer. So only our half is closed until the body has ended.
- */
-export function lingerOnClose(req: IncomingMessage, res: ServerResponse): void {
-  const { socket } = req;
-  if (req.complete || res.shouldKeepAlive !== false) return;
-  socket.destroySoon = () => {
-    const close = (): void => void socket.end(() => socket.destroy());
-    if (req.complete) return close();
-    socket.end();
-    req.once('end', close);
-  };
 }

@@ -5,9 +5,10 @@ import type { Choice, Offer, Wish } from '../formats/offer';
 import type { Limits } from '../model/limits';
 import { synchronous } from '../model/promises';
 import type { Class, Shape, ValueType } from '../model/shape';
+import type { Context } from '../options/options';
 import type { Projection } from '../projection/class-writer';
 import { UNDECLARED, type Projector } from '../projection/projector';
-import { closeWithResponse } from './open-streams';
+import { isRead } from '../request/body-stream';
 
 /** The options that writing needs. */
 export interface WriteOptions {
@@ -17,9 +18,17 @@ export interface WriteOptions {
   readonly limits: Readonly<Limits>;
 }
 
+/** The request that a response belongs to. */
+export interface AnswerOwner {
+  readonly context: Context;
+  /** Closes any stream in a result when the response ends, sent or not. */
+  closeWithResponse(result: unknown): void;
+}
+
 /** A response that is still to be written. */
 export interface Answer {
   readonly res: Response;
+  readonly owner: AnswerOwner;
   readonly wish: Wish;
   readonly options: WriteOptions;
   /** What `@Returns` declares. */
@@ -73,6 +82,10 @@ export class Writing implements WriteContext {
 
   get request(): Response['req'] {
     return this.response.req;
+  }
+
+  get hookContext(): Context {
+    return this.answer.owner.context;
   }
 
   get operation(): string | undefined {
@@ -147,7 +160,7 @@ export class Writing implements WriteContext {
     // Projecting goes on after the first, so that every one of them is closed.
     const onUnwritable = (value: object): void => {
       this.hasUnwritable = true;
-      closeWithResponse(value, this.response);
+      this.answer.owner.closeWithResponse(value);
     };
     this.projection = {
       shapes: format.rich ? new Shapes() : undefined,
@@ -171,7 +184,7 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
 }
 
 export function varyOnAccept({ res, wish }: Answer): void {
-  if (wish.bodyType && (res.req.method === 'GET' || res.req.method === 'HEAD')) res.vary('Content-Type');
+  if (wish.bodyType && isRead(res.req)) res.vary('Content-Type');
   if (res.hasHeader('Vary')) res.vary('Accept');
   else res.setHeader('Vary', 'Accept');
 }

@@ -2,50 +2,39 @@ import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import { contentOf } from '../model/http-result';
-import { isAsyncIterable, stringTagOf } from '../model/plain-data';
 import { ignoreRejection, isPromise } from '../model/promises';
+import { whenClosed } from '../request/read-bytes';
 import { isFetchResponse } from './relay';
 
 const ignore = (): void => undefined;
 
-const UNWRITABLE = new Set(['Promise', 'Generator', 'Response', 'Blob', 'File']);
-
-/** True for what can be a whole result, but has no plain data to show inside another value. */
-export function isUnwritable(value: object): boolean {
-  return isAsyncIterable(value) || UNWRITABLE.has(stringTagOf(value)!);
-}
-
-/** A batch has many results, and Node warns of many listeners. */
-const closers = new WeakMap<ServerResponse, (() => void)[]>();
-
-function closersOf(res: ServerResponse): (() => void)[] {
-  const known = closers.get(res);
-  if (known) return known;
-  const list: (() => void)[] = [];
-  closers.set(res, list);
-  res.once('close', () => list.forEach((close) => close()));
-  return list;
-}
-
 /**
- * Ties a stream in a result to the response. One that is never sent, because a filter replaced it or something failed,
- * would keep its file or its connection open, and an error in it would have no listener and end the process.
+ * Closes the streams in results when the response ends. One that is never sent, because a filter replaced it or something
+ * failed, would keep its file or its connection open, and an error in it would have no listener and end the process.
  */
-export function closeWithResponse(result: unknown, res: ServerResponse): void {
-  const content = contentOf(result);
-  const stream = isFetchResponse(content) ? content.body : content;
-  if (isPromise(content)) return ignoreRejection(content.then((value) => closeWithResponse(value, res)));
-  let close: () => void;
-  if (stream instanceof Readable) {
-    stream.on('error', ignore);
-    // One that is flowing has a reader, who closes it.
-    close = () => void (stream.readableFlowing || stream.destroy());
-  } else if (stream instanceof ReadableStream) {
-    // One that has a reader refuses this.
-    close = () => void stream.cancel().catch(ignore);
-  } else {
-    return;
+export class OpenStreams {
+  /** They share one listener, since a batch has many results and Node warns of many listeners. */
+  private readonly closers: (() => void)[] = [];
+
+  constructor(private readonly res: ServerResponse) {}
+
+  add(result: unknown): void {
+    const content = contentOf(result);
+    const stream = isFetchResponse(content) ? content.body : content;
+    if (isPromise(content)) {
+      ignoreRejection(content.then((value) => this.add(value)));
+    } else if (stream instanceof Readable) {
+      stream.on('error', ignore);
+      // One that is flowing has a reader, who closes it.
+      this.atEnd(() => void (stream.readableFlowing || stream.destroy()));
+    } else if (stream instanceof ReadableStream) {
+      // One that has a reader refuses this.
+      this.atEnd(() => void stream.cancel().catch(ignore));
+    }
   }
-  if (res.destroyed) close();
-  else closersOf(res).push(close);
+
+  private atEnd(close: () => void): void {
+    if (this.res.destroyed) close();
+    else if (this.closers.push(close) === 1) whenClosed(this.res, () => this.closers.forEach((each) => each()));
+  }
 }

@@ -1,12 +1,13 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
-import { contextOf } from '../middleware/context';
 import { isObject, isPlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
-import { decodeBody, DtoBinding } from '../pipeline/dto-binding';
-import type { RequestState } from '../pipeline/exchange';
+import { readBody } from '../pipeline/body-steps';
+import { DtoBinding } from '../pipeline/dto-binding';
+import type { Exchange } from '../pipeline/exchange';
+import type { AnyHandler } from '../pipeline/handler-types';
+import { outcomeOf, type Outcome } from '../pipeline/outcome';
 import type { Plan } from '../pipeline/plan';
-import { outcomeOf, type Outcome } from '../pipeline/result';
-import { accept, beforeBinding, type AnyHandler } from '../pipeline/steps';
+import { afterBinding, beforeBinding } from '../pipeline/steps';
 import type { Answer } from '../response/format-writing';
 import { unpack } from '../response/unpack';
 import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';
@@ -16,11 +17,11 @@ const COMPLETED = 'X-AutoBatch-Completed';
 const listOf = (item: ValueType): ValueType => ({ kind: 'list', item, container: 'array' });
 
 /** Binds every request of the batch. If any is bad, one error lists the bad fields of all. */
-async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
+async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
   const { bodyType, settings, shape } = plan;
   if (bodyType.kind === 'stream')
     throw refusal('MalformedBody', `${shape.name} takes a raw body, so it has no batches`);
-  const decoded = await decodeBody(state, plan, listOf(bodyType));
+  const decoded = await readBody(exchange, plan, listOf(bodyType));
   const items = decoded?.value;
   if (!decoded || !Array.isArray(items)) throw refusal('MalformedBody', `A batch must be a list of ${shape.name}`);
   const { batch, errors: limit } = settings.limits;
@@ -36,7 +37,7 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
       throw refusal('MalformedBody', `Item ${index} of the batch must be an object with the fields of ${shape.name}`);
     const read = (): Promise<typeof decoded> => Promise.resolve({ value, typed: decoded.typed });
     try {
-      dtos.push(await new DtoBinding(state, plan, read, { index, budget, errors: limit - errors.length }).bind());
+      dtos.push(await new DtoBinding(exchange, plan, read, { index, budget, errors: limit - errors.length }).bind());
     } catch (error) {
       if (!(error instanceof HttpError) || error.code !== 'ValidationFailed') throw error;
       message ??= error.message;
@@ -48,8 +49,8 @@ async function bindAll(state: RequestState, plan: Plan): Promise<object[]> {
 }
 
 /** How the list of all results is written. If a filter has wrapped any, each has its own type and the list has none. */
-function answerFor(state: RequestState, { responseType }: Plan, outcomes: readonly Outcome[]): Answer {
-  const answer = state.answer();
+function answerFor(exchange: Exchange, { responseType }: Plan, outcomes: readonly Outcome[]): Answer {
+  const answer = exchange.answer();
   if (!outcomes.some(({ answer }) => answer.enclosed)) return { ...answer, type: responseType && listOf(responseType) };
   const typed = outcomes.flatMap(({ answer: { enclosed, type }, value }): [unknown, ValueType][] =>
     type && isObject(value) ? [[value, type]] : [...(enclosed ?? [])],
@@ -57,14 +58,14 @@ function answerFor(state: RequestState, { responseType }: Plan, outcomes: readon
   return { ...answer, type: undefined, enclosed: new Map(typed) };
 }
 
-async function runAll(state: RequestState, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
-  const { req, res } = state;
+async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
+  const { req, res } = exchange;
   const outcomes: Outcome[] = [];
   res.setHeader(COMPLETED, 0);
   for (const dto of dtos) {
     if (res.destroyed) return;
     req.dto = dto;
-    const outcome = await outcomeOf(state, await handler(dto as never, contextOf(res)));
+    const outcome = await outcomeOf(exchange, await handler(dto as never, exchange.context));
     if (!outcome) return;
     const { answer } = outcome;
     const unpacked = await unpack(outcome.value, answer.options.projector);
@@ -76,19 +77,19 @@ async function runAll(state: RequestState, plan: Plan, handler: AnyHandler, dtos
   // A handler may have set a status that allows no body.
   res.statusCode = 200;
   await writeValue(
-    answerFor(state, plan, outcomes),
+    answerFor(exchange, plan, outcomes),
     outcomes.map(({ value }) => value),
   );
 }
 
 /** Validates and filters all the requests of a batch, then runs them in order until one fails. */
-export async function serveBatch(state: RequestState, plan: Plan, handler: AnyHandler): Promise<void> {
-  const release = contextOf(state.res).body.hold();
+export async function serveBatch(exchange: Exchange, plan: Plan, handler: AnyHandler): Promise<void> {
+  const release = exchange.body.hold();
   try {
-    if (!(await beforeBinding(state, plan, true))) return;
-    const dtos = await bindAll(state, plan);
-    for (const dto of dtos) if (!(await accept(state, plan, dto))) return;
-    await runAll(state, plan, handler, dtos);
+    if (!(await beforeBinding(exchange, plan, true))) return;
+    const dtos = await bindAll(exchange, plan);
+    for (const dto of dtos) if (!(await afterBinding(exchange, plan, dto))) return;
+    await runAll(exchange, plan, handler, dtos);
   } finally {
     release();
   }

@@ -1,8 +1,8 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
+import { exchangeOf } from '../express/internals/attach';
 import { keepsEnding, offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../express/internals/suffix';
 import { tag } from '../express/internals/tags';
-import { stateOf } from '../pipeline/exchange';
 import type { RouteMatch } from '../routing/route-table';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
@@ -82,7 +82,7 @@ export class Dispatcher {
   resolve(req: Request): { matches: readonly Match[]; split?: Split } {
     if (hasSwallowedSlash(req)) return { matches: [] };
     const whole = this.matchesOf(req, req.path);
-    const split = stateOf(req).suffix === undefined ? splitSuffix(req.url) : undefined;
+    const split = exchangeOf(req).suffix === undefined ? splitSuffix(req.url) : undefined;
     if (!split) return { matches: whole };
     const matches = this.matchesOf(req, split.stripped);
     return this.isSuffix(req, split, whole, matches) ? { matches, split } : { matches: whole };
@@ -101,7 +101,7 @@ export class Dispatcher {
     if (!route || route.template.at(-1)?.kind === 'wildcard') return false;
     const spelled = whole.filter((match) => !stripped.some((other) => other.route === match.route));
     if (taker ? forVerb(spelled, req.method) : spelled.length > 0) return false;
-    const plan = route.operation.endpoint.planFor(stateOf(req).scope.settings);
+    const plan = route.operation.endpoint.planFor(exchangeOf(req).scope.settings);
     if (keepsEnding(plan) && whole.some((match) => match.route === route)) return false;
     return offersSuffix(plan, split.suffix) && !skipsGuard(req, this.middleware, split);
   }
@@ -110,9 +110,9 @@ export class Dispatcher {
     const { matches, split } = this.resolve(req);
     if (matches.length === 0) return next();
     if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(matches)).end();
-    const state = stateOf(req, res);
+    const exchange = exchangeOf(req, res);
     const { url } = req;
-    if (split) [state.suffix, req.url] = [split.suffix, split.url];
+    if (split) [exchange.suffix, req.url] = [split.suffix, split.url];
     const match = forVerb(matches, req.method);
     if (!match) {
       const Allow = allowOf(matches);
@@ -120,7 +120,7 @@ export class Dispatcher {
     }
     req.params = paramsOf(match, req.params);
     match.route.operation.serve(req, res, (error?: unknown) => {
-      if (split && isPass(error)) [state.suffix, req.url] = [undefined, url];
+      if (split && isPass(error)) [exchange.suffix, req.url] = [undefined, url];
       next(error);
     });
   }

@@ -1,14 +1,16 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import { exchangeOf } from '../express/internals/attach';
 import { offersSuffix, splitSuffix, type Split } from '../express/internals/suffix';
-import { asError } from '../middleware/raw-handlers';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
 import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import type { Settings } from '../options/settings';
-import { stateOf } from '../pipeline/exchange';
-import { Endpoint, serve, type AnyHandler } from '../pipeline/steps';
+import { asError } from '../pipeline/answer-error';
+import type { AnyHandler } from '../pipeline/handler-types';
+import { Endpoint } from '../pipeline/plan';
+import { enterRoute, serve } from '../pipeline/steps';
 import { serveBatch } from './batch';
 import { descriptionOf } from './description';
 import type { Entry, Operation, OperationDescription, OperationDocs, OperationOptions } from './plugin';
@@ -94,34 +96,34 @@ export class ServiceOperation implements Operation {
   }
 
   describe(req?: Request): OperationDescription {
-    return descriptionOf(this.endpoint.planFor(req ? stateOf(req).scope.settings : this.router.settings));
+    return descriptionOf(this.endpoint.planFor(req ? exchangeOf(req).scope.settings : this.router.settings));
   }
 
   serve(req: Request, res: Response, next: NextFunction, entry: Entry = {}): void {
-    const state = stateOf(req, res);
+    const exchange = exchangeOf(req, res);
     const layer = layerOfEntry(entry);
-    const expected = this.endpoint.planFor(state.scope.settings, layer);
+    const expected = this.endpoint.planFor(exchange.scope.settings, layer);
     const { url } = req;
-    const { suffix, format } = state;
+    const { suffix, format } = exchange;
     if (entry.suffixed) {
       const split = splitSuffix(url);
       if (!split || !offersSuffix(expected, split.suffix) || this.router.skipsGuard(req, split)) return next();
-      [state.suffix, req.url] = [split.suffix, split.url];
+      [exchange.suffix, req.url] = [split.suffix, split.url];
     }
-    state.format = entry.format;
+    exchange.format = entry.format;
     // What `use` throws is answered under the operation's options too.
-    state.pin(expected);
+    exchange.pin(expected);
     const leave = (error?: unknown): void => {
       if (isPass(error)) {
-        [req.url, state.suffix, state.format] = [url, suffix, format];
-        state.unpin();
+        [req.url, exchange.suffix, exchange.format] = [url, suffix, format];
+        exchange.pin(undefined);
       }
       next(error);
     };
     runAll(this.use, req, res, leave, () => {
-      const plan = this.endpoint.enter(state, leave, layer);
-      const serving = plan && (entry.batch ? serveBatch : serve)(state, plan, this.handler);
-      serving?.catch((error: unknown) => next(asError(error)));
+      const plan = this.endpoint.planFor(exchange.scope.settings, layer);
+      if (!enterRoute(exchange, plan, leave)) return;
+      (entry.batch ? serveBatch : serve)(exchange, plan, this.handler).catch((error: unknown) => next(asError(error)));
     });
   }
 }

@@ -70,8 +70,6 @@ export class ObjectBuilder {
           found.set(property, { value, typed });
       } else if (this.options.rejectsUnknown) {
         run.refuse(path, key, 'is not a known field', 'UnknownField');
-        // The object itself still fits its place.
-        run.misfits--;
       }
     }
     return found;

@@ -14,7 +14,7 @@ import {
 } from '../../model/shape';
 import type { ReceivedFile } from '../../model/uploaded-file';
 import type { Key, Path } from '../path';
-import { FAILED, type Run } from '../run';
+import { FAILED, fittingPart, isMisfit, Partly, type Run } from '../run';
 import { convertScalar, expectation } from './convert-scalar';
 
 /** Makes an instance of one class from an object with wire names. */
@@ -45,7 +45,7 @@ export class PropertyConverter {
     this.ownMessage = text && /\$(value|target|constraint)/.test(text) ? undefined : text;
   }
 
-  /** Gives the converted value, or `FAILED`. A list or a record keeps its good items when others fail. */
+  /** Gives the converted value, `FAILED`, or a {@link Partly}. */
   convert(type: ValueType, value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
     if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
     if (value === null) return null;
@@ -58,7 +58,7 @@ export class PropertyConverter {
       case 'list':
         if (Array.isArray(value)) return this.list(type, value, typed, { parent, key }, run);
         if (type.orRecord && isPlainObject(value) && this.isRecordOf(type.item, value)) {
-          return this.record(type.item, value, typed, { parent, key }, run);
+          return this.record(type, value, typed, { parent, key }, run);
         }
         // Text formats cannot always tell one item from a list of one.
         if (!typed) return this.list(type, [value], typed, { parent, key }, run);
@@ -70,10 +70,8 @@ export class PropertyConverter {
         if (isPlainObject(value)) return this.union(type, value, typed, { parent, key }, run);
         break;
       case 'map':
-        if (!isPlainObject(value)) break;
-        return type.container === 'map'
-          ? new Map(Object.entries(this.record(type.item, value, typed, { parent, key }, run)))
-          : this.record(type.item, value, typed, { parent, key }, run);
+        if (isPlainObject(value)) return this.record(type, value, typed, { parent, key }, run);
+        break;
       default:
         return this.scalar(type, value, typed, parent, key, run);
     }
@@ -86,7 +84,8 @@ export class PropertyConverter {
     if (!explicitType || value instanceof Unreadable) return this.freeForm(value, parent, key, run);
     if (Array.isArray(value)) {
       run.budget.spend();
-      return value.map((item, index) => this.convertLoosely(item, typed, { parent, key }, index, run));
+      const items = value.map((item, index) => this.convertLoosely(item, typed, { parent, key }, index, run));
+      return items.some(isMisfit) ? FAILED : items;
     }
     if (isPlainObject(value) && (type.kind === 'map' || isStructured(explicitType))) {
       return this.convert(type.kind === 'map' ? type : explicitType, value, typed, parent, key, run);
@@ -104,9 +103,13 @@ export class PropertyConverter {
     if (!Array.isArray(value) && !isPlainObject(value)) return value;
     run.budget.spend(Array.isArray(value) ? 1 : weightOfRecord(value));
     const path = { parent, key };
-    if (Array.isArray(value)) value.forEach((item, index) => isObject(item) && this.freeForm(item, path, index, run));
-    else for (const name in value) if (isObject(value[name])) this.freeForm(value[name], path, name, run);
-    return value;
+    let fits = true;
+    const visit = (item: unknown, step: Key): void => {
+      if (isObject(item) && isMisfit(this.freeForm(item, path, step, run))) fits = false;
+    };
+    if (Array.isArray(value)) value.forEach(visit);
+    else for (const name in value) visit(value[name], name);
+    return fits ? value : new Partly(value);
   }
 
   private isRecordOf(item: ValueType, object: PlainObject): boolean {
@@ -133,7 +136,6 @@ export class PropertyConverter {
   private misfit(type: ValueType, error: unknown, parent: Path | undefined, key: Key, run: Run): typeof FAILED {
     const own = error instanceof HttpError ? error : undefined;
     if (!own && !this.ownMessage) return run.refuse(parent, key, `must be ${expectation(type)}`);
-    run.misfits++;
     run.add({ parent, key }, own?.code ?? 'InvalidValue', own?.message ?? this.ownMessage!);
     return FAILED;
   }
@@ -145,35 +147,46 @@ export class PropertyConverter {
   }
 
   private item(type: ValueType, value: unknown, typed: boolean, parent: Path, key: Key, run: Run): unknown {
-    if (value !== null && value !== undefined) {
-      const converted = this.convert(type, value, typed, parent, key, run);
-      return converted === FAILED ? undefined : converted;
-    }
+    if (value !== null && value !== undefined) return this.convert(type, value, typed, parent, key, run);
     const { kind } = leafOf(type);
     if (this.property.nullableItems || (kind !== 'object' && kind !== 'union' && kind !== 'file')) return null;
-    run.refuse(parent, key, `must be ${expectation(type)}`);
-    return undefined;
+    return run.refuse(parent, key, `must be ${expectation(type)}`);
   }
 
   private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
     run.budget.spend(1 + (HELD_AS_OBJECTS.has(type.item.kind) ? values.length / 2 : 0));
     const items: unknown[] = [];
+    let fits = true;
     const builder = type.item.kind === 'object' && typed ? this.builderOf(type.item.shape) : undefined;
     for (let key = 0; key < values.length && !run.full; key++) {
       const value = values[key];
-      if (builder && isPlainObject(value)) items.push(builder.build(value, true, { parent: path, key }, run));
-      else
-        items.push(this.item(type.orNested && Array.isArray(value) ? type : type.item, value, typed, path, key, run));
+      if (builder && isPlainObject(value)) {
+        items.push(builder.build(value, true, { parent: path, key }, run));
+        continue;
+      }
+      const item = this.item(type.orNested && Array.isArray(value) ? type : type.item, value, typed, path, key, run);
+      fits &&= !isMisfit(item);
+      items.push(fittingPart(item));
     }
-    return type.container === 'set' ? new Set(items) : items;
+    const list = type.container === 'set' ? new Set(items) : items;
+    return fits ? list : new Partly(list);
   }
 
-  private record(item: ValueType, values: PlainObject, typed: boolean, path: Path, run: Run): PlainObject {
-    if (item.kind === 'any' && typed) return this.freeForm(values, path.parent, path.key, run) as PlainObject;
-    run.budget.spend(weightOfRecord(values));
-    const record: PlainObject = {};
-    for (const key of Object.keys(values)) setKey(record, key, this.item(item, values[key], typed, path, key, run));
-    return record;
+  private record(type: TypeOfKind<'list' | 'map'>, values: PlainObject, typed: boolean, path: Path, run: Run): unknown {
+    let [record, fits] = [values, true];
+    if (type.item.kind === 'any' && typed) {
+      fits = !isMisfit(this.freeForm(values, path.parent, path.key, run));
+    } else {
+      run.budget.spend(weightOfRecord(values));
+      record = {};
+      for (const key of Object.keys(values)) {
+        const item = this.item(type.item, values[key], typed, path, key, run);
+        fits &&= !isMisfit(item);
+        setKey(record, key, fittingPart(item));
+      }
+    }
+    const container = type.container === 'map' ? new Map(Object.entries(record)) : record;
+    return fits ? container : new Partly(container);
   }
 
   private union(type: TypeOfKind<'union'>, input: PlainObject, typed: boolean, path: Path, run: Run): unknown {

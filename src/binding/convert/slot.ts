@@ -4,13 +4,8 @@ import type { PlainObject } from '../../model/plain-data';
 import { isPromise, synchronous } from '../../model/promises';
 import type { Property, ValueType } from '../../model/shape';
 import type { Path } from '../path';
-import { FAILED, type Run } from '../run';
+import { FAILED, fittingPart, isMisfit, type Run } from '../run';
 import type { PropertyConverter } from './property-converter';
-
-/** A list or a record with a bad item. Its good items are still validated, but the property's own rules are not. */
-export class Partly {
-  constructor(readonly value: unknown) {}
-}
 
 const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
 
@@ -42,17 +37,12 @@ export class Slot {
     if (countsAsAbsent(property, sent, typed)) sent = undefined;
     if (sent === undefined && !this.fillsAbsent) return undefined;
 
-    const before = run.misfits;
     const value = property.transformed
       ? this.transform(sent, typed, object, path, run)
       : sent === undefined
         ? undefined
         : this.converter.convert(property.typeFor?.(object) ?? property.type, sent, typed, path, property.name, run);
-    if (run.misfits !== before) {
-      // The object around this one did not fail with it.
-      run.misfits = before;
-      return value === FAILED ? FAILED : new Partly(value);
-    }
+    if (isMisfit(value)) return value;
     const { wrapper } = property;
     if (!wrapper || (property.transformed && value instanceof wrapper.type)) return value;
     return synchronous(value === undefined || value === null ? wrapper.empty() : wrapper.wrap(value), 'A wrapper');
@@ -61,23 +51,21 @@ export class Slot {
   /** Puts what {@link resolve} gave on the instance. */
   store(instance: object, value: unknown, path: Path | undefined, run: Run): void {
     const { key, name } = this.property;
-    if (value === FAILED || value instanceof Partly) run.markFailed(instance, key);
+    if (isMisfit(value)) run.markFailed(instance, key);
     if (value === FAILED || value === undefined) return;
     try {
-      (instance as PlainObject)[key] = value instanceof Partly ? value.value : value;
+      (instance as PlainObject)[key] = fittingPart(value);
     } catch (error) {
       // A setter is a transform by another name.
       this.refuse(error, path, name, run);
-      run.misfits--;
       run.markFailed(instance, key);
     }
   }
 
   private transform(sent: unknown, typed: boolean, obj: PlainObject, path: Path | undefined, run: Run): unknown {
     const { transforms, key, name } = this.property;
-    const before = run.misfits;
     let value = sent === undefined ? undefined : this.converter.convertLoosely(sent, typed, path, name, run);
-    if (run.misfits !== before) return FAILED;
+    if (isMisfit(value)) return FAILED;
     const { options } = this;
     try {
       for (const transform of transforms) {
@@ -102,7 +90,6 @@ export class Slot {
   private refuse(error: unknown, parent: Path | undefined, key: string, run: Run): typeof FAILED {
     if (!(error instanceof HttpError))
       return run.refuse(parent, key, 'has a value that cannot be read', 'TransformFailed');
-    run.misfits++;
     run.add({ parent, key }, error.code, error.message);
     return FAILED;
   }

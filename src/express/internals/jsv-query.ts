@@ -4,8 +4,8 @@ import { fitFields } from '../../formats/form/fit';
 import type { PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
 import { ANY } from '../../model/shape';
-import { existingStateOf, stateOf, type RequestState } from '../../pipeline/exchange';
 import { queryPairs } from '../../request/query';
+import { exchangeOf, existingExchangeOf, type ExpressExchange } from './attach';
 
 const equipped = new WeakSet<object>();
 
@@ -15,18 +15,18 @@ function assertReadable(value: unknown): void {
 }
 
 function decode(req: Request): PlainObject | undefined {
-  const state = existingStateOf(req);
-  if (!state?.hasJsvQuery || state.jsvQuery) return state?.jsvQuery;
-  const { limits, blank } = state.settings;
+  const exchange = existingExchangeOf(req);
+  if (!exchange?.hasJsvQuery || exchange.jsvQuery) return exchange?.jsvQuery;
+  const { limits, blank } = exchange.settings;
   const tree = fitFields(queryPairs(req, limits.fields), ANY, { limits, blank, guess: true });
   assertReadable(tree);
-  return (state.jsvQuery = tree);
+  return (exchange.jsvQuery = tree);
 }
 
 /** Gives the request its `jsvQuery`. The getter is on the app's prototype of requests, so a request pays nothing for it. */
-export function provideJsvQuery(state: RequestState): void {
-  state.hasJsvQuery = true;
-  const prototype = Object.getPrototypeOf(state.req) as object;
+export function provideJsvQuery(exchange: ExpressExchange): void {
+  exchange.hasJsvQuery = true;
+  const prototype = Object.getPrototypeOf(exchange.req) as object;
   if (equipped.has(prototype)) return;
   equipped.add(prototype);
   Object.defineProperty(prototype, 'jsvQuery', {
@@ -35,7 +35,7 @@ export function provideJsvQuery(state: RequestState): void {
       return decode(this);
     },
     set(this: Request, value: PlainObject) {
-      stateOf(this).jsvQuery = value;
+      exchangeOf(this).jsvQuery = value;
     },
   });
 }

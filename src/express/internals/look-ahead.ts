@@ -1,5 +1,5 @@
 import type { Settings } from '../../options/settings';
-import type { Endpoint } from '../../pipeline/steps';
+import type { Endpoint } from '../../pipeline/plan';
 import type { Stop } from './router-stack';
 import { tagOf } from './tags';
 

@@ -1,22 +1,9 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { isThenable } from '../../model/plain-data';
-
-export interface BufferOptions {
-  readonly limit: number;
-  /** Sees the whole body while headers can still be set. */
-  readonly beforeSend: (body: Buffer) => unknown;
-  /** Hears that the limit has been passed, so that `beforeSend` will not run. */
-  readonly onOverflow: () => void;
-  /** Answers with the error that `beforeSend` threw. */
-  readonly onError: (error: unknown) => void;
-}
+import type { BufferedResponse, BufferOptions } from '../../pipeline/exchange';
 
 type Method = (...args: unknown[]) => unknown;
 type Methods = Record<'write' | 'end' | 'writeHead' | 'flushHeaders', Method>;
-
-const buffers = new WeakMap<ServerResponse, ResponseBuffer>();
-
-export const bufferOf = (res: ServerResponse): ResponseBuffer | undefined => buffers.get(res);
 
 const callbackIn = (args: readonly unknown[]): (() => void) | undefined =>
   args.find((arg) => typeof arg === 'function') as (() => void) | undefined;
@@ -38,8 +25,7 @@ function intercept(res: ServerResponse, name: keyof Methods, take: Method): Meth
   return (...args) => behind.apply(res, args);
 }
 
-/** Holds back all that is written to a response until it ends, or outgrows the limit. */
-export class ResponseBuffer {
+export class ResponseBuffer implements BufferedResponse {
   /** `'open'` takes writes, `'ended'` waits for `beforeSend`, and the last two pass everything on. */
   private phase: 'open' | 'ended' | 'sent' | 'overflowed' = 'open';
   private touched = false;
@@ -50,12 +36,10 @@ export class ResponseBuffer {
   private status = 0;
   private readonly original: Methods;
 
-  /** Setting `options` later changes them, and `undefined` turns the buffer off. */
   constructor(
     private readonly res: ServerResponse,
     public options: BufferOptions | undefined,
   ) {
-    buffers.set(res, this);
     this.original = {
       write: this.hold('write', (...args) => this.write(args)),
       end: this.hold('end', (...args) => this.end(args)),
@@ -64,22 +48,18 @@ export class ResponseBuffer {
     };
   }
 
-  /** Whether anything has been written to it. */
   get answered(): boolean {
     return this.touched;
   }
 
-  /** Whether its answer is complete, although `beforeSend` or a compressor may still be at work on it. */
   get ended(): boolean {
     return this.phase === 'ended' || this.phase === 'sent';
   }
 
-  /** What has been written, or `undefined` if it was too much to keep. */
   get body(): Buffer | undefined {
     return this.phase === 'overflowed' ? undefined : Buffer.concat(this.chunks);
   }
 
-  /** Forgets what has been written, so that an error can take its place. */
   reset(): void {
     if (!this.touched) return;
     this.phase = 'open';

@@ -10,7 +10,7 @@ interface Frame {
 }
 
 /** Knows which options hold where a request now is. A router's end with that router, and a route's with that route. */
-export class Scope {
+export class Trail {
   private outermost = Settings.DEFAULT;
   /** The routers that the request is in, from the first one that has options. */
   private frames: Frame[] | undefined;

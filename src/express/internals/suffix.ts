@@ -1,8 +1,8 @@
 import type { Request, RequestHandler } from 'express';
 import { classOfType } from '../../formats/registry';
 import { couldBeSuffix } from '../../options/layer';
-import { existingStateOf, type RequestState } from '../../pipeline/exchange';
 import type { Plan } from '../../pipeline/plan';
+import { existingExchangeOf, type ExpressExchange } from './attach';
 import { destinationOf, placeOf } from './look-ahead';
 import { stopsOf, type Stop } from './router-stack';
 
@@ -61,7 +61,7 @@ export function skipsGuard(req: Request, middleware: object, { whole, stripped }
 /** Lets `express.static` look for the file that was asked for, although the suffix is off. */
 function withSuffix(serve: RequestHandler): RequestHandler {
   return function serveStatic(req, res, next) {
-    const suffix = existingStateOf(req)?.suffix;
+    const suffix = existingExchangeOf(req)?.suffix;
     const { url } = req;
     if (suffix !== undefined) req.url = `${url.slice(0, pathEnd(url))}.${suffix}${url.slice(pathEnd(url))}`;
     return serve(req, res, (error?: unknown) => {
@@ -81,13 +81,13 @@ function belongsToPath(ahead: readonly Stop[], between: readonly Stop[], target:
 }
 
 /** Takes a format's suffix off `req.url`, if the path without it leads to a route that binds and offers that format. */
-export function takeSuffix(state: RequestState, middleware: object): void {
-  const { req } = state;
-  const split = state.suffix === undefined ? splitSuffix(req.url) : undefined;
+export function takeSuffix(exchange: ExpressExchange, middleware: object): void {
+  const { req } = exchange;
+  const split = exchange.suffix === undefined ? splitSuffix(req.url) : undefined;
   if (!split) return;
   const stops = stopsOf(req, split.whole, split.stripped);
   const here = placeOf(stops, middleware);
-  const destination = destinationOf(stops, here, state.scope.settings);
+  const destination = destinationOf(stops, here, exchange.scope.settings);
   if (!destination) return;
   const plan = destination.endpoint.planFor(destination.outer);
   const target = stops[destination.index]!;
@@ -102,6 +102,6 @@ export function takeSuffix(state: RequestState, middleware: object): void {
     for (const key of Object.keys(req.params)) req.params[key] = target.params[1]![key] as string;
   }
   for (const stop of between) stop.wrapIfStatic(withSuffix);
-  state.suffix = split.suffix;
+  exchange.suffix = split.suffix;
   req.url = split.url;
 }

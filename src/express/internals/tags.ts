@@ -1,6 +1,6 @@
 import type { RequestHandler } from 'express';
 import type { Layer } from '../../options/layer';
-import type { Endpoint } from '../../pipeline/steps';
+import type { Endpoint } from '../../pipeline/plan';
 
 /** What one of the library's middleware functions stands for, to whoever looks ahead in the router's stack. */
 export interface Tag {

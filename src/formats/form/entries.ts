@@ -13,9 +13,6 @@ export type FormEntry = { readonly name: string } & (
   { readonly value: unknown } | { readonly json: string } | { readonly file: UploadedFile }
 );
 
-/** By request. A form with files can be read only once, so a second `bind` fits these to its own DTO. */
-export const formEntries = new WeakMap<object, readonly FormEntry[]>();
-
 export interface Target {
   readonly type: ValueType;
   readonly property?: Property;

@@ -4,7 +4,7 @@ import { parse as parseContentType } from 'content-type';
 import { tooLarge, tooManyFields } from '../../model/limits';
 import { leafOf } from '../../model/shape';
 import type { Format, ReadContext } from '../format';
-import { fitEntries, formEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
+import { fitEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
 import { headerText } from './header-text';
 import { partsOf, type Part } from './parts';
 
@@ -37,7 +37,7 @@ class FormReader {
       this.parts++;
       await this.readPart(part);
     }
-    formEntries.set(this.context.request, this.entries);
+    this.context.keepForm(this.entries);
     return fitEntries(this.entries, this.context.type, this.context);
   }
 

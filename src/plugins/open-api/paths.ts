@@ -1,5 +1,5 @@
-import { parseTemplate, variablesOf, type TemplateSegment } from '../../routing/route-template';
 import type { Operation, RouteDefinition } from '../../public';
+import { parseTemplate, variablesOf, type TemplateSegment } from '../../routing/route-template';
 
 /** One variable of a path. */
 export interface PathVariable {

@@ -1,7 +1,7 @@
 import { builtInValidator } from '../../model/metadata/built-in-rules';
+import type { Rule } from '../../model/metadata/rules';
 import { isPlainObject, type PlainObject } from '../../model/plain-data';
 import { synchronous } from '../../model/promises';
-import type { Rule } from '../../model/metadata/rules';
 import { unwrap, type Property } from '../../model/shape';
 import type { Options } from '../../public';
 

@@ -1,6 +1,6 @@
-import { propertyOfVariable } from '../../routing/route-variables';
 import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
+import { propertyOfVariable } from '../../routing/route-variables';
 import { contentOf, type Content } from './content';
 import { BINARY } from './json-schema';
 import type { Stop } from './paths';

@@ -1,7 +1,7 @@
 import type { ExpansionGauge } from '../../formats/expansion';
-import { isContainer, scalarText } from '../../model/scalars/scalar-text';
-import { shortIsoDate } from '../../model/scalars/dates';
 import { getKey, type PlainObject } from '../../model/plain-data';
+import { shortIsoDate } from '../../model/scalars/dates';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf } from '../../model/shape';
 import type { Shape, ValueType } from '../../public';
 import { ContractElement } from './contract-element';

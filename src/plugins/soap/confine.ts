@@ -1,6 +1,6 @@
-import { parseDate } from '../../model/scalars/dates';
 import { isPlainObject, replaceValues } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
+import { parseDate } from '../../model/scalars/dates';
 import { parseNumber } from '../../model/scalars/scalars';
 import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
 import { fitsInLong, XS } from './schema-type';

@@ -1,8 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import { STATUS_CODES } from 'node:http';
-import { scalarText } from '../../model/scalars/scalar-text';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../model/limits';
+import { scalarText } from '../../model/scalars/scalar-text';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
 import type { SoapOperation } from './contract';
 import { faultOf, writeEnvelope } from './fault';

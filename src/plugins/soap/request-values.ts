@@ -1,14 +1,14 @@
 import type { Request } from 'express';
-import { refusal, type FieldError } from '../../errors/http-error';
 import type { FieldErrorCode } from '../../errors/codes';
-import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { refusal, type FieldError } from '../../errors/http-error';
 import type { XmlElement } from '../../formats/xml/element';
 import { fitElement } from '../../formats/xml/fit';
 import { clip, getKey, isPlainObject, recordOf, setKey } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { stringifyJsv, type Property } from '../../public';
 import { parseTemplate, variablesOf } from '../../routing/route-template';
 import { lookUp, propertyOfVariable, routeNamesOf, takesRouteValue } from '../../routing/route-variables';
-import { stringifyJsv, type Property } from '../../public';
 import { confine } from './confine';
 import type { SoapOperation } from './contract';
 

@@ -1,14 +1,22 @@
 import { ExpansionGauge } from '../../formats/expansion';
-import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { TextBuilder } from '../../formats/text-builder';
 import { XSI } from '../../formats/xml/element';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { XmlWriter } from '../../formats/xml/write';
-import { formatDateAs, parseDate } from '../../model/scalars/dates';
 import { getKey } from '../../model/plain-data';
+import { formatDateAs, parseDate } from '../../model/scalars/dates';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { ANY } from '../../model/shape';
-import { fitsInLong, hasSimpleContent, isSimple, XS } from './schema-type';
-import type { BuiltInType, ComplexType, EnumType, Member } from './schema-type';
+import {
+  fitsInLong,
+  hasSimpleContent,
+  isSimple,
+  XS,
+  type BuiltInType,
+  type ComplexType,
+  type EnumType,
+  type Member,
+} from './schema-type';
 
 const NIL = ' xsi:nil="true"';
 
