@@ -1,82 +1,76 @@
-import type { NextFunction, RequestHandler } from 'express';
-import { layerOf, type Layer } from '../options/layer';
+import type { RequestHandler } from 'express';
+import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
-import type { Settings } from '../options/settings';
 import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
 import { takenByRawHandler } from '../pipeline/steps';
-import { hasBody } from '../request/body-stream';
+import { hasBody, isRead } from '../request/body-stream';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { provideJsvQuery } from './internals/jsv-query';
-import { destinationOf, placeOf, plainDestinationOf } from './internals/look-ahead';
-import { stopsOf } from './internals/router-stack';
-import { pathOf, takeSuffix } from './internals/suffix';
-import { tag } from './internals/tags';
+import { settingsAhead, settingsOfPlainHandler } from './internals/look-ahead';
+import { Tag } from './internals/tags';
+import { takeSuffix } from './internals/take-suffix';
+import { watchRouters } from './internals/trail';
 
-/** The route further on may have other limits, or may want its body as a stream. Its word counts. */
-function settingsAhead(exchange: ExpressExchange, middleware: object, settings: Settings): Settings {
-  const { req } = exchange;
-  const path = pathOf(req.url);
-  const stops = stopsOf(req, path, path);
-  const destination = destinationOf(stops, placeOf(stops, middleware), settings, req.method);
-  return destination?.endpoint.planFor(destination.outer).settings ?? settings;
+/** What a middleware does beside setting its options. */
+interface Jobs {
+  readonly body?: boolean;
+  readonly suffix?: boolean;
+  readonly query?: boolean;
 }
 
-function capture(exchange: ExpressExchange, middleware: object, next: NextFunction): void {
+/** Starts the buffering that the options ask for. */
+function capture(exchange: ExpressExchange, tag: Tag): Promise<unknown> | undefined {
   const { settings } = exchange;
   bufferResponse(exchange, settings);
-  if (!buffers(exchange, settings, 'request')) return next();
-  const ahead = hasBody(exchange.req) ? settingsAhead(exchange, middleware, settings) : settings;
-  const reading = buffers(exchange, ahead, 'request') ? bufferRequest(exchange, ahead) : undefined;
-  if (reading) reading.then(() => next(), next);
-  else next();
+  if (!buffers(exchange, settings, 'request')) return undefined;
+  const ahead = (hasBody(exchange.req) && settingsAhead(exchange, tag)) || settings;
+  return buffers(exchange, ahead, 'request') ? bufferRequest(exchange, ahead) : undefined;
 }
 
 /**
  * Verifies at a middleware that sets `verify`, if the request goes on to a handler that will not. `bind` and `handle`
  * verify by themselves, when the route's variables and filters are there.
  */
-function verifyForPlainRoute(exchange: ExpressExchange, middleware: object): Promise<void> | undefined {
+async function verifyForPlainRoute(exchange: ExpressExchange, tag: Tag): Promise<void> {
   const { req, settings } = exchange;
-  if (!hasBody(req) && ['GET', 'HEAD', 'OPTIONS'].includes(req.method)) return undefined;
-  const path = pathOf(req.url);
-  const ahead = plainDestinationOf(stopsOf(req, path, path), middleware, settings, req.method);
+  if (!hasBody(req) && (isRead(req) || req.method === 'OPTIONS')) return;
+  const ahead = settingsOfPlainHandler(exchange, tag);
   // Another function, further in, is run by the middleware that sets it.
-  return ahead && ahead.options.verify === settings.options.verify ? verifyBody(exchange, ahead) : undefined;
+  if (ahead && ahead.options.verify === settings.options.verify) await verifyBody(exchange, ahead);
 }
 
-/** The `next` of a middleware. Where its options have `verify`, it sees to that first. */
-function verifying(layer: Layer): (exchange: ExpressExchange, middleware: object, next: NextFunction) => NextFunction {
-  if (!layer.some((part) => part.verify)) return (_exchange, _middleware, next) => next;
-  return (exchange, middleware, next) => (error?: unknown) => {
-    const pending = error ? undefined : verifyForPlainRoute(exchange, middleware);
-    if (pending) pending.then(() => next(), next);
-    else next(error);
-  };
-}
-
-/** The whole chain as one function, since each layer of a router costs time. */
-export function chainOf(layer: Layer): RequestHandler {
-  const onward = verifying(layer);
-  return tag({ layer }, function binding(req, res, next) {
+/** One function does all the jobs, since each layer of a router costs time. */
+export function middlewareOf(name: string, layer: Layer, jobs: Jobs): RequestHandler {
+  watchRouters();
+  const tag = new Tag({ layer });
+  const verifies = layer.some((part) => part.verify);
+  const middleware: RequestHandler = (req, res, next) => {
     const exchange = exchangeOf(req, res);
-    exchange.scope.enter(layer, binding);
+    if (layer !== NO_OPTIONS) exchange.scope.add(tag, layer, next);
     exchange.refine(layer);
-    if (takenByRawHandler(exchange, next)) return;
-    takeSuffix(exchange, binding);
-    provideJsvQuery(exchange);
-    capture(exchange, binding, onward(exchange, binding, next));
-  });
+    if (jobs.body && takenByRawHandler(exchange, next)) return;
+    if (jobs.suffix) takeSuffix(exchange, tag);
+    if (jobs.query) provideJsvQuery(exchange);
+    const reading = jobs.body ? capture(exchange, tag) : undefined;
+    const verify = (): Promise<void> => verifyForPlainRoute(exchange, tag);
+    const pending = verifies ? (reading?.then(verify) ?? verify()) : reading;
+    if (pending) pending.then(() => next(), next);
+    else next();
+  };
+  return tag.on(Object.defineProperty(middleware, 'name', { value: name }));
 }
+
+export const ALL_JOBS: Jobs = { body: true, suffix: true, query: true };
 
 /**
  * Does what `captureBody`, `negotiate` and `jsvQuery` do, and sets the options for all that follows in its app or
- * router. Mount it before any guard that looks at `req.path` itself.
+ * router. Mount it first, before any guard.
  *
  * @example
  * app.use(binding({ limits: { body: '5mb' }, unknown: 'reject' }));
  */
 export function binding(options?: Options): RequestHandler {
-  return chainOf(layerOf(options, 'binding()'));
+  return middlewareOf('binding', layerOf(options, 'binding()'), ALL_JOBS);
 }
 
 /**
@@ -86,14 +80,7 @@ export function binding(options?: Options): RequestHandler {
  * app.use('/hooks', captureBody({ bufferedStream: 'request' }));
  */
 export function captureBody(options?: Options): RequestHandler {
-  const layer = layerOf(options, 'captureBody()');
-  const onward = verifying(layer);
-  return tag({ layer }, function captureBody(req, res, next) {
-    const exchange = exchangeOf(req, res);
-    exchange.scope.enter(layer, captureBody);
-    exchange.refine(layer);
-    if (!takenByRawHandler(exchange, next)) capture(exchange, captureBody, onward(exchange, captureBody, next));
-  });
+  return middlewareOf('captureBody', layerOf(options, 'captureBody()'), { body: true });
 }
 
 /**
@@ -103,15 +90,7 @@ export function captureBody(options?: Options): RequestHandler {
  * legacy.use(negotiate({ produces: ['xml'] }));
  */
 export function negotiate(options?: Options): RequestHandler {
-  const layer = layerOf(options, 'negotiate()');
-  const onward = verifying(layer);
-  return tag({ layer }, function negotiate(req, res, next) {
-    const exchange = exchangeOf(req, res);
-    exchange.scope.enter(layer, negotiate);
-    exchange.refine(layer);
-    takeSuffix(exchange, negotiate);
-    onward(exchange, negotiate, next)();
-  });
+  return middlewareOf('negotiate', layerOf(options, 'negotiate()'), { suffix: true });
 }
 
 /**
@@ -121,13 +100,5 @@ export function negotiate(options?: Options): RequestHandler {
  * app.get('/search', jsvQuery(), (req, res) => res.json(req.jsvQuery)); // ?sorts=[{by:age}]
  */
 export function jsvQuery(options?: Options): RequestHandler {
-  const layer = layerOf(options, 'jsvQuery()');
-  const onward = verifying(layer);
-  return tag({ layer }, function jsvQuery(req, res, next) {
-    const exchange = exchangeOf(req, res);
-    exchange.scope.enter(layer, jsvQuery);
-    exchange.refine(layer);
-    provideJsvQuery(exchange);
-    onward(exchange, jsvQuery, next)();
-  });
+  return middlewareOf('jsvQuery', layerOf(options, 'jsvQuery()'), { query: true });
 }

@@ -1,4 +1,4 @@
-import type { RequestHandler, Response } from 'express';
+import type { NextFunction, RequestHandler, Response } from 'express';
 import type { PropertyPath } from '../binding/binder';
 import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
@@ -6,11 +6,25 @@ import { layerOf } from '../options/layer';
 import type { Options } from '../options/options';
 import { Settings } from '../options/settings';
 import { answerError, asError } from '../pipeline/answer-error';
-import type { Handler } from '../pipeline/handler-types';
+import type { AnyHandler, Handler } from '../pipeline/handler-types';
 import { Endpoint } from '../pipeline/plan';
 import { enterRoute, respond, serve } from '../pipeline/steps';
-import { exchangeOf } from './internals/attach';
-import { tag } from './internals/tags';
+import { exchangeOf, type ExpressExchange } from './internals/attach';
+import { Tag } from './internals/tags';
+import { reportHiddenRoute } from './internals/take-suffix';
+
+function run(exchange: ExpressExchange, tag: Tag, next: NextFunction, handler?: AnyHandler): void {
+  const { scope } = exchange;
+  scope.dropRoutes(tag);
+  scope.boundIn = scope.visit;
+  const plan = tag.endpoint!.planFor(scope.settings);
+  reportHiddenRoute(exchange, tag, plan);
+  if (!enterRoute(exchange, plan, next)) return;
+  serve(exchange, plan, handler).then(
+    (goesOn) => goesOn && next(),
+    (error: unknown) => next(asError(error)),
+  );
+}
 
 /**
  * Binds and validates the request, sets `req.dto` and `req.body`, and goes on. A bad request goes to `next(error)`.
@@ -20,14 +34,9 @@ import { tag } from './internals/tags';
  */
 export function bind(type: DtoClass, options?: Options): RequestHandler {
   const endpoint = new Endpoint(type, layerOf(options, 'bind()'), 'bind()');
-  return tag({ endpoint }, function bindDto(req, res, next) {
-    const exchange = exchangeOf(req, res);
-    const plan = endpoint.planFor(exchange.scope.settings);
-    if (enterRoute(exchange, plan, next))
-      serve(exchange, plan).then(
-        (goesOn) => goesOn && next(),
-        (error: unknown) => next(asError(error)),
-      );
+  const tag = new Tag({ endpoint });
+  return tag.on(function bindDto(req, res, next) {
+    run(exchangeOf(req, res), tag, next);
   });
 }
 
@@ -41,11 +50,9 @@ export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>,
   const endpoint = new Endpoint(type, layerOf(options, 'handle()'), 'handle()');
   if (typeof handler !== 'function')
     throw new TypeError(`handle(${type.name}, handler) needs a function as its handler`);
-  return tag({ endpoint }, function handleDto(req, res, next) {
-    const exchange = exchangeOf(req, res);
-    const plan = endpoint.planFor(exchange.scope.settings);
-    if (enterRoute(exchange, plan, next))
-      serve(exchange, plan, handler).catch((error: unknown) => next(asError(error)));
+  const tag = new Tag({ endpoint });
+  return tag.on(function handleDto(req, res, next) {
+    run(exchangeOf(req, res), tag, next, handler);
   });
 }
 
@@ -58,7 +65,13 @@ export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>,
  */
 export async function reply(res: Response, value?: unknown): Promise<void> {
   const exchange = exchangeOf(res.req, res);
+  const { plan, scope } = exchange;
   try {
+    // If `bind` ran in a router that the request has left since, its own options still hold, but not that router's.
+    if (plan && scope.boundIn && scope.visitTo(scope.boundIn.router) !== scope.boundIn) {
+      exchange.pin(plan.endpoint.planFor(scope.settings));
+      scope.boundIn = scope.visit;
+    }
     await respond(exchange, isThenable(value) ? await value : value);
   } catch (error) {
     const { next } = exchange.req;

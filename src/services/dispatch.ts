@@ -1,8 +1,11 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { exchangeOf } from '../express/internals/attach';
-import { keepsEnding, offersSuffix, pathOf, skipsGuard, splitSuffix, type Split } from '../express/internals/suffix';
-import { tag } from '../express/internals/tags';
+import { Tag, type OperationFinder } from '../express/internals/tags';
+import { mayTakeSuffix } from '../express/internals/take-suffix';
+import { keepsEnding, offersSuffix, pathOf, splitSuffix, type Split } from '../express/url-suffix';
+import type { Settings } from '../options/settings';
+import type { Endpoint } from '../pipeline/plan';
 import type { RouteMatch } from '../routing/route-table';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
@@ -67,43 +70,49 @@ function hasSwallowedSlash({ baseUrl, originalUrl }: Request): boolean {
 export const leaveIfMisspelt: RequestHandler = (req, _res, next) => (hasSwallowedSlash(req) ? next('router') : next());
 
 /** Finds a request's operation, or lets the request go on. */
-export class Dispatcher {
-  readonly middleware: RequestHandler;
+export class Dispatcher implements OperationFinder {
+  private readonly tag = new Tag({ operations: this });
+  readonly middleware = this.tag.on((req, res, next) => this.dispatch(req, res, next));
 
-  constructor(private readonly catalogue: Catalogue) {
-    const { table } = catalogue;
-    const find = (path: string, method: string): Match | undefined =>
-      forVerb(table.match(path), method) ?? forVerb(table.match(splitSuffix(path)?.stripped ?? path), method);
-    const operations: RequestHandler = (req, res, next) => this.dispatch(req, res, next);
-    this.middleware = tag({ find: (path, method) => find(path, method)?.route.operation.endpoint }, operations);
+  constructor(private readonly catalogue: Catalogue) {}
+
+  find(path: string, method: string): Endpoint | undefined {
+    const at = (path: string): Match | undefined => forVerb(this.catalogue.table.match(path), method);
+    return (at(path) ?? at(splitSuffix(path)?.stripped ?? path))?.route.operation.endpoint;
+  }
+
+  /** Whether the path's ending names a format of its route, and is neither a wildcard's nor spelled out by a route. */
+  takesSuffix(req: Request, split: Omit<Split, 'url'>, method: string, outer: Settings): boolean {
+    const [whole, stripped] = [this.matchesOf(req, split.whole), this.matchesOf(req, split.stripped)];
+    const taker = forVerb(stripped, method);
+    const route = (taker ?? stripped[0])?.route;
+    if (!route || route.template.at(-1)?.kind === 'wildcard') return false;
+    const spelled = whole.filter((match) => !stripped.some((other) => other.route === match.route));
+    if (taker ? forVerb(spelled, method) : spelled.length > 0) return false;
+    const plan = route.operation.endpoint.planFor(outer);
+    return offersSuffix(plan, split.suffix) && !(keepsEnding(plan) && whole.some((match) => match.route === route));
+  }
+
+  /** Whether the path without its suffix would have met no other guard on its way to the operations. */
+  isUnguarded(req: Request, suffix: string): boolean {
+    return mayTakeSuffix(exchangeOf(req), this.tag, suffix);
   }
 
   /** The routes that fit a request's path. With `split`, they fit it without its suffix. */
   resolve(req: Request): { matches: readonly Match[]; split?: Split } {
     if (hasSwallowedSlash(req)) return { matches: [] };
-    const whole = this.matchesOf(req, req.path);
-    const split = exchangeOf(req).suffix === undefined ? splitSuffix(req.url) : undefined;
-    if (!split) return { matches: whole };
-    const matches = this.matchesOf(req, split.stripped);
-    return this.isSuffix(req, split, whole, matches) ? { matches, split } : { matches: whole };
+    const { suffix, scope } = exchangeOf(req);
+    const split = suffix === undefined ? splitSuffix(req.url) : undefined;
+    if (split && this.takesSuffix(req, split, req.method, scope.settings) && this.isUnguarded(req, split.suffix)) {
+      return { matches: this.matchesOf(req, split.stripped), split };
+    }
+    return { matches: this.matchesOf(req, req.path) };
   }
 
   private matchesOf({ app }: Request, path: string): Match[] {
     let matches = this.catalogue.table.match(path);
     if (app.enabled('case sensitive routing')) matches = matches.filter((match) => inRightCase(match, path));
     return app.enabled('strict routing') ? matches.filter((match) => hasRightEnd(match, path)) : matches;
-  }
-
-  /** Whether the path's ending names a format of its route, and is neither a wildcard's nor spelled out by a route. */
-  private isSuffix(req: Request, split: Split, whole: readonly Match[], stripped: readonly Match[]): boolean {
-    const taker = forVerb(stripped, req.method);
-    const route = (taker ?? stripped[0])?.route;
-    if (!route || route.template.at(-1)?.kind === 'wildcard') return false;
-    const spelled = whole.filter((match) => !stripped.some((other) => other.route === match.route));
-    if (taker ? forVerb(spelled, req.method) : spelled.length > 0) return false;
-    const plan = route.operation.endpoint.planFor(exchangeOf(req).scope.settings);
-    if (keepsEnding(plan) && whole.some((match) => match.route === route)) return false;
-    return offersSuffix(plan, split.suffix) && !skipsGuard(req, this.middleware, split);
   }
 
   private dispatch(req: Request, res: Response, next: NextFunction): void {

@@ -1,6 +1,6 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { exchangeOf } from '../express/internals/attach';
-import { offersSuffix, splitSuffix, type Split } from '../express/internals/suffix';
+import { offersSuffix, splitSuffix } from '../express/url-suffix';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
 import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
@@ -19,8 +19,7 @@ import type { Entry, Operation, OperationDescription, OperationDocs, OperationOp
 export interface OperationRouter {
   /** The router's own options. */
   readonly settings: Settings;
-  /** Whether the path without its suffix would have met a guard on its way to the operations. */
-  skipsGuard(req: Request, split: Split): boolean;
+  readonly dispatcher: { isUnguarded(req: Request, suffix: string): boolean };
 }
 
 const entryLayers = new WeakMap<Options, Layer>();
@@ -30,10 +29,10 @@ function layerOfEntry({ options }: Entry): Layer {
   return options ? entryLayers.get(options)! : NO_OPTIONS;
 }
 
-/** Whether a word to `next` hands the request on, and is no error. */
+/** Whether an argument of `next` hands the request on, and is no error. */
 export const isPass = (word: unknown): boolean => !word || word === 'route' || word === 'router';
 
-/** Runs middleware in turn. Any word to `next`, `'route'` included, leaves the operation unrun. */
+/** Runs middleware in turn. Any argument to `next`, `'route'` included, leaves the operation unrun. */
 function runAll(
   use: readonly RequestHandler[],
   req: Request,
@@ -107,7 +106,8 @@ export class ServiceOperation implements Operation {
     const { suffix, format } = exchange;
     if (entry.suffixed) {
       const split = splitSuffix(url);
-      if (!split || !offersSuffix(expected, split.suffix) || this.router.skipsGuard(req, split)) return next();
+      if (!split || !offersSuffix(expected, split.suffix)) return next();
+      if (!this.router.dispatcher.isUnguarded(req, split.suffix)) return next();
       [exchange.suffix, req.url] = [split.suffix, split.url];
     }
     exchange.format = entry.format;

@@ -1,9 +1,8 @@
 import { Router } from 'express';
 import { errorHandler } from '../express/error-handler';
-import { moveToEnd } from '../express/internals/router-stack';
-import { skipsGuard } from '../express/internals/suffix';
-import { tag } from '../express/internals/tags';
-import { chainOf } from '../express/middleware';
+import { mountMovable } from '../express/internals/router-stack';
+import { Tag } from '../express/internals/tags';
+import { ALL_JOBS, middlewareOf } from '../express/middleware';
 import { annotationsOf } from '../model/annotations';
 import { isPlainObject } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
@@ -13,7 +12,7 @@ import { Settings } from '../options/settings';
 import type { AnyHandler, Handler } from '../pipeline/handler-types';
 import { Catalogue } from './catalogue';
 import { Dispatcher, leaveIfMisspelt } from './dispatch';
-import { ServiceOperation, type OperationRouter } from './operation';
+import { ServiceOperation } from './operation';
 import type { OperationOptions, ServiceHost, ServicePlugin } from './plugin';
 
 /** The options of a router of operations. */
@@ -66,15 +65,15 @@ export function services(options: ServicesOptions = {}): Services {
   const catalogue = new Catalogue(settings);
 
   const router = Router({ mergeParams: true });
-  const pluginRouter = tag<Router>({ hasPlugins: true }, Router({ mergeParams: true }).use(leaveIfMisspelt));
-  const routing = new Dispatcher(catalogue);
-  const [dispatcher, onError] = [routing.middleware, errorHandler()];
-  router.use(chainOf(layer), ...(withSetup.length > 0 ? [pluginRouter] : []), dispatcher, onError);
-  const around: OperationRouter = { settings, skipsGuard: (req, split) => skipsGuard(req, dispatcher, split) };
+  const pluginRouter = new Tag({ hasPlugins: true }).on<Router>(Router({ mergeParams: true }).use(leaveIfMisspelt));
+  const dispatcher = new Dispatcher(catalogue);
+  router.use(middlewareOf('binding', layer, ALL_JOBS));
+  const moveOperations = mountMovable(router, ...(withSetup.length > 0 ? [pluginRouter] : []), dispatcher.middleware);
+  const moveErrorHandler = mountMovable(router, errorHandler());
   const host: ServiceHost = {
     operations: catalogue.operations,
     find: (name) => catalogue.find(name),
-    routesOf: (req) => routing.resolve(req).matches.map(({ route }) => route),
+    routesOf: (req) => dispatcher.resolve(req).matches.map(({ route }) => route),
     router: pluginRouter,
   };
   for (const plugin of withSetup) plugin.setup(host);
@@ -84,14 +83,14 @@ export function services(options: ServicesOptions = {}): Services {
     const original = Reflect.get(router, method) as (...args: unknown[]) => unknown;
     Reflect.set(router, method, (...args: unknown[]) => {
       const result = original.apply(router, args);
-      moveToEnd(router, onError);
+      moveErrorHandler();
       return result;
     });
   }
 
   const add = (type: DtoClass, handler: unknown, own: OperationOptions = {}): Router => {
     for (const [one, oneOptions] of handlersOf(handler, own)) {
-      const operation = new ServiceOperation(type, one, oneOptions, around);
+      const operation = new ServiceOperation(type, one, oneOptions, { settings, dispatcher });
       const hasRoutes = annotationsOf(type).routes.length > 0;
       if (operation.routes.length === 0 && (hasRoutes || withSetup.length === 0)) {
         const verbs = hasRoutes ? ` for ${operation.verbs.join(', ')}` : '';
@@ -99,7 +98,8 @@ export function services(options: ServicesOptions = {}): Services {
       }
       catalogue.add(operation);
     }
-    moveToEnd(router, pluginRouter, dispatcher, onError);
+    moveOperations();
+    moveErrorHandler();
     return router;
   };
   return Object.assign(router, { add }) as Services;

@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import { Exchange } from '../../pipeline/exchange';
 import { useDictionaryMode } from './dictionary-mode';
 import { PATCHES } from './patches';
-import { Trail } from './scope';
+import { trailOf, type Trail } from './trail';
 
 const EXCHANGE = Symbol('express-dto-binder');
 
@@ -17,5 +17,5 @@ export function exchangeOf(req: Request, res: Response = req.res!): ExpressExcha
   const existing = existingExchangeOf(req);
   if (existing) return existing;
   useDictionaryMode(req, res);
-  return ((req as Carrier)[EXCHANGE] = new Exchange(req, res, new Trail(req), PATCHES));
+  return ((req as Carrier)[EXCHANGE] = new Exchange(req, res, trailOf(req), PATCHES));
 }

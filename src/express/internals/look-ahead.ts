@@ -1,88 +1,114 @@
+import type { Request } from 'express';
 import type { Settings } from '../../options/settings';
 import type { Endpoint } from '../../pipeline/plan';
-import type { Stop } from './router-stack';
-import { tagOf } from './tags';
+import type { ExpressExchange } from './attach';
+import { fullPathOf, positionOf, type Position } from './position';
+import {
+  endsInWildcard,
+  handlersOf,
+  innerRouterOf,
+  matchOf,
+  pathBelow,
+  type Match,
+  type Params,
+  type StackLayer,
+  type StackRouter,
+} from './router-stack';
+import { tagOf, type OperationFinder, type Tag } from './tags';
 
-/** The first route that would bind a request, and the settings that it would be entered with. */
-export interface Destination {
-  readonly index: number;
-  readonly endpoint: Endpoint;
-  readonly outer: Settings;
-}
-
-/** The place of a running middleware among the stops. It is -1 if another function has wrapped it. */
-export const placeOf = (stops: readonly Stop[], middleware: object): number =>
-  stops.findLastIndex(({ handlers }) => handlers.includes(middleware));
-
-/** A function that a request would meet, and the settings in force there. */
-interface Meeting {
-  readonly index: number;
-  readonly stop: Stop;
-  readonly handler: object;
-  /** Set if it would bind the request. */
+/** A middleware or a route that a path would reach, with its suffix or without. */
+export interface Stop {
+  readonly layer: StackLayer;
+  readonly router: StackRouter;
+  /** The number of routers around its own. */
+  readonly depth: number;
+  /** Its variables if the path reaches it with the suffix on. */
+  readonly whole: Params | undefined;
+  /** Its variables if the path reaches it with the suffix off. */
+  readonly stripped: Params | undefined;
+  /** The path without the suffix, as its router gets it. */
+  readonly path: string | undefined;
+  /** Its functions that have yet to run. */
+  readonly handlers: readonly object[];
+  /** Set for a route that binds. */
   readonly endpoint: Endpoint | undefined;
-  readonly outer: Settings;
+  /** The settings at that endpoint, or else after its last function. */
+  readonly settings: Settings;
 }
 
-/** Follows the second path from a place on. With `method`, routers of operations count too. */
-function* meetingsOf(stops: readonly Stop[], from: number, outer: Settings, method?: string): Generator<Meeting> {
-  // By depth, so that the options of a router which the path only passes through end with it.
-  const levels = [{ depth: -1, settings: outer }];
-  for (const [index, stop] of stops.entries()) {
-    const { params, handlers, path, route, depth } = stop;
-    if (index < from || !params[1]) continue;
-    while (levels.at(-1)!.depth > depth) levels.pop();
-    let { settings } = levels.at(-1)!;
-    for (const handler of handlers) {
-      const { layer, endpoint, find } = tagOf(handler) ?? {};
-      const found = route ? endpoint : method === undefined ? undefined : find?.(path!, method);
-      yield { index, stop, handler, endpoint: found, outer: settings };
-      if (layer) settings = settings.with(layer);
+type Paths = readonly [whole: string | undefined, stripped: string | undefined];
+
+/** In order, the layer that is running and all that the request would reach after it. `suffix` is the one in its URL. */
+export function stopsAhead(req: Request, { places }: Position, tag: Tag, suffix?: string, method = req.method): Stop[] {
+  const stops: Stop[] = [];
+  const walk = (router: StackRouter, from: number, paths: Paths, settings: Settings, depth: number): void => {
+    for (const layer of router.stack.slice(from)) {
+      let handlers = handlersOf(layer, method);
+      const isHome = layer === places[0]!.router.stack[places[0]!.index] && stops.length === 0;
+      const [whole, stripped] = handlers.length > 0 || isHome ? paths.map((path) => matchOf(layer, path)) : [];
+      if (!whole && !stripped) continue;
+      if (isHome) handlers = handlers.slice(layer.route ? handlers.findIndex((one) => tagOf(one) === tag) + 1 : 1);
+      let [here, endpoint]: [Settings, Endpoint?] = [settings];
+      for (const ahead of stripped ? handlers.map(tagOf) : []) {
+        if (layer.route && (endpoint = ahead?.endpoint)) break;
+        if (ahead?.layer) here = here.with(ahead.layer);
+      }
+      const params = { whole: whole?.params, stripped: stripped?.params };
+      stops.push({ layer, router, depth, ...params, path: paths[1], handlers, endpoint, settings: here });
+      if (!layer.route) settings = here;
+      const inner = innerRouterOf(layer);
+      const below = (match: Match | undefined, at: 0 | 1): string | undefined =>
+        match && pathBelow(paths[at]!, match.path);
+      if (inner) walk(inner, 0, [below(whole, 0), below(stripped, 1)], settings, depth + 1);
     }
-    if (!route) levels.push({ depth, settings });
-  }
+  };
+  const full = fullPathOf(req);
+  places.forEach(({ router, baseUrl, index, settings }, level) => {
+    const path = pathBelow(full, baseUrl);
+    const from = level === 0 ? Math.max(index, 0) : index + 1;
+    walk(router, from, [path, suffix ? path.slice(0, -suffix.length - 1) : path], settings, places.length - level);
+  });
+  return stops;
 }
 
-export function destinationOf(
-  stops: readonly Stop[],
-  from: number,
-  outer: Settings,
-  method?: string,
-): Destination | undefined {
-  for (const meeting of meetingsOf(stops, from, outer, method)) if (meeting.endpoint) return meeting as Destination;
+export const operationsAt = ({ handlers, stripped }: Stop): OperationFinder | undefined =>
+  stripped && handlers[0] && tagOf(handlers[0])?.operations;
+
+function endpointAt(stop: Stop, method: string): Endpoint | undefined {
+  return stop.endpoint ?? operationsAt(stop)?.find(stop.path!, method);
+}
+
+/** The settings of the first route ahead that binds. They may have other limits, or want the body as a stream. */
+export function settingsAhead({ req, scope }: ExpressExchange, tag: Tag): Settings | undefined {
+  for (const stop of stopsAhead(req, positionOf(req, scope, tag), tag)) {
+    const endpoint = endpointAt(stop, req.method);
+    if (endpoint) return endpoint.planFor(stop.settings).settings;
+  }
   return undefined;
 }
 
 /**
- * The settings at the app's own handler that may answer the request unbound, inside the router of the middleware
- * `own`. It is `undefined` if a route binds first, or if the request only passes through that router.
+ * The settings at the app's own handler that may answer the request unbound, inside the router of the running middleware.
+ * It is `undefined` if a route binds first, or if the request only passes through that router.
  */
-export function plainDestinationOf(
-  stops: readonly Stop[],
-  own: object,
-  outer: Settings,
-  method: string,
-): Settings | undefined {
-  const from = placeOf(stops, own);
-  const home = stops[from];
-  if (!home) return outer;
-  const leaves = stops.findIndex(({ depth }, index) => index > from && depth < home.depth);
-  const inside = home.route ? stops.slice(0, from + 1) : leaves < 0 ? stops : stops.slice(0, leaves);
-  let route: Meeting | undefined;
-  let middleware: Meeting | undefined;
+export function settingsOfPlainHandler({ req, scope, settings }: ExpressExchange, tag: Tag): Settings | undefined {
+  const stops = stopsAhead(req, positionOf(req, scope, tag), tag);
+  const [home] = stops;
+  // A function that wraps the middleware may go on to answer by itself.
+  if (!home || !handlersOf(home.layer, req.method).some((handler) => tagOf(handler) === tag)) return settings;
+  const leaves = stops.findIndex(({ depth }) => depth < home.depth);
+  const inside = leaves < 0 ? stops : stops.slice(0, leaves);
+  let middleware: Stop | undefined;
   let pluginDepth = Infinity;
-  for (const meeting of meetingsOf(inside, from, outer, method)) {
-    const { stop, handler, endpoint } = meeting;
-    if (stop === home && home.handlers.indexOf(handler) < home.handlers.indexOf(own)) continue;
-    if (route && route.stop !== stop) break;
-    if (endpoint) return undefined;
+  for (const stop of inside) {
+    if (endpointAt(stop, req.method)) return undefined;
     if (stop.depth > pluginDepth) continue;
-    pluginDepth = tagOf(handler)?.hasPlugins ? stop.depth : Infinity;
-    if (stop.route) route = meeting;
-    else if (!tagOf(handler) && !stop.isRouter) middleware = meeting;
+    if (stop.layer.route) return stop.settings;
+    const own = tagOf(stop.layer.handle);
+    pluginDepth = own?.hasPlugins ? stop.depth : Infinity;
+    if (!own && !innerRouterOf(stop.layer)) middleware = stop;
   }
-  if (route) return route.outer;
   // With no route, a middleware or a mounted app may be what answers. A catch-all further out does not say otherwise.
-  const passesThrough = stops.slice(inside.length).some((stop) => stop.route && !stop.endsInWildcard());
-  return passesThrough ? undefined : middleware?.outer;
+  const isSpecific = ({ layer, path }: Stop): boolean => !!layer.route && !endsInWildcard(layer, path!);
+  return stops.slice(inside.length).some(isSpecific) ? undefined : middleware?.settings;
 }

@@ -1,22 +1,39 @@
-import type { RequestHandler } from 'express';
+import type { Request, RequestHandler } from 'express';
 import type { Layer } from '../../options/layer';
+import type { Settings } from '../../options/settings';
 import type { Endpoint } from '../../pipeline/plan';
+import type { Split } from '../url-suffix';
 
-/** What one of the library's middleware functions stands for, to whoever looks ahead in the router's stack. */
-export interface Tag {
+/** What a `services()` router can tell about a path, which is relative to that router. */
+export interface OperationFinder {
+  find(path: string, method: string): Endpoint | undefined;
+  /** Whether the operation at `split.stripped` would take the suffix. */
+  takesSuffix(req: Request, split: Omit<Split, 'url'>, method: string, outer: Settings): boolean;
+}
+
+/** What one of the library's middleware functions does, for whoever finds it in a router's stack. */
+export class Tag {
   readonly layer?: Layer;
   readonly endpoint?: Endpoint;
-  /** Finds the endpoint that a router of operations has for a path. */
-  readonly find?: (path: string, method: string) => Endpoint | undefined;
+  readonly operations?: OperationFinder;
   /** It is the router of a `services()` router's plugins, whose routes lead to operations. */
   readonly hasPlugins?: boolean;
+  /** Whether the log has had its advice about this middleware. */
+  hasAdvised = false;
+
+  constructor(info: Omit<Tag, 'hasAdvised' | 'on'>) {
+    Object.assign(this, info);
+  }
+
+  on<T extends RequestHandler = RequestHandler>(middleware: NoInfer<T>): T {
+    return Object.assign(middleware, { [KEY]: this });
+  }
 }
 
-const tags = new WeakMap<object, Tag>();
+/** OpenTelemetry and express-async-errors wrap every handler, and copy only its enumerable string keys. */
+const KEY = 'express-dto-binder';
 
-export function tag<T extends RequestHandler = RequestHandler>(info: Tag, middleware: NoInfer<T>): T {
-  tags.set(middleware, info);
-  return middleware;
+export function tagOf(middleware: object): Tag | undefined {
+  const tag = (middleware as { [KEY]?: unknown })[KEY];
+  return tag instanceof Tag ? tag : undefined;
 }
-
-export const tagOf = (middleware: object): Tag | undefined => tags.get(middleware);

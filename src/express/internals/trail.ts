@@ -1,0 +1,165 @@
+// Express has no event for entering or leaving a router, and a mounted app or a wrapper function hides its router from
+// every stack. So the routers' `handle` method is wrapped, and each request keeps a record of where it has been.
+import { Router, type NextFunction, type Request, type Response } from 'express';
+import type { Layer } from '../../options/layer';
+import { Settings } from '../../options/settings';
+import type { Scope } from '../../pipeline/exchange';
+import { pathOf, splitSuffix } from '../url-suffix';
+import { GuardCheck } from './guard-check';
+import {
+  appRouterOf,
+  holdsTag,
+  innerRouterOf,
+  type StackLayer,
+  type StackRoute,
+  type StackRouter,
+} from './router-stack';
+import type { Tag } from './tags';
+
+/** The options of one middleware that has run. */
+interface Entry {
+  readonly layer: Layer;
+  /** Set if it ran in a route, with which its options end. `params` is the same object throughout a route. */
+  readonly route: { readonly self: StackRoute; readonly params: unknown } | undefined;
+  /** Set if the router that it ran in may be an unwatched one. Each router has a `req.next` of its own. */
+  readonly next: unknown;
+}
+
+/** One stay of a request in one router. */
+export class Visit {
+  entries: Entry[] = [];
+  /** The index of the layer that is running. It is known only for a path with a suffix. */
+  turn: number | undefined;
+  /** The router's `req.next`, which is known along with `turn`. */
+  next: unknown;
+
+  constructor(
+    /** `undefined` stands for whatever is outside the watched routers. */
+    readonly router: StackRouter | undefined,
+    readonly baseUrl: string,
+    readonly outer: Visit | undefined,
+    /** The settings that it was entered with. */
+    readonly inherited: Settings,
+  ) {}
+}
+
+/** The routers that a request is in, and the options that they have set. */
+export class Trail implements Scope {
+  visit = new Visit(undefined, '', undefined, Settings.DEFAULT);
+  /** Whether the request has been through a router and out again. */
+  hasLeft = false;
+  /** Set if the request came with a suffix, and has been watched from its first router on. */
+  readonly check: GuardCheck | undefined;
+  /** Whether the last look ahead found no route that binds the path without its suffix. */
+  foundNoRoute = false;
+  /** Where `bind` or `handle` last ran. */
+  boundIn: Visit | undefined;
+
+  constructor(
+    private readonly req: Request,
+    /** False if it began in a router that was not watched. */
+    readonly isComplete: boolean,
+  ) {
+    const suffix = isComplete ? splitSuffix(req.url)?.suffix : undefined;
+    this.check = suffix === undefined ? undefined : new GuardCheck(suffix);
+  }
+
+  get settings(): Settings {
+    const { req, visit } = this;
+    let settings = visit.inherited;
+    for (const { layer, route, next } of visit.entries) {
+      if ((!route || route.self === req.route) && (!next || next === req.next)) settings = settings.with(layer);
+    }
+    return settings;
+  }
+
+  /** Adds the options of a middleware that is running, and that was given this `next`. */
+  add(tag: Tag, layer: Layer, next: NextFunction): void {
+    const { req, visit } = this;
+    const { router } = visit;
+    const isInRouter = holdsTag(router, tag);
+    // `req.route` stays set after its route has ended.
+    const self = next === req.next ? undefined : (req.route as StackRoute | undefined);
+    const isInRoute =
+      holdsTag(self, tag) || (!isInRouter && (router?.stack.some(({ route }) => route === self) ?? true));
+    const route = self && isInRoute ? { self, params: req.params } : undefined;
+    visit.entries.push({ layer, route, next: isInRouter ? undefined : req.next });
+  }
+
+  /** Ends the options of routes that the request has left. `tag` is that of the function that is running. */
+  dropRoutes(tag?: Tag): void {
+    const { req, visit } = this;
+    const holds = ({ route }: Entry): boolean =>
+      !route || route.params === req.params || (!!tag && holdsTag(route.self, tag));
+    if (!visit.entries.every(holds)) visit.entries = visit.entries.filter(holds);
+  }
+
+  /** The request's visit to a router that it is still in. */
+  visitTo(router: StackRouter | undefined): Visit | undefined {
+    let visit: Visit | undefined = this.visit;
+    while (visit && visit.router !== router) visit = visit.outer;
+    return visit;
+  }
+
+  enter(router: StackRouter): Visit {
+    this.dropRoutes();
+    // `app.handle(req, res)` starts over.
+    const inherited = this.visitTo(router)?.inherited ?? this.settings;
+    return (this.visit = new Visit(router, this.req.baseUrl ?? '', this.visit, inherited));
+  }
+
+  leave(visit: Visit): void {
+    this.visit = visit.outer!;
+    this.hasLeft = true;
+  }
+
+  /** The visit's router, with a stack that shows each layer to the check as its turn comes. */
+  observed(visit: Visit, check: GuardCheck): StackRouter {
+    const { req } = this;
+    const get = (stack: StackLayer[], key: string | symbol): unknown => {
+      const index = typeof key === 'string' ? Number(key) : NaN;
+      const layer = stack[index];
+      if (!layer) return Reflect.get(stack, key);
+      [visit.turn, visit.next] = [index, req.next];
+      watchRouter(innerRouterOf(layer));
+      return check.observe(layer, visit.router!, pathOf(req.url), req.method);
+    };
+    return Object.create(visit.router!, { stack: { value: new Proxy(visit.router!.stack, { get }) } }) as StackRouter;
+  }
+}
+
+const TRAIL = Symbol('express-dto-binder trail');
+
+type Carrier = Request & { [TRAIL]?: Trail };
+type Handle = (this: StackRouter, req: Carrier, res: Response, done: NextFunction) => unknown;
+
+const watched = new WeakSet<object>();
+
+/** Wraps the `handle` that a router shares with all others from its copy of Express. */
+function watchRouter(router: object | undefined): void {
+  let shared = router && (Object.getPrototypeOf(router) as { handle: Handle } | null);
+  while (shared && !Object.hasOwn(shared, 'handle')) shared = Object.getPrototypeOf(shared) as typeof shared | null;
+  if (!shared || watched.has(shared)) return;
+  watched.add(shared);
+  const original = shared.handle;
+  shared.handle = function handle(req, res, done) {
+    if (typeof done !== 'function') return original.call(this, req, res, done);
+    const trail = (req[TRAIL] ??= new Trail(req, req.next === undefined));
+    const visit = trail.enter(this);
+    return original.call(trail.check ? trail.observed(visit, trail.check) : this, req, res, (error?: unknown) => {
+      trail.leave(visit);
+      done(error);
+    });
+  };
+}
+
+/** Starts watching the routers of the Express that this package has loaded. */
+export const watchRouters = (): void => watchRouter(Router());
+
+/** The app may come from another copy of Express, whose routers are watched from now on. */
+export function trailOf(req: Carrier): Trail {
+  const trail = (req[TRAIL] ??= new Trail(req, false));
+  const router = appRouterOf(req);
+  if (!trail.visitTo(router)) watchRouter(router);
+  return trail;
+}
