@@ -1,22 +1,46 @@
 import type { ExpansionGauge } from '../expansion';
 import { TextBuilder } from '../text-builder';
-import { XML_NAMESPACE } from './element';
+import { XML_NAMESPACE, XSI } from './element';
 import { escapeAttribute, escapeText } from './escape';
 
 /** A namespace, and the prefix that it is written with. With none, it becomes the default namespace. */
 export interface Space {
   readonly namespace: string;
-  readonly prefix: string;
+  readonly prefix?: string;
+  /** The element declares the prefix by itself, and its content is in no namespace. */
+  readonly isolates?: boolean;
 }
 
-export const NO_SPACE: Space = { namespace: '', prefix: '' };
+/** How a dialect spells what all XML has. */
+export interface Style {
+  /** The prefix of `nil` and `type`. */
+  readonly instancePrefix: string;
+  /** When the root declares that prefix: `'first'` is always too, and before the default namespace. */
+  readonly declaresInstance: 'if used' | 'always' | 'first';
+  /** Whether it writes `<a />` for no content and `<a></a>` for empty text, as .NET does, or `<a/>` for both. */
+  readonly isDotNet?: boolean;
+}
 
-/** The prefixes of one document. Its root declares them all. */
-class Prefixes {
+export const NO_SPACE: Space = { namespace: '' };
+
+/** What the elements of one document share. */
+export class XmlDocument {
+  /** The prefixes that were asked for by name. The root declares them all. */
   declarations = '';
   private readonly namespaces = new Map([['xml', XML_NAMESPACE]]);
 
-  qualify(name: string, { namespace, prefix }: Space): string {
+  constructor(
+    readonly style: Style,
+    readonly gauge: ExpansionGauge,
+  ) {
+    if (style.declaresInstance !== 'if used') this.instanceName('');
+  }
+
+  instanceName(name: string): string {
+    return this.qualify(name, this.style.instancePrefix, XSI);
+  }
+
+  qualify(name: string, prefix: string, namespace: string): string {
     let free = prefix;
     // Two classes may ask for one prefix, each for a namespace of its own.
     for (let count = 2; (this.namespaces.get(free) ?? namespace) !== namespace; count++) free = `${prefix}${count}`;
@@ -28,50 +52,94 @@ class Prefixes {
   }
 }
 
+/** A prefix that an element has declared, and those declared before it. */
+interface Declared {
+  readonly prefix: string;
+  readonly namespace: string;
+  readonly outer: Declared | undefined;
+}
+
 /** An element that is being written. */
 export class OpenElement {
-  private readonly content = new TextBuilder();
-  private attributes = '';
-  private declaration = '';
+  private readonly document: XmlDocument;
+  private readonly depth: number;
   private readonly tag: string;
-  private readonly prefixes: Prefixes;
-  private readonly gauge: ExpansionGauge;
-  private readonly isRoot: boolean;
-  private readonly defaultNamespace: string;
+  private defaultNamespace: string;
+  private declared: Declared | undefined;
+  private ownPrefixes = 0;
+  private declaration = '';
+  private attributes = '';
+  private content: TextBuilder | undefined;
 
   constructor(
     name: string,
     readonly space: Space,
-    /** Its parent, or for a root the document's gauge. */
-    around: OpenElement | ExpansionGauge,
+    around: OpenElement | XmlDocument,
   ) {
     const parent = around instanceof OpenElement ? around : undefined;
-    this.isRoot = !parent;
-    this.gauge = around instanceof OpenElement ? around.gauge : around;
-    const inherited = parent?.defaultNamespace ?? '';
-    this.prefixes = parent?.prefixes ?? new Prefixes();
-    this.tag = space.prefix ? this.prefixes.qualify(name, space) : name;
-    this.defaultNamespace = space.prefix ? inherited : space.namespace;
-    if (this.defaultNamespace !== inherited) this.declaration = ` xmlns="${escapeAttribute(space.namespace)}"`;
+    this.document = parent?.document ?? (around as XmlDocument);
+    this.depth = (parent?.depth ?? 0) + 1;
+    this.defaultNamespace = parent?.defaultNamespace ?? '';
+    this.declared = parent?.declared;
+    const { namespace, prefix, isolates } = space;
+    if (prefix && !isolates) {
+      this.tag = this.document.qualify(name, prefix, namespace);
+      return;
+    }
+    const known = isolates ? this.declare(prefix!, namespace) : this.prefixOf(namespace);
+    this.tag = known ? `${known}:${name}` : name;
+    if (known !== undefined && !isolates) return;
+    this.defaultNamespace = isolates ? '' : namespace;
+    this.declaration = ` xmlns="${escapeAttribute(this.defaultNamespace)}"`;
   }
 
-  addAttribute(name: string, text: string, space = NO_SPACE): void {
-    this.attributes += ` ${space.prefix ? this.prefixes.qualify(name, space) : name}="${escapeAttribute(text)}"`;
+  /** Gives a namespace the prefix that .NET would, unless it has one. No prefix can stand for the empty namespace. */
+  use(namespace: string): string {
+    return this.prefixOf(namespace) ?? (namespace && this.declare(`d${this.depth}p${++this.ownPrefixes}`, namespace));
+  }
+
+  setType(name: string, namespace: string): void {
+    const prefix = this.use(namespace);
+    this.attributes += ` ${this.document.instanceName('type')}="${prefix && `${prefix}:`}${name}"`;
+  }
+
+  setNil(): void {
+    this.attributes += ` ${this.document.instanceName('nil')}="true"`;
+  }
+
+  addAttribute(name: string, text: string, { prefix, namespace } = NO_SPACE): void {
+    this.attributes += ` ${prefix ? this.document.qualify(name, prefix, namespace) : name}="${escapeAttribute(text)}"`;
   }
 
   addText(text: string): void {
-    this.content.add(this.gauge.count(escapeText(text)));
+    if (text !== '' || this.document.style.isDotNet) this.addChild(this.document.gauge.count(escapeText(text)));
   }
 
   /** Adds what a child's `close` gave. */
   addChild(markup: string): void {
-    this.content.add(markup);
+    (this.content ??= new TextBuilder()).add(markup);
   }
 
   close(): string {
-    const { tag, gauge } = this;
-    const content = this.content.toString();
-    const start = `<${tag}${this.declaration}${this.isRoot ? this.prefixes.declarations : ''}${this.attributes}`;
-    return content === '' ? gauge.count(`${start}/>`) : gauge.count(`${start}>`) + content + gauge.count(`</${tag}>`);
+    const { tag, content, declaration } = this;
+    const { gauge, style, declarations } = this.document;
+    const shared = this.depth === 1 ? declarations : '';
+    const start = `<${tag}${style.declaresInstance === 'first' ? shared + declaration : declaration + shared}${this.attributes}`;
+    if (!content) return gauge.count(start + (style.isDotNet ? ' />' : '/>'));
+    return gauge.count(`${start}>`) + content.toString() + gauge.count(`</${tag}>`);
+  }
+
+  /** It is `''` for the default namespace. */
+  private prefixOf(namespace: string): string | undefined {
+    if (namespace === this.defaultNamespace) return '';
+    let found: string | undefined;
+    for (let at = this.declared; at; at = at.outer) if (at.namespace === namespace) found = at.prefix;
+    return found;
+  }
+
+  private declare(prefix: string, namespace: string): string {
+    this.attributes += ` xmlns:${prefix}="${escapeAttribute(namespace)}"`;
+    this.declared = { prefix, namespace, outer: this.declared };
+    return prefix;
   }
 }

@@ -1,9 +1,9 @@
-import { ExpansionGauge } from '../expansion';
 import type { Format } from '../format';
 import { fitDocument } from './fit';
 import { parseXml } from './parse';
 import { placeInXml } from './place';
-import { XmlWriter } from './write';
+import { PlainDialect } from './plain-dialect';
+import { XmlWriter } from './writer';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
 
@@ -24,10 +24,8 @@ export const xmlFormat: Format = {
     return fitDocument(parseXml(text, context.limits.depth), context.type);
   },
   write(value, context) {
-    const writer = new XmlWriter(
-      (object) => context.shapeOf(object),
-      new ExpansionGauge(value, context.limits.expansion),
-    );
-    return XML_DECLARATION + writer.root(value, context.type, 'Response');
+    const dialect = new PlainDialect((object) => context.shapeOf(object));
+    const root = dialect.rootOf(value, context.type, 'Response');
+    return XML_DECLARATION + new XmlWriter(dialect).root(root, value, context.limits.expansion);
   },
 };

@@ -1,11 +1,11 @@
-import { ExpansionGauge } from '../../formats/expansion';
+import { ARRAYS, Contracts, SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
+import { DataContractDialect } from '../../formats/xml/data-contract-dialect';
 import { XSI } from '../../formats/xml/element';
 import { escapeText } from '../../formats/xml/escape';
 import { encodeName } from '../../formats/xml/names';
+import { XmlWriter } from '../../formats/xml/writer';
 import { XML_DECLARATION } from '../../formats/xml/xml-format';
 import type { Format, HttpError } from '../../public';
-import { ARRAYS, Contracts, SERVICE_STACK_TYPES } from './contracts';
-import { DataContractWriter } from './data-contract-writer';
 
 const text = (name: string, value: string): string => `<${name}>${escapeText(String(value))}</${name}>`;
 
@@ -35,9 +35,9 @@ export function dataContractFormat(namespace: string): Format {
     rich: true,
     write(value, context) {
       if (context.error) return XML_DECLARATION + errorDocument(context.error);
-      const gauge = new ExpansionGauge(value, context.limits.expansion);
-      const writer = new DataContractWriter(contracts, (object) => context.shapeOf(object), gauge);
-      return XML_DECLARATION + writer.root(value, context.type, encodeName(`${context.operation ?? ''}Response`));
+      const dialect = new DataContractDialect(contracts, (object) => context.shapeOf(object));
+      const root = dialect.rootOf(value, context.type, encodeName(`${context.operation ?? ''}Response`));
+      return XML_DECLARATION + new XmlWriter(dialect).root(root, value, context.limits.expansion);
     },
   };
 }

@@ -1,5 +1,5 @@
+import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { Naming, ServicePlugin } from '../../public';
-import { SERVICE_STACK_TYPES } from './contracts';
 import { dataContractFormat } from './data-contract-format';
 import { CALLBACK_KEY, callbackFilter, jsonpFormat } from './jsonp';
 import { lenientJsonFormat } from './lenient-json';

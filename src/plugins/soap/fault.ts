@@ -3,9 +3,9 @@ import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { encodeName } from '../../formats/xml/names';
 import { XML_DECLARATION } from '../../formats/xml/xml-format';
 import type { SoapElement } from './message';
+import { writeRoot } from './schema-dialect';
 import { FAULT_DETAIL } from './schema-type';
 import { SOAP_11, type Version } from './versions';
-import { writeRoot } from './write';
 
 /** An envelope of another version than the endpoint's. */
 export class VersionMismatch extends HttpError {

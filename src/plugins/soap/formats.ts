@@ -6,8 +6,8 @@ import { scalarText } from '../../model/scalars/scalar-text';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
 import type { SoapOperation } from './contract';
 import { faultOf, writeEnvelope } from './fault';
+import { writeRoot } from './schema-dialect';
 import type { Version } from './versions';
-import { writeRoot } from './write';
 
 /** A message on its way to an operation. */
 export interface Call {

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { classElementName, encodeName } from '../../formats/xml/names';
 import { lineageOf } from '../../model/annotations';
 import { extendsClass, Model } from '../../model/model';
-import type { Property, Shape, ValueType } from '../../public';
+import type { Property, Shape, ValueType } from '../../model/shape';
+import { classElementName, encodeName } from './names';
 
 export const SERVICE_STACK_TYPES = 'http://schemas.servicestack.net/types';
 export const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';

@@ -1,12 +1,19 @@
 import type { XmlOptions } from '../../model/annotations';
 import type { PlainObject } from '../../model/plain-data';
-import { formatDateAs } from '../../model/scalars/dates';
-import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
-import type { ExpansionGauge } from '../expansion';
-import { XSI } from './element';
 import { classElementName, encodeName, ITEM_NAME, itemElementName, listName, propertyElementName } from './names';
-import { NO_SPACE, OpenElement, type Space } from './open-element';
+import { NO_SPACE, type OpenElement, type Space, type Style } from './open-element';
+import { xmlText, type Dialect, type XmlSlot, type XmlWriter } from './writer';
+
+export interface PlainSlot extends XmlSlot {
+  readonly type: ValueType;
+  readonly xml: XmlOptions;
+  /** A record's key that cannot be the element's name. */
+  readonly key?: string;
+}
+
+type Writer = XmlWriter<PlainSlot>;
 
 interface Member {
   readonly property: Property;
@@ -22,7 +29,6 @@ interface Layout {
 }
 
 const NO_OPTIONS: XmlOptions = {};
-const SCHEMA_INSTANCE: Space = { namespace: XSI, prefix: 'xsi' };
 const layouts = new WeakMap<Shape, Layout>();
 
 /** Parsers disagree on the letters past Latin-1, and `KeyValueOf` marks a DataContract entry. */
@@ -44,32 +50,37 @@ function layoutOf(shape: Shape): Layout {
   return layout;
 }
 
-const spaceOf = ({ namespace, prefix = '' }: XmlOptions, inherited: Space): Space =>
+const spaceOf = ({ namespace, prefix }: XmlOptions, inherited: Space): Space =>
   namespace === undefined ? inherited : { namespace, prefix };
 
-function textOf(value: unknown, { date }: XmlOptions): string {
-  if (typeof value === 'number' && Math.abs(value) === Infinity) return value > 0 ? 'INF' : '-INF';
-  return date !== undefined && value instanceof Date ? formatDateAs(value, date) : scalarText(value);
-}
+/** Plain XML, laid out by the shapes' `@Xml` options. */
+export class PlainDialect implements Dialect<PlainSlot> {
+  readonly style: Style = { instancePrefix: 'xsi', declaresInstance: 'if used' };
 
-/** Writes projected values as XML, by their shapes' `@Xml` options. */
-export class XmlWriter {
-  constructor(
-    private readonly shapeOf: (object: object) => Shape | undefined,
-    private readonly gauge: ExpansionGauge,
-  ) {}
+  constructor(private readonly shapeOf: (object: object) => Shape | undefined) {}
 
-  /** The value as a document's root: named after its class, or `ArrayOf…`, or else `fallbackName`. */
-  root(value: unknown, type: ValueType, fallbackName: string): string {
+  /** A document's root is named after its class, or `ArrayOf…`, or else `fallbackName`. */
+  rootOf(value: unknown, type: ValueType, fallbackName: string): PlainSlot {
     const isList = Array.isArray(value);
     const shape = this.classOf(isList ? value[0] : value, isList ? itemTypeOf(type) : type);
     const name = shape || isList ? this.nameOf(value, type) : fallbackName;
-    return this.fill(
-      new OpenElement(name, spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE), this.gauge),
-      value,
-      type,
-      NO_OPTIONS,
-    );
+    return { name, space: spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE), type, xml: NO_OPTIONS };
+  }
+
+  open(element: OpenElement, slot: PlainSlot): PlainSlot {
+    if (slot.key !== undefined) element.addAttribute('key', slot.key);
+    return slot;
+  }
+
+  text(value: unknown, { xml }: PlainSlot): string {
+    return xmlText(value, xml.date);
+  }
+
+  fill(element: OpenElement, slot: PlainSlot, value: object, writer: Writer): void {
+    const shape = this.shapeOf(value);
+    if (Array.isArray(value)) this.fillList(element, slot, value, writer);
+    else if (shape) this.fillObject(element, shape, value as PlainObject, writer);
+    else this.fillRecord(element, slot, value as PlainObject, writer);
   }
 
   /** Where there is no value, the declared class counts. */
@@ -93,52 +104,41 @@ export class XmlWriter {
     return value instanceof Date ? 'dateTime' : value instanceof Uint8Array ? 'base64Binary' : 'item';
   }
 
-  private fill(element: OpenElement, value: unknown, type: ValueType, xml: XmlOptions): string {
-    if (value === null || value === undefined) element.addAttribute('nil', 'true', SCHEMA_INSTANCE);
-    else if (!isContainer(value)) element.addText(textOf(value, xml));
-    else if (Array.isArray(value)) this.fillList(element, value, itemTypeOf(type), xml);
-    else {
-      const shape = this.shapeOf(value);
-      if (shape) this.fillObject(element, value as PlainObject, shape);
-      else this.fillRecord(element, value as PlainObject, type, { date: xml.date });
-    }
-    return element.close();
-  }
-
-  private fillList(element: OpenElement, items: readonly unknown[], type: ValueType, xml: XmlOptions): void {
-    const options = { date: xml.date };
+  private fillList(element: OpenElement, slot: PlainSlot, items: readonly unknown[], writer: Writer): void {
+    const [type, xml, { itemName }] = [itemTypeOf(slot.type), { date: slot.xml.date }, slot.xml];
     for (const item of items) {
       // An item's namespace comes from whatever names it: the list, or else its class.
-      const own = xml.itemName === undefined ? this.classOf(item, type)?.xml : undefined;
-      const name = xml.itemName ?? this.nameOf(item, type);
-      const child = new OpenElement(name, spaceOf(own ?? NO_OPTIONS, element.space), element);
-      element.addChild(this.fill(child, item, type, options));
+      const own = itemName === undefined ? this.classOf(item, type)?.xml : undefined;
+      const space = spaceOf(own ?? NO_OPTIONS, slot.space);
+      writer.add(element, { name: itemName ?? this.nameOf(item, type), space, type, xml }, item);
     }
   }
 
   /** A key that is no XML name, or that a reader would take for markup, goes into an attribute. */
-  private fillRecord(element: OpenElement, record: PlainObject, type: ValueType, xml: XmlOptions): void {
-    const item = itemTypeOf(type);
+  private fillRecord(element: OpenElement, slot: PlainSlot, record: PlainObject, writer: Writer): void {
+    const [type, xml, { space }] = [itemTypeOf(slot.type), { date: slot.xml.date }, slot];
     const keys = Object.keys(record);
     // Only a DTO's free-form property is read back with no type to say that it is not a list.
-    const likeList = (type === ANY || type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));
+    const likeList = (slot.type === ANY || slot.type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));
     for (const key of keys) {
       const value = record[key];
-      const shape = this.classOf(value, item);
+      const shape = this.classOf(value, type);
       const ownsKey = shape !== undefined && layoutOf(shape).attributes.includes('{}key');
-      const plain = !likeList && KEY_AS_NAME.test(key) && !(ownsKey && key === 'entry');
-      if (!plain && ownsKey) {
-        const entry = new OpenElement('KeyValueOfstringanyType', element.space, element);
-        element.addChild(this.fill(entry, { Key: key, Value: value }, ANY, NO_OPTIONS));
-        continue;
+      if (!likeList && KEY_AS_NAME.test(key) && !(ownsKey && key === 'entry')) {
+        writer.add(element, { name: key, space, type, xml }, value);
+      } else if (ownsKey) {
+        writer.add(
+          element,
+          { name: 'KeyValueOfstringanyType', space, type: ANY, xml: NO_OPTIONS },
+          { Key: key, Value: value },
+        );
+      } else {
+        writer.add(element, { name: 'entry', space, type, xml, key }, value);
       }
-      const child = new OpenElement(plain ? key : 'entry', element.space, element);
-      if (!plain) child.addAttribute('key', key);
-      element.addChild(this.fill(child, value, item, xml));
     }
   }
 
-  private fillObject(element: OpenElement, object: PlainObject, shape: Shape): void {
+  private fillObject(element: OpenElement, shape: Shape, object: PlainObject, writer: Writer): void {
     const { members, ordered } = layoutOf(shape);
     const classSpace = spaceOf(shape.xml, element.space);
     const keys = Object.keys(object);
@@ -147,20 +147,11 @@ export class XmlWriter {
     for (const key of keys) {
       const value = object[key];
       const member = members.get(key);
-      const name = member?.name ?? encodeName(key);
       const { type, xml } = member?.property ?? { type: ANY, xml: NO_OPTIONS };
-      const space = spaceOf(xml, classSpace);
-      if ((xml.as === 'attribute' || xml.as === 'text') && !isContainer(value)) {
-        if (value === null) continue;
-        if (xml.as === 'text') element.addText(textOf(value, xml));
-        else element.addAttribute(name, textOf(value, xml), spaceOf(xml, NO_SPACE));
-      } else if (xml.list === 'repeated' && (value === null || Array.isArray(value))) {
-        for (const item of (value ?? []) as unknown[]) {
-          element.addChild(this.fill(new OpenElement(name, space, element), item, itemTypeOf(type), xml));
-        }
-      } else {
-        element.addChild(this.fill(new OpenElement(name, space, element), value, type, xml));
-      }
+      const space = spaceOf(xml, xml.as === 'attribute' && !isContainer(value) ? NO_SPACE : classSpace);
+      const repeated = xml.list === 'repeated' && (value === null || Array.isArray(value));
+      const name = member?.name ?? encodeName(key);
+      writer.add(element, { name, space, type: repeated ? itemTypeOf(type) : type, xml, as: xml.as, repeated }, value);
     }
   }
 }
