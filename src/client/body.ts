@@ -1,9 +1,9 @@
 import { isAsyncIterable } from '../model/plain-data';
 import { leafOf, typeAt, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
-import { Encoder } from './encoder';
 import type { Field } from './field';
 import { assertNotBlank } from './field-text';
+import { RequestProjector } from './request-projector';
 import { Unsendable } from './unsendable';
 
 /** A request's body. `fetch` labels a form itself, since it chooses the boundary. */
@@ -56,8 +56,8 @@ function append(form: FormData, name: string, data: unknown, type: ValueType, fi
 /** The body that carries these fields: a stream as it is, a multipart form if there is a file, else JSON. */
 export function bodyOf(fields: readonly Field[], shape: Shape, contract: Contract): Body {
   if (shape.body?.type.kind === 'stream') return rawBody(fields[0]!);
-  const encoder = new Encoder(contract, 'json');
-  const data = encoder.fields(fields);
+  const projector = new RequestProjector(contract, 'json');
+  const data = projector.fields(fields);
   const whole = shape.body ? data[shape.body.name] : data;
   if (!holdsFile(whole)) return { content: JSON.stringify(whole), type: JSON_TYPE };
 

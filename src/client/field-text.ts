@@ -2,8 +2,8 @@ import { stringifyJsv } from '../formats/jsv/stringify';
 import { isObject } from '../model/plain-data';
 import { isStructured } from '../model/shape';
 import type { Contract } from './contract';
-import { Encoder, NULL_AS_TEXT } from './encoder';
 import type { Field } from './field';
+import { NULL_AS_TEXT, RequestProjector } from './request-projector';
 import { attempt, Unsendable } from './unsendable';
 
 /** What the server tries as JSON before it tries JSV. */
@@ -32,9 +32,9 @@ function jsvOf(data: unknown): string {
 
 /** JSV where that keeps the value, else JSON where the server would see that it is JSON. */
 function structuredText(field: Field, contract: Contract): string {
-  const jsv = attempt(() => jsvOf(new Encoder(contract, 'text').field(field)));
+  const jsv = attempt(() => jsvOf(new RequestProjector(contract, 'text').field(field)));
   if (typeof jsv === 'string' && !LOOKS_LIKE_JSON.test(jsv)) return jsv;
-  const json = JSON.stringify(new Encoder(contract, 'json').field(field));
+  const json = JSON.stringify(new RequestProjector(contract, 'json').field(field));
   if (jsv instanceof Unsendable && !LOOKS_LIKE_JSON.test(json)) throw jsv;
   return json;
 }
@@ -43,7 +43,7 @@ function structuredText(field: Field, contract: Contract): string {
 export function textOf(field: Field, contract: Contract): string {
   if (field.value === null) throw new Unsendable(field.place, NULL_AS_TEXT);
   if (readsJsv(field)) return structuredText(field, contract);
-  const data = new Encoder(contract, 'text').field(field);
+  const data = new RequestProjector(contract, 'text').field(field);
   if (isObject(data)) throw new Unsendable(field.place, 'is a list or an object, but would arrive as text');
   const text = `${data as string | number | boolean}`;
   assertNotBlank(text, field, contract);
@@ -65,6 +65,6 @@ function spread(key: string, data: unknown, field: Field, contract: Contract): [
 export function pairsOf(field: Field, contract: Contract): [string, string][] {
   const { name } = field.property;
   if (field.isEmptyDefault) return [];
-  const data = readsJsv(field) || /[.[]/.test(name) ? undefined : new Encoder(contract, 'text').field(field);
+  const data = readsJsv(field) || /[.[]/.test(name) ? undefined : new RequestProjector(contract, 'text').field(field);
   return isObject(data) ? spread(name, data, field, contract) : [[name, textOf(field, contract)]];
 }

@@ -4,7 +4,7 @@ import { Offer } from '../formats/offer';
 import { chooseFormats, stackFormats, type FormatStack } from '../formats/registry';
 import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../model/limits';
 import { Model } from '../model/model';
-import { Projector } from '../projection/projector';
+import { ResponseProjector } from '../projection/response-projector';
 import { NO_OPTIONS, type Layer, type Part } from './layer';
 import { renderFormat } from './render-format';
 
@@ -16,7 +16,7 @@ type ListOption = {
 interface Engine {
   readonly model: Model;
   readonly binder: Binder;
-  readonly projector: Projector;
+  readonly projector: ResponseProjector;
 }
 
 const ENGINE_OPTIONS: readonly (keyof Part)[] = [
@@ -68,7 +68,7 @@ export class Settings {
     return this.engine.binder;
   }
 
-  get projector(): Projector {
+  get projector(): ResponseProjector {
     return this.engine.projector;
   }
 
@@ -155,7 +155,7 @@ export class Settings {
         transformer,
         validator: options,
       }),
-      projector: new Projector(model, { engine, dates, transformer, omitNulls: options.omitNulls ?? false }),
+      projector: new ResponseProjector(model, { engine, dates, transformer, omitNulls: options.omitNulls ?? false }),
     };
   }
 }

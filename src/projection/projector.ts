@@ -1,238 +1,98 @@
-import { canGenerate } from '../model/generate';
 import type { Model } from '../model/model';
+import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import {
-  hasToJson,
-  isAsyncIterable,
-  isPlainObject,
-  recordOf,
-  setKey,
-  stringTagOf,
-  type PlainObject,
-} from '../model/plain-data';
-import { isContainer } from '../model/scalars/scalar-text';
-import { formatBytes } from '../model/scalars/scalars';
-import {
-  ANY,
   formatWith,
-  isRecordType,
-  isStructured,
-  itemTypeOf,
-  shapesOf,
-  unwrap,
   type Class,
   type Converter,
-  type Shape,
   type TypeOfKind,
   type ValueType,
+  type Variant,
   type Wrapper,
 } from '../model/shape';
-import { ClassWriter, type Projection, type WriterOptions } from './class-writer';
-import { enter } from './cycles';
-import { jsonOf, type ShapeFinder } from './to-json';
 
-export interface ProjectorOptions extends WriterOptions {
-  readonly engine: 'compiled' | 'reference';
-  readonly dates: 'iso' | 'wcf';
-}
-
-/** What is known of the class of an object in a response. */
-interface Known {
+/** What is known of an object's class. */
+export interface Known<Rules> {
   readonly converter: Converter | undefined;
   readonly wrapper: Wrapper | undefined;
   /** Set if it has decorators. */
-  readonly writer: ClassWriter | undefined;
+  readonly rules: Rules | undefined;
 }
 
-/** The type of a plain object that no class declares. Its keys are the handler's own names, and follow `naming`. */
-export const UNDECLARED: ValueType = { kind: 'any' };
-
-const PROPERTY_NAME = /^[a-z][a-zA-Z0-9]*$/;
-
-const UNWRITABLE = new Set(['Promise', 'Generator', 'Response', 'Blob', 'File']);
-
-/** True for what can be a whole result, but has no plain data to show inside another value. */
-function isUnwritable(value: object): boolean {
-  return isAsyncIterable(value) || UNWRITABLE.has(stringTagOf(value)!);
+/** The variant that an object is written as: its nearest listed class, or else the one that its discriminator names. */
+export function variantOf(value: object, { variants, discriminatorKey }: TypeOfKind<'union'>): Variant | undefined {
+  const isNamed = ({ name }: Variant): boolean => name === (value as PlainObject)[discriminatorKey];
+  for (let at: unknown = Object.getPrototypeOf(value); at; at = Object.getPrototypeOf(at)) {
+    const own = variants.filter(({ shape }) => shape.type.prototype === at);
+    // One class may be listed under several names.
+    if (own.length > 0) return own.find(isNamed) ?? own[0];
+  }
+  return variants.find(isNamed);
 }
 
-function scalarOf(value: unknown, projection: Projection): unknown {
-  // As a JSON number, a bigint would lose digits in most clients.
-  if (typeof value === 'bigint') return projection.shapes ? value : String(value);
-  return typeof value === 'function' || typeof value === 'symbol' ? undefined : value;
-}
-
-/** Whether a projected value is a scalar where one is declared, and a list or an object where one of those is. */
-function isOfKind(value: unknown, type: ValueType): boolean {
-  return value === null || type.kind === 'any' || type.kind === 'file' || isContainer(value) === isStructured(type);
-}
-
-/** Turns a handler's value into plain data, by `instanceToPlain`'s rules. It never changes the value. */
-export class Projector {
-  private readonly known = new WeakMap<object, Known>();
-  private readonly writers = new WeakMap<Shape, ClassWriter>();
+/**
+ * Turns instances into plain data with wire names, and never changes them. A response and the client's request differ in
+ * which members of an object they show, and in what they do with a value that has no spelling. `Site` is their state.
+ */
+export abstract class Projector<Site, Rules> {
+  private readonly known = new WeakMap<object, Known<Rules>>();
   /** The items of a list are mostly of one class. */
   private lastClass: unknown;
-  private lastKnown: Known | undefined;
+  private lastKnown: Known<Rules> | undefined;
 
-  constructor(
-    private readonly model: Model,
-    private readonly options: ProjectorOptions,
-  ) {}
+  constructor(protected readonly model: Model) {}
 
-  readonly project = (value: unknown, type: ValueType, projection: Projection, depth = 0): unknown => {
-    const projected =
-      typeof value === 'object' && value !== null
-        ? this.object(value, type, projection, depth + 1)
-        : scalarOf(value, projection);
-    return projection.exact && !isOfKind(projected, type) ? undefined : projected;
-  };
+  /** Projects what stands at an index of a list, or under a key of a record. `outer` is the type of that container. */
+  protected abstract item(value: unknown, outer: ValueType, step: string | number, site: Site, depth: number): unknown;
+  protected abstract key(key: unknown, site: Site, depth: number): string;
+  /** Projects a date, bytes, or the text that a converter has made. */
+  protected abstract leaf(value: Date | Uint8Array | string, site: Site): unknown;
+  /** Projects an instance or a plain object. */
+  protected abstract keyed(
+    value: object,
+    known: Known<Rules> | undefined,
+    type: ValueType,
+    site: Site,
+    depth: number,
+  ): unknown;
+  protected abstract rulesOf(decorated: Class): Rules;
 
-  /** The value inside a registered wrapper, or else the value itself. */
-  unwrap(value: unknown): unknown {
-    const wrapper =
-      typeof value === 'object' && value !== null && this.model.options.wrappers && this.knownOf(value)?.wrapper;
-    return wrapper ? unwrap(wrapper, value) : value;
-  }
-
-  private object(value: object, place: ValueType, projection: Projection, depth: number): unknown {
-    const type = projection.enclosed?.get(value) ?? place;
-    enter(value, type, projection, depth);
-    const item = itemTypeOf(type);
-    if (Array.isArray(value)) return this.list(value, type, projection, depth);
+  protected object(value: object, type: ValueType, site: Site, depth: number): unknown {
+    if (Array.isArray(value)) return this.list(value, type, site, depth);
     const known = this.knownOf(value);
-    if (known?.converter) return formatWith(known.converter, value);
-    if (known?.wrapper) return this.project(unwrap(known.wrapper, value), type, projection, depth);
-    if (known && !known.writer) {
-      if (value instanceof Date) return this.date(value, projection);
-      if (value instanceof Uint8Array) return projection.shapes ? value : formatBytes(value);
-      if (value instanceof Set) return this.list([...value], type, projection, depth);
-      if (value instanceof Map) return this.map(value, type, projection, depth);
+    if (known?.converter) return this.leaf(formatWith(known.converter, value), site);
+    if (known && !known.rules && !known.wrapper) {
+      if (value instanceof Date || value instanceof Uint8Array) return this.leaf(value, site);
+      if (value instanceof Set) return this.list([...value], type, site, depth);
+      if (value instanceof Map) return this.map(value, type, site, depth);
     }
-    if (!known?.writer) {
-      const json = hasToJson(value) ? jsonOf(value, this.shapeOf) : value;
-      if (json !== value) return this.project(json, type, projection, depth);
-      if (isUnwritable(value)) return projection.onUnwritable?.(value);
-      if (isRecordType(type)) return this.record(Object.entries(value), item, projection, depth);
-    }
-    if (item.kind === 'union') return this.variant(value, known, item, projection, depth);
-    if (item.kind === 'object') return this.instance(value, known, item, projection, depth);
-    if (known?.writer) return this.instance(value, known, undefined, projection, depth);
-    return this.undeclared(value, known !== undefined, type, projection, depth);
+    return this.keyed(value, known, type, site, depth);
   }
 
-  /** Where a class is declared, a Map is either one object of that class, or a record of them that no decorator shows. */
-  private map(map: Map<unknown, unknown>, type: ValueType, projection: Projection, depth: number): unknown {
-    const item = itemTypeOf(type);
-    const shapes = isRecordType(type) ? [] : shapesOf(item);
-    const isField = ([key, value]: [unknown, unknown]): boolean =>
-      (value !== null && !isContainer(value)) ||
-      shapes.some((shape) => shape.properties.some((one) => one.key === key));
-    if (shapes.length === 0 || !(projection.exact || [...map].some(isField)))
-      return this.record(map, item, projection, depth);
-    return this.project(recordOf(Array.from(map, ([key, value]) => [String(key), value])), item, projection, depth);
-  }
-
-  private date(date: Date, projection: Projection): unknown {
-    if (Number.isNaN(date.getTime())) return null;
-    if (projection.shapes) return date;
-    return this.options.dates === 'wcf' ? `/Date(${date.getTime()})/` : date.toISOString();
-  }
-
-  private list(values: readonly unknown[], type: ValueType, projection: Projection, depth: number): unknown[] {
-    const item = itemTypeOf(type);
-    const nests = type.kind === 'list' && type.orNested;
+  protected list(values: readonly unknown[], type: ValueType, site: Site, depth: number): unknown[] {
     const items = new Array<unknown>(values.length);
     for (let index = 0; index < values.length; index++) {
-      const value = values[index];
-      items[index] = this.project(value, nests && Array.isArray(value) ? type : item, projection, depth) ?? null;
+      items[index] = this.item(values[index], type, index, site, depth) ?? null;
     }
     return items;
   }
 
-  private record(
-    entries: Iterable<[unknown, unknown]>,
-    item: ValueType,
-    projection: Projection,
-    depth: number,
-  ): PlainObject {
+  protected map(map: Map<unknown, unknown>, type: ValueType, site: Site, depth: number): unknown {
+    return this.record(map, type, site, depth);
+  }
+
+  protected record(entries: Iterable<[unknown, unknown]>, type: ValueType, site: Site, depth: number): PlainObject {
     const record: PlainObject = {};
     for (const [key, entry] of entries) {
-      const value = this.project(entry, item, projection, depth);
-      if (value !== undefined) setKey(record, String(this.project(key, ANY, projection, depth)), value);
+      if (entry === undefined) continue;
+      const name = this.key(key, site, depth);
+      const value = this.item(entry, type, name, site, depth);
+      if (value !== undefined) setKey(record, name, value);
     }
     return record;
   }
 
-  /** An object with no decorators. Inside a class's free-form property it is data, and keeps its keys and its nulls. */
-  private undeclared(
-    source: object,
-    isInstance: boolean,
-    type: ValueType,
-    projection: Projection,
-    depth: number,
-  ): PlainObject {
-    const isData = type !== UNDECLARED && !isInstance;
-    const { strategy, excludeExtraneousValues, excludePrefixes } = this.model.transformer;
-    const out: PlainObject = {};
-    const closed = isInstance && (strategy === 'excludeAll' || excludeExtraneousValues);
-    for (const key of closed ? [] : Object.keys(source)) {
-      if (excludePrefixes?.some((prefix) => key.startsWith(prefix))) continue;
-      const value = this.project((source as PlainObject)[key], isData ? ANY : UNDECLARED, projection, depth);
-      if (value === undefined || (value === null && this.options.omitNulls && !isData)) continue;
-      const renames = !isData && this.model.options.naming && PROPERTY_NAME.test(key);
-      setKey(out, renames ? this.model.rename(key) : key, value);
-    }
-    if (isInstance) projection.shapes?.set(out, this.model.bareShapeOf(source.constructor as Class));
-    return out;
-  }
-
-  private instance(
-    source: object,
-    known: Known | undefined,
-    declared: TypeOfKind<'object'> | undefined,
-    projection: Projection,
-    depth: number,
-  ): PlainObject {
-    const own = known?.writer;
-    const isExact = declared !== undefined && projection.exact === true;
-    const isDeclared = !declared || own?.shape === declared.shape || source instanceof declared.shape.type;
-    const isOwn = own !== undefined && isDeclared && !isExact && !declared?.hidesSubclasses;
-    const writer = isOwn ? own : this.writerOf(declared!.shape);
-    const open = !isExact && (isDeclared || !projection.cuts);
-    const given = own && hasToJson(source) ? jsonOf(source, this.shapeOf) : source;
-    const json = given === source ? undefined : own!.shownBy(source, given);
-    let out: PlainObject;
-    if (json || (own ? own !== writer : known && !open))
-      out = writer.writeShown({ source, json, own }, open, projection, depth);
-    else
-      out = isExact ? writer.interpret(source, open, projection, depth) : writer.write(source, open, projection, depth);
-    projection.shapes?.set(out, writer.shape);
-    return out;
-  }
-
-  private variant(
-    source: object,
-    known: Known | undefined,
-    type: TypeOfKind<'union'>,
-    projection: Projection,
-    depth: number,
-  ): PlainObject {
-    const { variants, discriminator, discriminatorKey } = type;
-    const variant =
-      variants.find(({ shape }) => source.constructor === shape.type) ??
-      variants.find(({ shape }) => source instanceof shape.type) ??
-      variants.find(({ name }) => name === (source as PlainObject)[discriminatorKey]);
-    if (!variant && projection.cuts) throw new Error(`The response has an object of no known "${discriminatorKey}"`);
-    if (!variant) return this.object(source, UNDECLARED, projection, depth) as PlainObject;
-    const out = this.instance(source, known, { kind: 'object', shape: variant.shape }, projection, depth);
-    setKey(out, discriminator, variant.name);
-    return out;
-  }
-
-  private readonly shapeOf: ShapeFinder = (object) => this.knownOf(object)?.writer?.shape;
-
   /** `undefined` for a plain object. */
-  private knownOf(value: object): Known | undefined {
+  protected knownOf(value: object): Known<Rules> | undefined {
     const type = (Object.getPrototypeOf(value) as object | null)?.constructor as Class | undefined;
     if (type === this.lastClass) return this.lastKnown;
     if (typeof type !== 'function' || type === Object || isPlainObject(value)) return undefined;
@@ -241,19 +101,9 @@ export class Projector {
       const { model } = this;
       const [converter, wrapper] = [model.converterFor(type), model.wrapperFor(type)];
       const decorated = !converter && !wrapper && model.isDecorated(type);
-      known = { converter, wrapper, writer: decorated ? this.writerOf(model.shapeOf(type, 'out')) : undefined };
-      this.known.set(type, known);
+      this.known.set(type, (known = { converter, wrapper, rules: decorated ? this.rulesOf(type) : undefined }));
     }
     this.lastClass = type;
     return (this.lastKnown = known);
-  }
-
-  private writerOf(shape: Shape): ClassWriter {
-    let writer = this.writers.get(shape);
-    if (!writer) {
-      writer = new ClassWriter(shape, this.project, this.options, this.options.engine === 'compiled' && canGenerate);
-      this.writers.set(shape, writer);
-    }
-    return writer;
   }
 }

@@ -7,13 +7,13 @@ import { synchronous } from '../model/promises';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { Context } from '../options/options';
 import type { Projection } from '../projection/class-writer';
-import { UNDECLARED, type Projector } from '../projection/projector';
+import { UNDECLARED, type ResponseProjector } from '../projection/response-projector';
 import { isRead } from '../request/body-stream';
 
 /** The options that writing needs. */
 export interface WriteOptions {
   readonly offer: Offer;
-  readonly projector: Projector;
+  readonly projector: ResponseProjector;
   readonly dates: 'iso' | 'wcf';
   readonly limits: Readonly<Limits>;
 }

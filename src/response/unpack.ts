@@ -1,7 +1,7 @@
 import { Blob } from 'node:buffer';
 import { HttpResult } from '../model/http-result';
 import { isThenable, stringTagOf } from '../model/plain-data';
-import type { Projector } from '../projection/projector';
+import type { ResponseProjector } from '../projection/response-projector';
 import { isFetchResponse, relay } from './relay';
 
 /** The results around a value, the outermost first. */
@@ -33,7 +33,11 @@ function carriedBy(value: object): object | undefined {
 }
 
 /** Takes a value out of its results, wrappers and promises. An error that no result holds is thrown. */
-export function unpack(result: unknown, projector: Projector, results = NO_RESULTS): Unpacked | Promise<Unpacked> {
+export function unpack(
+  result: unknown,
+  projector: ResponseProjector,
+  results = NO_RESULTS,
+): Unpacked | Promise<Unpacked> {
   const value = projector.unwrap(result);
   if (typeof value !== 'object' || value === null) return { value, results };
   if (value instanceof HttpResult) return unpack(value.value, projector, [...results, value]);

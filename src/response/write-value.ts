@@ -8,7 +8,7 @@ import { classOfType, stackFor } from '../formats/registry';
 import { Download } from '../model/http-result';
 import { isAsyncIterable, isThenable } from '../model/plain-data';
 import { isStructured, type Class } from '../model/shape';
-import { UNDECLARED } from '../projection/projector';
+import { UNDECLARED } from '../projection/response-projector';
 import { firstWriting, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
