@@ -7,11 +7,11 @@ import tseslint from 'typescript-eslint';
 /** The folders of src/, from the ground up. Each imports only those before it. docs/architecture.md has the same table. */
 const FOLDERS = ['errors', 'model', 'routing', 'binding', 'projection', 'formats', 'options', 'request', 'response'];
 FOLDERS.push('pipeline', 'express', 'services');
-const upTo = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder) + 1);
+const before = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder));
 const mayImport = {
-  ...Object.fromEntries(FOLDERS.map((folder) => [folder, upTo(folder)])),
-  plugins: [...upTo('formats'), 'index.ts', 'public.ts'],
-  client: [...upTo('routing'), 'projection', 'formats/jsv'],
+  ...Object.fromEntries(FOLDERS.map((folder) => [folder, before(folder)])),
+  plugins: [...before('options'), 'index.ts', 'public.ts'],
+  client: [...before('binding'), 'projection/projector.ts', 'formats/jsv'],
 };
 const zones = Object.entries(mayImport).map(([folder, allowed]) => ({
   target: `./src/${folder}`,
@@ -47,12 +47,18 @@ export default defineConfig(
       'import-x/resolver-next': [createTypeScriptImportResolver()],
     },
     rules: {
+      // A test's fake timers replace the globals, and would stop a request half way.
+      'no-restricted-globals': ['error', 'setImmediate', 'queueMicrotask'],
       'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'import-x/no-restricted-paths': ['error', { zones }],
     },
   },
-  forbid(['src/{formats,binding}/**'], ['express']),
+  forbid(['src/{formats,binding,projection}/**'], ['express']),
   forbid(['src/{options,request,response,pipeline}/**'], ['express'], { allowTypeImports: true }),
-  forbid(['src/{errors,model,routing,projection,client}/**', 'src/formats/jsv/**'], ['express', 'node:*']),
+  forbid(
+    ['src/{errors,model,routing,client}/**', 'src/projection/projector.ts', 'src/formats/jsv/**'],
+    ['express', 'node:*'],
+  ),
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

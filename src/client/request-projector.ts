@@ -84,10 +84,7 @@ export class RequestProjector extends Projector<Site, Class> {
     if (isPlainObject(value)) return this.record(Object.entries(value), type, site, depth);
     if (known?.rules) return instance(this.model.shapeOf(known.rules, 'in'));
     if (hasToJson(value)) return this.value(value.toJSON(), ANY, { place, judged: true }, depth + 1);
-    throw new Unsendable(
-      place,
-      `is a ${(value as object).constructor.name}, which has no decorators, converter or toJSON`,
-    );
+    throw new Unsendable(place, `is a ${value.constructor.name}, which has no decorators, converter or toJSON`);
   }
 
   protected override list(items: readonly unknown[], type: ValueType, site: Site, depth: number): unknown[] {

@@ -31,9 +31,9 @@ export const jsonLinesFormat: Format = {
   },
   write: (value, context) =>
     rowsOf(value, context.type)
-      .rows.map((row) => `${writeJson(row, context)}\n`)
+      .rows.map((row) => `${writeJson(row, context, true)}\n`)
       .join(''),
   async *writeItems(items, context) {
-    for await (const item of items) yield `${writeJson(item, context)}\n`;
+    for await (const item of items) yield `${writeJson(item, context, true)}\n`;
   },
 };

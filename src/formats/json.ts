@@ -1,10 +1,23 @@
 import type { Format, WriteContext } from './format';
 import { parseJson } from './parse-json';
 
-/** WCF's clients know a date by its escaped slashes. To any other parser they are plain slashes. */
-export function writeJson(value: unknown, { dates }: Pick<WriteContext, 'dates'>): string {
-  const text = JSON.stringify(value ?? null);
-  return dates === 'wcf' ? text.replace(/"\/Date\((-?\d+)\)\/"/g, '"\\/Date($1)\\/"') : text;
+/** The settings of Express's `res.json()`. */
+interface JsonSettings {
+  'json replacer'?: Parameters<typeof JSON.stringify>[1];
+  'json spaces'?: string | number;
+  'json escape'?: boolean;
+}
+
+const escapeMarkup = (char: string): string => `\\u00${char.charCodeAt(0).toString(16)}`;
+
+/** Writes JSON as the app has set up `res.json()`. `isLine` keeps it on one line. */
+export function writeJson(value: unknown, context: Pick<WriteContext, 'dates' | 'response'>, isLine = false): string {
+  const settings = (context.response as { app?: { settings?: JsonSettings } }).app?.settings;
+  const spaces = isLine ? undefined : settings?.['json spaces'];
+  let text = JSON.stringify(value ?? null, settings?.['json replacer'], spaces) ?? 'null';
+  if (settings?.['json escape']) text = text.replace(/[<>&]/g, escapeMarkup);
+  // WCF's clients know a date by its escaped slashes. To any other parser they are plain slashes.
+  return context.dates === 'wcf' ? text.replace(/"\/Date\((-?\d+)\)\/"/g, '"\\/Date($1)\\/"') : text;
 }
 
 export const jsonFormat: Format = {

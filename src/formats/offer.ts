@@ -6,7 +6,7 @@ import type { FormatStack } from './registry';
 export interface Wish {
   /** The path's suffix. */
   readonly suffix: string | undefined;
-  /** `?format=`, or else the format that the way in stands for. */
+  /** `?format=`, or else the format fixed by the entry point. */
   readonly name: string | undefined;
   readonly accept: string | undefined;
   /** The Content-Type of the request's own body. */
@@ -71,8 +71,13 @@ export class Offer {
 
   private rank(accept: string, bodyType: string): Choice[] {
     const all = this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType })));
-    const cleaned = cleanedOf(accept).replaceAll(PROBLEM_JSON, 'application/json').trim();
-    if (BROWSER.test(cleaned)) return [...all.filter(({ mediaType }) => mediaType === 'text/html'), ...all];
+    const entries = cleanedOf(accept).split(',');
+    const typeOf = (entry: string): string => entry.split(';')[0]!.trim();
+    const cleaned = entries
+      .filter((entry) => typeOf(entry) !== PROBLEM_JSON)
+      .join()
+      .trim();
+    const isNamed = ({ mediaType }: Choice): boolean => entries.some((entry) => typeOf(entry) === mediaType);
     const syntax = /\+(json|xml)$/.exec(bodyType)?.[1];
     const own = all.filter(
       ({ stack, mediaType }) =>
@@ -80,9 +85,18 @@ export class Offer {
         (syntax ? stack.names.includes(syntax) : mediaType === bodyType),
     );
     const preferred = [...new Set([...own, ...all])];
-    const negotiator = new Negotiator({ headers: { accept: cleaned || '*/*' } });
-    const accepted = negotiator.mediaTypes(preferred.map(({ mediaType }) => mediaType));
-    return accepted.map((type) => preferred.find(({ mediaType }) => mediaType === type)!);
+    const takesProblem = asksForProblem(accept);
+    const negotiator = new Negotiator({ headers: { accept: cleaned || (takesProblem ? '' : '*/*') } });
+    const accepted = negotiator
+      .mediaTypes(preferred.map(({ mediaType }) => mediaType))
+      .map((type) => preferred.find(({ mediaType }) => mediaType === type)!);
+    if (BROWSER.test(cleaned)) {
+      const isHtml = ({ mediaType }: Choice): boolean => mediaType === 'text/html';
+      return [...all.filter(isHtml), ...all.filter((choice) => accepted.includes(choice))];
+    }
+    // A client that takes errors as JSON can read a result in it, if it has named no other format that is on offer.
+    const json = all.filter((choice) => takesProblem && choice.mediaType === 'application/json' && !isNamed(choice));
+    return json.length > 0 ? [...new Set([...accepted.filter(isNamed), ...json, ...accepted])] : accepted;
   }
 }
 

@@ -31,7 +31,8 @@ export const isRead = ({ method }: IncomingMessage): boolean => method === 'GET'
 export function hasBody(req: IncomingMessage): boolean {
   const { headers } = req;
   const length = headers['content-length'];
-  if (length !== undefined) return length !== '0';
+  // serverless-http sets it as a number.
+  if (length !== undefined) return Number(length) !== 0;
   // HTTP/2 marks a body by its frames alone.
   return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && !isRead(req));
 }

@@ -160,14 +160,14 @@ async function withDigits(value: unknown, body: BodySource, type: ValueType, opt
   }
 }
 
-/** Takes what another parser has made. A form goes by the rules for its keys, and anything else stays as it is. */
-async function adopt(
+/** Takes what another parser has made, maybe as a promise. A form goes by the rules for its keys, and anything else stays as it is. */
+function adopt(
   { value, hasBytes }: BodyPlace & { at: 'parsed' },
   body: BodySource,
   type: ValueType,
   options: BodyOptions,
   stack?: FormatStack,
-): Promise<unknown> {
+): unknown {
   const { limits, tempDirectory } = options;
   if (stack && isForm(stack)) {
     body.form = entriesOfParsed(body.req, value, limits, () => body.fileStore(tempDirectory));

@@ -2,23 +2,36 @@ import type { IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
 import { fitField, type FieldOptions } from '../formats/form/fit';
 import { headerText } from '../formats/form/header-text';
-import { getKey } from '../model/plain-data';
-import type { Property, Shape } from '../model/shape';
+import { parseJson } from '../formats/parse-json';
+import { getKey, isObject } from '../model/plain-data';
+import { isMarkedTyped, markTyped } from '../model/read-marks';
+import { isContainer, scalarText } from '../model/scalars/scalar-text';
+import { formatWith, leafOf, type Property, type Shape } from '../model/shape';
 import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-variables';
 
-type Sent = string | readonly string[] | undefined;
 type Cookies = Record<string, string | undefined>;
 
-/** Route variables. Express 5 gives a wildcard as its segments. */
-export type RouteValues = Readonly<Record<string, Sent>>;
+/** Route variables. Express 5 gives a wildcard as its segments, and `app.param()` may store any value. */
+export type RouteValues = Readonly<Record<string, unknown>>;
 
-function routeValue(property: Property, params: RouteValues): Sent {
-  const value = lookUp(params, routeNamesOf(property));
-  return typeof value === 'object' && property.type.kind !== 'list' ? value.join('/') : value;
+/** Spells what middleware has stored in place of text. Any other object stays, and binds if it fits. */
+function asText(value: unknown, { type }: Property): unknown {
+  const leaf = leafOf(type);
+  if (leaf.kind === 'converted' && value instanceof leaf.converter.type) return formatWith(leaf.converter, value);
+  if (value instanceof Date && Number.isNaN(value.getTime())) return String(value);
+  return value === null || value === undefined || isContainer(value) ? (value ?? undefined) : scalarText(value);
 }
 
-function headerValue(property: Property, name: string, req: IncomingMessage): Sent {
-  const value = getKey(req.headers, name.toLowerCase()) as Sent;
+function routeValue(property: Property, params: RouteValues): unknown {
+  const value = lookUp(params, routeNamesOf(property));
+  if (!Array.isArray(value)) return asText(value, property);
+  const items = value.map((item) => asText(item, property));
+  return property.type.kind === 'list' ? items : items.join('/');
+}
+
+function headerValue(property: Property, name: string, req: IncomingMessage): unknown {
+  const given = getKey(req.headers, name.toLowerCase());
+  const value = Array.isArray(given) ? given.map((item) => asText(item, property)) : asText(given, property);
   if (typeof value !== 'string') return value;
   const text = headerText(value);
   // In a header, the space after a comma is layout.
@@ -26,7 +39,19 @@ function headerValue(property: Property, name: string, req: IncomingMessage): Se
   return isPlainList ? text.split(',').map((item) => item.trim()) : text;
 }
 
-function cookieValue(name: string, cookies: Cookies, caseSensitive: boolean): Sent {
+/** `res.cookie()` writes an object as `j:` and its JSON. A string keeps that text, as does free-form data without cookie-parser. */
+function fromJsonCookie(text: string | undefined, { type }: Property, req: IncomingMessage, depth: number): unknown {
+  const keepsText = type.kind === 'string' || (type.kind === 'any' && !('cookies' in req));
+  if (!text?.startsWith('j:') || keepsText) return text;
+  try {
+    return markTyped(parseJson(text.slice(2), type, depth, 1));
+  } catch (error) {
+    if (error instanceof SyntaxError) return text;
+    throw error;
+  }
+}
+
+function cookieValue(name: string, cookies: Cookies, caseSensitive: boolean): string | undefined {
   // Some browsers guard `__Host-` and `__Secure-` cookies only in that spelling.
   return caseSensitive || name.startsWith('__') ? cookies[name] : lookUp(cookies, [name]);
 }
@@ -53,15 +78,16 @@ export function directValues(
   const hasParams = Object.keys(params).length > 0;
   for (const property of shape.properties) {
     const { from } = property;
-    let sent: Sent;
+    let sent: unknown;
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
       cookies ??= parseCookies(headerText(req.headers.cookie ?? ''), { decode: decodeCookie });
-      sent = cookieValue(from.name, cookies, shape.caseSensitive);
+      sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options.limits.depth);
     } else if (hasParams && takesRouteValue(property, shape)) {
       sent = routeValue(property, params);
     }
-    const value = sent === undefined ? undefined : fitField(sent, property, options);
+    const isText = typeof sent === 'string' || (Array.isArray(sent) && !isMarkedTyped(sent) && !sent.some(isObject));
+    const value = isText ? fitField(sent as string | string[], property, options) : sent;
     if (value !== undefined) (found ??= new Map()).set(property, value);
   }
   return found;

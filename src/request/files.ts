@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { errorMonitor } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, open, readFile, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -16,6 +17,10 @@ export type FileInfo = Parameters<ReadContext['saveFile']>[0];
 /** A file up to this size stays in memory. */
 const IN_MEMORY = 64 * 1024;
 
+const REMOVED =
+  'The upload is gone: its temporary file was removed when the response ended. ' +
+  'Await its saveTo(), bytes() or text() before answering.';
+
 /** The last part of a path from any system, without control characters. */
 function baseName(path: string): string {
   const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1).replace(/\p{Cc}/gu, '');
@@ -30,9 +35,11 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
   readonly #charset: string | undefined;
   /** The bytes, or the path of a file. */
   readonly #content: Buffer | string;
+  readonly #store: FileStore | undefined;
 
-  constructor({ field, name, type, charset }: FileInfo, size: number, content: Buffer | string) {
+  constructor({ field, name, type, charset }: FileInfo, size: number, content: Buffer | string, store?: FileStore) {
     super();
+    this.#store = store;
     this.field = field;
     this.name = baseName(name);
     this.type = type;
@@ -43,7 +50,8 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
 
   stream(): Readable {
     const content = this.#content;
-    return typeof content === 'string' ? createReadStream(content) : Readable.from([content], { objectMode: false });
+    if (typeof content !== 'string') return Readable.from([content], { objectMode: false });
+    return createReadStream(content).on(errorMonitor, (error: Error) => this.#explain(error));
   }
 
   async text(): Promise<string> {
@@ -51,14 +59,23 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
   }
 
   async bytes(): Promise<Buffer> {
-    return typeof this.#content === 'string' ? readFile(this.#content) : Buffer.from(this.#content);
+    return typeof this.#content === 'string'
+      ? readFile(this.#content).catch((error: Error) => Promise.reject(this.#explain(error)))
+      : Buffer.from(this.#content);
   }
 
   async saveTo(path: string): Promise<void> {
     // Private either way, as a copy of the temporary file is.
     await (typeof this.#content === 'string'
-      ? copyFile(this.#content, path)
+      ? copyFile(this.#content, path).catch((error: Error) => Promise.reject(this.#explain(error)))
       : writeFile(path, this.#content, { mode: 0o600 }));
+  }
+
+  #explain(error: NodeJS.ErrnoException): Error {
+    if (error.code === 'ENOENT' && this.#store?.disposed) {
+      [error.message, error.stack] = [REMOVED, error.stack?.replace(error.message, REMOVED)];
+    }
+    return error;
   }
 
   /** What a response shows of a file. */
@@ -72,7 +89,7 @@ export class FileStore {
   readonly files: UploadedFile[] = [];
   private readonly paths: string[] = [];
   private saving: Promise<unknown> = Promise.resolve();
-  private disposed = false;
+  disposed = false;
 
   constructor(private readonly directory: string | undefined) {}
 
@@ -125,7 +142,7 @@ export class FileStore {
       await handle?.close();
       if (this.disposed) await this.dispose();
     }
-    const file = new StoredFile(info, size, path ?? Buffer.concat(chunks));
+    const file = new StoredFile(info, size, path ?? Buffer.concat(chunks), this);
     this.files.push(file);
     return file;
   }

@@ -1,19 +1,26 @@
 import type { FormEntry } from '../formats/form/entries';
 import { headerText } from '../formats/form/header-text';
 import { assertIsForm } from '../formats/form/urlencoded';
-import { assertDepth, tooManyFields, type Limits } from '../model/limits';
-import { isPlainObject } from '../model/plain-data';
+import { assertDepth, tooLarge, tooManyFields, type Limits } from '../model/limits';
+import { clip, isPlainObject } from '../model/plain-data';
 import type { BodyRequest } from './body-stream';
 import { StoredFile, type FileStore } from './files';
 
-interface MulterFile {
-  fieldname: string;
-  originalname: string;
+/** A file as multer describes it, or as express-fileupload does. */
+interface ForeignFile {
+  fieldname?: string;
+  originalname?: string;
+  name?: string;
   mimetype: string;
   size: number;
   buffer?: Buffer;
+  data?: Buffer;
   path?: string;
+  tempFilePath?: string;
+  truncated?: boolean;
 }
+
+type WithFiles = { file?: ForeignFile; files?: ForeignFile[] | Record<string, ForeignFile | ForeignFile[]> | null };
 
 /** Express 4's parsers put `{}` on every request, also on one that they do not read. multer's has no prototype. */
 function isPlaceholder(req: BodyRequest, body: object): boolean {
@@ -28,6 +35,8 @@ function isPlaceholder(req: BodyRequest, body: object): boolean {
 /** What an earlier parser made of the body, or `undefined` if it left nothing, or only bytes or text. */
 export function parsedBodyOf(req: BodyRequest): unknown {
   const { body } = req;
+  // express-fileupload makes no body for a form that has only files.
+  if ((req as WithFiles).files && typeof (body ?? {}) === 'object' && !(body instanceof Uint8Array)) return body ?? {};
   if (body === null || typeof body === 'string' || body instanceof Uint8Array) return undefined;
   if (!isPlainObject(body) || Object.keys(body).length > 0) return body;
   return req.rawBody !== undefined || isPlaceholder(req, body) ? undefined : body;
@@ -44,26 +53,30 @@ function fieldsOf(value: unknown, name: string): { name: string; value: unknown 
   return entries.flatMap(([key, item]) => fieldsOf(item, name === '' ? key : `${name}[${key}]`));
 }
 
-/** The files that multer has put in memory or on disk. They stay its own to remove. */
-function multerFiles(req: BodyRequest): StoredFile[] {
-  const { file, files } = req as { file?: MulterFile; files?: MulterFile[] | Record<string, MulterFile[]> };
-  const listed = Array.isArray(files) ? files : Object.values(files ?? {}).flat();
-  return [file, ...listed].flatMap((found) => {
-    const content = found?.buffer ?? found?.path;
-    if (found?.originalname === undefined || content === undefined) return [];
-    const info = { field: headerText(found.fieldname), name: headerText(found.originalname), type: found.mimetype };
-    return new StoredFile(info, found.size, content);
-  });
+/** The files that another parser has put in memory or on disk. They stay its own to remove. */
+function foreignFiles(req: BodyRequest): StoredFile[] {
+  const { file, files } = req as WithFiles;
+  return [['', file] as const, ...Object.entries<ForeignFile | ForeignFile[]>({ ...(files as object) })].flatMap(
+    ([key, held]) =>
+      [held ?? []].flat().flatMap((found) => {
+        const { fieldname = key, originalname = found.name, mimetype: type, size } = found;
+        const content = found.buffer ?? found.path ?? (found.tempFilePath || found.data);
+        if (originalname === undefined || content === undefined) return [];
+        const field = headerText(fieldname);
+        if (found.truncated) throw tooLarge(`The file in "${clip(field)}"`, size, "the upload middleware's fileSize");
+        return new StoredFile({ field, name: headerText(originalname), type }, size, content);
+      }),
+  );
 }
 
-/** The parts of a form that `express.urlencoded()` or multer has parsed. */
+/** The parts of a form that `express.urlencoded()`, multer or express-fileupload has parsed. */
 export function entriesOfParsed(req: BodyRequest, form: unknown, limits: Limits, store: () => FileStore): FormEntry[] {
   assertDepth(form, limits.depth);
   const fields = fieldsOf(form, '');
   if (fields.length > limits.fields) throw tooManyFields(limits.fields);
   const [first] = fields;
   if (first) assertIsForm(first.value === '' ? first.name : `${first.name}=`);
-  const files = multerFiles(req);
+  const files = foreignFiles(req);
   for (const file of files) store().add(file, limits);
   return [...fields, ...files.map((file) => ({ name: file.field, file }))];
 }

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
+import { clearImmediate, setImmediate } from 'node:timers';
 import rawBody from 'raw-body';
 import { HttpError } from '../errors/http-error';
 import { bodyTooLarge, requestAborted, type SizeLimit } from './body-stream';
@@ -31,7 +32,7 @@ export function peekBytes(req: IncomingMessage, limit: SizeLimit): Promise<Buffe
       const bytes = Buffer.concat(chunks);
       if (bytes.length > 0 && !req.readableEnded) req.unshift(bytes);
       // The stream notices on the next tick that nobody listens for 'readable' any more.
-      process.nextTick(resolve, bytes);
+      setImmediate(resolve, bytes);
     };
     const abort = (): void => stop(requestAborted());
     function take(): void {
@@ -51,6 +52,14 @@ export function peekBytes(req: IncomingMessage, limit: SizeLimit): Promise<Buffe
 
 /** Calls back when the response has been sent or its client has gone, also if that has happened already. */
 export function whenClosed(res: ServerResponse, callback: () => void): void {
-  if (res.closed || res.destroyed) process.nextTick(callback);
-  else res.once('close', callback);
+  if (res.closed || res.destroyed) return void setImmediate(callback);
+  const call = (): void => {
+    res.off('close', call).off('finish', callSoon);
+    clearImmediate(soon);
+    callback();
+  };
+  // The response of some serverless hosts finishes, and never closes.
+  let soon: NodeJS.Immediate | undefined;
+  const callSoon = (): void => void (soon = setImmediate(call));
+  res.once('close', call).once('finish', callSoon);
 }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { setImmediate } from 'node:timers';
 
 /** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
 const DRAIN_MS = 5000;

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { clearImmediate, setImmediate } from 'node:timers';
 import type { Response } from 'express';
 import type { Written } from '../formats/format';
 import { Source } from './source';
@@ -52,7 +53,8 @@ async function pump(res: Response & { flush?: () => void }, chunks: Source): Pro
   res.on('drain', wake);
   try {
     for await (const chunk of chunks) {
-      if (!res.write(chunk) && !res.destroyed) {
+      // The `write` of some serverless hosts returns nothing, and no 'drain' follows.
+      if (res.write(chunk) === false && !res.destroyed) {
         await new Promise<void>((resolve) => (resume = resolve));
         resume = undefined;
       }

@@ -1,4 +1,5 @@
 import { HttpError } from '../errors/http-error';
+import { writeJson } from '../formats/json';
 import { asksForProblem, PROBLEM_JSON } from '../formats/offer';
 import type { ValueType } from '../model/shape';
 import { errorResponseOf, problemOf } from './error-body';
@@ -34,9 +35,10 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
   const body = errorResponseOf(error);
   const subject = { source: body, class: HttpError, type: options.errorType, error };
   const writing = firstWriting(answer, subject, [...offer.choices(wish), ...offer.all()]);
+  const json = (value: object): string => writeJson(value, { dates: 'iso', response: res });
   const isJson = !writing || writing.mediaType === 'application/json';
   const asked = wish.suffix === undefined && wish.name === undefined && asksForProblem(wish.accept);
-  if (asked || (isJson && options.problemDetails)) return send(res, JSON.stringify(problemOf(error)), PROBLEM_JSON);
+  if (asked || (isJson && options.problemDetails)) return send(res, json(problemOf(error)), PROBLEM_JSON);
   try {
     if (writing) return await send(res, await writing.write(), writing.mediaType);
   } catch (failure) {

@@ -23,7 +23,7 @@ function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boole
   return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
 }
 
-/** The Content-Type that a result names. An outer result has the last word. */
+/** The Content-Type that a result names. An outer result overrides an inner one. */
 function typeIn(results: Results): string | undefined {
   const headers = results.flatMap((result) => Object.entries(result.headers));
   return headers.find(([name]) => /^content-type$/i.test(name))?.[1].toString();
@@ -139,7 +139,7 @@ export async function itemOfBatch(answer: Answer, { value, results }: Unpacked):
   }
 }
 
-/** An outer result has the last word. */
+/** An outer result overrides an inner one. */
 function applyResults(res: Response, results: Results): void {
   for (let index = results.length - 1; index >= 0; index--) {
     const { status, headers } = results[index]!;

@@ -42,3 +42,9 @@ export function parseTemplate(path: string): TemplateSegment[] {
   if (segments.filter(({ kind }) => kind === 'wildcard').length > 1) fail('has more than one wildcard');
   return segments;
 }
+
+/**
+ * Matches no path. A router that ends with a layer on this is left at once. Any other is left a timer later, which fake
+ * timers would never let happen.
+ */
+export const NO_PATH = /(?!)/;

@@ -116,10 +116,11 @@ export class Dispatcher implements OperationFinder {
   }
 
   private dispatch(req: Request, res: Response, next: NextFunction): void {
+    const exchange = exchangeOf(req, res);
+    exchange.scope.dropRoutes();
     const { matches, split } = this.resolve(req);
     if (matches.length === 0) return next();
     if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(matches)).end();
-    const exchange = exchangeOf(req, res);
     const { url } = req;
     if (split) [exchange.suffix, req.url] = [split.suffix, split.url];
     const match = forVerb(matches, req.method);

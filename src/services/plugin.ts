@@ -22,7 +22,7 @@ export interface OperationDocs {
 
 /** The options of one operation. */
 export interface OperationOptions extends Options {
-  /** Express middleware that runs before the operation, at every way in. */
+  /** Express middleware that runs before the operation, at every entry point. */
   use?: readonly RequestHandler[];
   /** Limits the handler to these verbs, so that the DTO can be added again with another for other verbs. */
   verbs?: string | readonly string[];

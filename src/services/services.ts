@@ -10,6 +10,7 @@ import { layerOf } from '../options/layer';
 import type { Options, Plugin } from '../options/options';
 import { Settings } from '../options/settings';
 import type { AnyHandler, Handler } from '../pipeline/handler-types';
+import { NO_PATH } from '../routing/route-template';
 import { Catalogue } from './catalogue';
 import { Dispatcher, leaveIfMisspelt } from './dispatch';
 import { ServiceOperation } from './operation';
@@ -77,6 +78,7 @@ export function services(options: ServicesOptions = {}): Services {
     router: pluginRouter,
   };
   for (const plugin of withSetup) plugin.setup(host);
+  pluginRouter.use(NO_PATH, leaveIfMisspelt);
 
   // The error handler stays last, whatever is mounted on the router.
   for (const method of ['use', 'route'] as const) {

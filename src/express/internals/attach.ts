@@ -1,5 +1,9 @@
+import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
+import { isPlainObject } from '../../model/plain-data';
+import { scalarText } from '../../model/scalars/scalar-text';
 import { Exchange } from '../../pipeline/exchange';
+import type { BodyRequest } from '../../request/body-stream';
 import { useDictionaryMode } from './dictionary-mode';
 import { PATCHES } from './patches';
 import { trailOf, type Trail } from './trail';
@@ -12,10 +16,27 @@ type Carrier = { [EXCHANGE]?: ExpressExchange };
 
 export const existingExchangeOf = (req: Request): ExpressExchange | undefined => (req as Carrier)[EXCHANGE];
 
+/** A mock, such as node-mocks-http's, is given its query and its body as values. This adds what would have carried them. */
+function completeMock(req: Request, res: Response): void {
+  const textOf = (value: unknown): string => (isPlainObject(value) ? JSON.stringify(value) : scalarText(value));
+  const pairs = Object.entries(req.query ?? {}).flatMap(([key, held]) =>
+    [held].flat().map((value): [string, string] => [key, textOf(value)]),
+  );
+  req.url ||= '/';
+  req.headers ??= {};
+  if (pairs.length > 0 && !req.url.includes('?')) req.url += `?${new URLSearchParams(pairs).toString()}`;
+  if (Object.keys((req.body as object | undefined) ?? {}).length > 0) {
+    req.headers['content-type'] ??= 'application/json';
+    (req as BodyRequest)._body = true;
+  }
+  Object.assign(res, { req: res.req ?? req }, 'listenerCount' in res ? {} : { listenerCount: () => 0 });
+}
+
 /** A request's state. It hangs on the request, so nothing outlives that. */
 export function exchangeOf(req: Request, res: Response = req.res!): ExpressExchange {
   const existing = existingExchangeOf(req);
   if (existing) return existing;
+  if (!((req as object) instanceof Readable)) completeMock(req, res);
   useDictionaryMode(req, res);
   return ((req as Carrier)[EXCHANGE] = new Exchange(req, res, trailOf(req), PATCHES));
 }

@@ -36,7 +36,13 @@ export interface Stop {
   readonly settings: Settings;
 }
 
-type Paths = readonly [whole: string | undefined, stripped: string | undefined];
+/** The path as one router gets it, with the suffix on and off. `params` are those of the mount paths around it. */
+type Paths = readonly (Match | undefined)[];
+
+function matchWithin(layer: StackLayer, at: Match | undefined): Match | undefined {
+  const match = matchOf(layer, at?.path);
+  return match && { path: pathBelow(at!.path, match.path), params: { ...at!.params, ...match.params } };
+}
 
 /** In order, the layer that is running and all that the request would reach after it. `suffix` is the one in its URL. */
 export function stopsAhead(req: Request, { places }: Position, tag: Tag, suffix?: string, method = req.method): Stop[] {
@@ -45,7 +51,7 @@ export function stopsAhead(req: Request, { places }: Position, tag: Tag, suffix?
     for (const layer of router.stack.slice(from)) {
       let handlers = handlersOf(layer, method);
       const isHome = layer === places[0]!.router.stack[places[0]!.index] && stops.length === 0;
-      const [whole, stripped] = handlers.length > 0 || isHome ? paths.map((path) => matchOf(layer, path)) : [];
+      const [whole, stripped] = handlers.length > 0 || isHome ? paths.map((at) => matchWithin(layer, at)) : [];
       if (!whole && !stripped) continue;
       if (isHome) handlers = handlers.slice(layer.route ? handlers.findIndex((one) => tagOf(one) === tag) + 1 : 1);
       let [here, endpoint]: [Settings, Endpoint?] = [settings];
@@ -54,19 +60,18 @@ export function stopsAhead(req: Request, { places }: Position, tag: Tag, suffix?
         if (ahead?.layer) here = here.with(ahead.layer);
       }
       const params = { whole: whole?.params, stripped: stripped?.params };
-      stops.push({ layer, router, depth, ...params, path: paths[1], handlers, endpoint, settings: here });
+      stops.push({ layer, router, depth, ...params, path: paths[1]?.path, handlers, endpoint, settings: here });
       if (!layer.route) settings = here;
       const inner = innerRouterOf(layer);
-      const below = (match: Match | undefined, at: 0 | 1): string | undefined =>
-        match && pathBelow(paths[at]!, match.path);
-      if (inner) walk(inner, 0, [below(whole, 0), below(stripped, 1)], settings, depth + 1);
+      if (inner) walk(inner, 0, [whole, stripped], settings, depth + 1);
     }
   };
   const full = fullPathOf(req);
   places.forEach(({ router, baseUrl, index, settings }, level) => {
     const path = pathBelow(full, baseUrl);
     const from = level === 0 ? Math.max(index, 0) : index + 1;
-    walk(router, from, [path, suffix ? path.slice(0, -suffix.length - 1) : path], settings, places.length - level);
+    const paths = [path, suffix ? path.slice(0, -suffix.length - 1) : path].map((path) => ({ path, params: {} }));
+    walk(router, from, paths, settings, places.length - level);
   });
   return stops;
 }

@@ -3,25 +3,30 @@ import type { Response } from 'express';
 import type { Patches } from '../../pipeline/exchange';
 import { ResponseBuffer } from './response-buffer';
 
-/** These answer some time after they return, with nothing to show for it until then. */
-const LATE_METHODS = ['sendFile', 'render'] as const;
+/** These can return before anything shows of their answer: the first two always, the rest if middleware has patched them. */
+const ANSWERING_METHODS = ['sendFile', 'render', 'json', 'send', 'end'];
 
 function watchForAnswer(res: Response, onChange: (isAnswering: boolean) => void): void {
-  for (const name of LATE_METHODS) {
-    const original = Reflect.get(res, name) as (...args: unknown[]) => void;
-    res[name] = (...args: unknown[]): void => {
+  ANSWERING_METHODS.forEach((name, index) => {
+    const original = Reflect.get(res, name) as (...args: unknown[]) => unknown;
+    Reflect.set(res, name, (...args: unknown[]): unknown => {
       const done = args.at(-1);
-      onChange(true);
-      // A callback may answer, or hand the text or the error back to the handler.
-      if (typeof done === 'function') {
-        args[args.length - 1] = (...results: unknown[]): void => {
-          onChange(false);
-          Reflect.apply(done, undefined, results);
-        };
+      // The callback of `sendFile` or `render` may answer, or hand the text or the error back to the handler.
+      if (index < 2 && typeof done === 'function') {
+        args[args.length - 1] = (...results: unknown[]): unknown => (
+          onChange(false),
+          Reflect.apply(done, undefined, results) as unknown
+        );
       }
-      original.apply(res, args);
-    };
-  }
+      onChange(true);
+      try {
+        return original.apply(res, args);
+      } catch (error) {
+        onChange(false);
+        throw error;
+      }
+    });
+  });
 }
 
 /**

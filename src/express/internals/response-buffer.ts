@@ -1,4 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import { setImmediate } from 'node:timers';
 import { isThenable } from '../../model/plain-data';
 import type { BufferedResponse, BufferOptions } from '../../pipeline/exchange';
 
@@ -128,7 +129,7 @@ export class ResponseBuffer implements BufferedResponse {
   private write(args: unknown[]): unknown {
     if (!this.keep(args, false)) return this.original.write(...args);
     const callback = callbackIn(args);
-    if (callback) process.nextTick(callback);
+    if (callback) setImmediate(callback);
     return true;
   }
 

@@ -20,14 +20,14 @@ import type { Tag } from './tags';
 interface Entry {
   readonly layer: Layer;
   /** Set if it ran in a route, with which its options end. `params` is the same object throughout a route. */
-  readonly route: { readonly self: StackRoute; readonly params: unknown } | undefined;
+  readonly route: { readonly self: StackRoute; readonly params: unknown; hasEnded?: boolean } | undefined;
   /** Set if the router that it ran in may be an unwatched one. Each router has a `req.next` of its own. */
   readonly next: unknown;
 }
 
 /** One stay of a request in one router. */
 export class Visit {
-  entries: Entry[] = [];
+  readonly entries: Entry[] = [];
   /** The index of the layer that is running. It is known only for a path with a suffix. */
   turn: number | undefined;
   /** The router's `req.next`, which is known along with `turn`. */
@@ -68,7 +68,8 @@ export class Trail implements Scope {
     const { req, visit } = this;
     let settings = visit.inherited;
     for (const { layer, route, next } of visit.entries) {
-      if ((!route || route.self === req.route) && (!next || next === req.next)) settings = settings.with(layer);
+      if ((!route || (route.self === req.route && !route.hasEnded)) && (!next || next === req.next))
+        settings = settings.with(layer);
     }
     return settings;
   }
@@ -78,20 +79,21 @@ export class Trail implements Scope {
     const { req, visit } = this;
     const { router } = visit;
     const isInRouter = holdsTag(router, tag);
-    // `req.route` stays set after its route has ended.
+    // A route gives its handlers a `next` of its own, but so does a wrapper, and `req.route` stays set after the route.
     const self = next === req.next ? undefined : (req.route as StackRoute | undefined);
-    const isInRoute =
-      holdsTag(self, tag) || (!isInRouter && (router?.stack.some(({ route }) => route === self) ?? true));
-    const route = self && isInRoute ? { self, params: req.params } : undefined;
+    const hasEnded = ({ route }: Entry): boolean => route?.self === self && route?.params !== req.params;
+    const isCurrent =
+      self && !visit.entries.some(hasEnded) && (router?.stack.some(({ route }) => route === self) ?? true);
+    const route = isCurrent && (holdsTag(self, tag) || !isInRouter) ? { self, params: req.params } : undefined;
     visit.entries.push({ layer, route, next: isInRouter ? undefined : req.next });
   }
 
   /** Ends the options of routes that the request has left. `tag` is that of the function that is running. */
   dropRoutes(tag?: Tag): void {
     const { req, visit } = this;
-    const holds = ({ route }: Entry): boolean =>
-      !route || route.params === req.params || (!!tag && holdsTag(route.self, tag));
-    if (!visit.entries.every(holds)) visit.entries = visit.entries.filter(holds);
+    for (const { route } of visit.entries) {
+      if (route && route.params !== req.params && !(tag && holdsTag(route.self, tag))) route.hasEnded = true;
+    }
   }
 
   /** The request's visit to a router that it is still in. */
@@ -108,8 +110,11 @@ export class Trail implements Scope {
     return (this.visit = new Visit(router, this.req.baseUrl ?? '', this.visit, inherited));
   }
 
-  leave(visit: Visit): void {
+  leave(visit: Visit, error: unknown): void {
     this.visit = visit.outer!;
+    // A route's options hold for its errors, in whichever router those are handled.
+    if (error)
+      this.visit.entries.push(...visit.entries.flatMap((entry) => (entry.route ? { ...entry, next: undefined } : [])));
     this.hasLeft = true;
   }
 
@@ -147,7 +152,7 @@ function watchRouter(router: object | undefined): void {
     const trail = (req[TRAIL] ??= new Trail(req, req.next === undefined));
     const visit = trail.enter(this);
     return original.call(trail.check ? trail.observed(visit, trail.check) : this, req, res, (error?: unknown) => {
-      trail.leave(visit);
+      trail.leave(visit, error);
       done(error);
     });
   };

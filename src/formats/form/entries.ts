@@ -13,6 +13,9 @@ export type FormEntry = { readonly name: string } & (
   { readonly value: unknown } | { readonly json: string } | { readonly file: UploadedFile }
 );
 
+/** A browser fills a hidden field of this name with the charset that it has sent the form in. */
+export const CHARSET_FIELD = '_charset_';
+
 export interface Target {
   readonly type: ValueType;
   readonly property?: Property;
@@ -54,6 +57,7 @@ export function fitEntries(entries: readonly FormEntry[], type: ValueType, optio
   const { limits } = options;
   const pairs = entries.flatMap((entry): Pair[] => {
     const { name } = entry;
+    if (name === CHARSET_FIELD && !targetOf(name, type, limits.depth).property) return [];
     if ('value' in entry) return [[name, entry.value]];
     const target = targetOf(name, type, limits.depth);
     if ('file' in entry) {

@@ -4,7 +4,7 @@ import { parse as parseContentType } from 'content-type';
 import { tooLarge, tooManyFields } from '../../model/limits';
 import { leafOf } from '../../model/shape';
 import type { Format, ReadContext } from '../format';
-import { fitEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
+import { CHARSET_FIELD, fitEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
 import { headerText } from './header-text';
 import { partsOf, type Part } from './parts';
 
@@ -13,16 +13,18 @@ const [PART_OVERHEAD, FORM_OVERHEAD] = [1024, 16 * 1024];
 
 /** Browsers write a quote in a name as `%22`, and other clients escape it with a backslash. */
 function dispositionOf({ headers }: Part): { name: string; filename?: string } {
-  const header = headers['content-disposition']?.[0] ?? '';
+  const header = headers.get('content-disposition') ?? '';
   const { name, filename } = parseDisposition(header, { multipart: !/\\"(?!;|$)/.test(header) }).parameters;
   if (name === undefined) throw new SyntaxError('A part has no name in its Content-Disposition');
-  const encoding = headers['content-transfer-encoding']?.[0] ?? 'binary';
+  const encoding = headers.get('content-transfer-encoding') ?? 'binary';
   if (!/^\s*(binary|[78]bit)\s*$/i.test(encoding)) throw new SyntaxError('A part has a Content-Transfer-Encoding');
   return { name: headerText(name), filename: filename && headerText(filename) };
 }
 
 class FormReader {
-  private readonly entries: FormEntry[] = [];
+  /** Text is decoded last, since `_charset_` may come after it. */
+  private readonly entries: (() => FormEntry)[] = [];
+  private charset: string | undefined;
   private parts = 0;
   private fields = 0;
   private textBytes = 0;
@@ -37,8 +39,9 @@ class FormReader {
       this.parts++;
       await this.readPart(part);
     }
-    this.context.keepForm(this.entries);
-    return fitEntries(this.entries, this.context.type, this.context);
+    const entries = this.entries.map((entry) => entry());
+    this.context.keepForm(entries);
+    return fitEntries(entries, this.context.type, this.context);
   }
 
   /** Whatever is not a file's content counts as body, also before the first part and after the last. */
@@ -56,7 +59,7 @@ class FormReader {
   private async readPart(part: Part): Promise<void> {
     const { limits, type: root, parameters } = this.context;
     const { name, filename } = dispositionOf(part);
-    const label = parseContentType(part.headers['content-type']?.[0] ?? '');
+    const label = parseContentType(part.headers.get('content-type') ?? '');
     const { charset = parameters.charset } = label.parameters;
     const target = targetOf(name, root, limits.depth);
     const wanted = leafOf(target.type).kind;
@@ -68,8 +71,12 @@ class FormReader {
       return this.readFile(file, part.content, target);
     }
     this.countField();
-    const text = this.context.decode(await this.gather(part.content), charset);
-    this.entries.push(isJson && text !== '' ? { name, json: text } : { name, value: text });
+    const bytes = await this.gather(part.content);
+    if (name === CHARSET_FIELD) this.charset = bytes.toString('latin1').trim() || undefined;
+    this.entries.push(() => {
+      const text = this.context.decode(bytes, charset ?? (isJson ? undefined : this.charset));
+      return isJson && text !== '' ? { name, json: text } : { name, value: text };
+    });
   }
 
   private async readFile(
@@ -89,7 +96,7 @@ class FormReader {
       }
     }
     const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target) }, counted());
-    this.entries.push({ name: file.field, file: saved });
+    this.entries.push(() => ({ name: file.field, file: saved }));
   }
 
   private countField(): void {

@@ -1,9 +1,5 @@
-import { once } from 'node:events';
-import type { Readable, Writable } from 'node:stream';
-import * as busboy from '@fastify/busboy';
-
-/** A part's headers, in lower case. Each byte of a value is one character. */
-export type PartHeaders = Readonly<Record<string, string[] | undefined>>;
+/** A part's headers, by name in lower case. Each byte of a value is one character. */
+export type PartHeaders = ReadonlyMap<string, string>;
 
 export interface Part {
   readonly headers: PartHeaders;
@@ -11,42 +7,52 @@ export interface Part {
   readonly content: AsyncIterable<Buffer>;
 }
 
-interface OpenPart {
-  stream: Readable;
-  headers?: PartHeaders;
-  announced?: boolean;
-}
+const CRLF = Buffer.from('\r\n');
+const MAX_HEADER_BYTES = 80 * 1024;
 
-// Busboy's own layer skips parts that it cannot read and replaces invalid bytes, both silently. Its splitter does not.
-const { Dicer } = busboy as unknown as { Dicer: new (options: { boundary: string; partHwm: number }) => Writable };
+/** `text` starts right after a boundary, where RFC 2046 allows spaces. The first header of a name counts. */
+function headersOf(text: string): PartHeaders {
+  const [padding, ...lines] = text.replace(/\r\n(?=[ \t])/g, '').split('\r\n');
+  if (padding!.trim() !== '' || lines.length === 0) throw new SyntaxError('A part has no headers');
+  const headers = new Map<string, string>();
+  for (const line of lines.reverse()) {
+    const [, name, value] = /^([^:]+):[ \t]?([^\r\n]*)$/.exec(line) ?? [];
+    if (name) headers.set(name.toLowerCase(), value!);
+  }
+  return headers;
+}
 
 /** Yields each part's headers, then its chunks. The input is read only as fast as these are taken. */
 async function* split(input: AsyncIterable<Buffer>, boundary: string): AsyncGenerator<PartHeaders | Buffer> {
-  // The splitter never has to wait: all that it has made of one chunk is taken before it gets the next.
-  const dicer = new Dicer({ boundary, partHwm: 2 ** 30 });
-  const complete = once(dicer, 'finish').then(
-    () => true,
-    () => false,
-  );
-  let open: OpenPart[] = [];
-  dicer.on('part', (stream: Readable) => {
-    const part: OpenPart = { stream };
-    stream.on('header', (headers: PartHeaders) => (part.headers = headers)).on('error', () => undefined);
-    open.push(part);
-  });
+  const delimiter = Buffer.from(`\r\n--${boundary}`);
+  let phase: 'preamble' | 'headers' | 'content' | 'epilogue' = 'preamble';
+  let rest: Buffer = CRLF;
+  /** Where the content starts in `rest`. The line end before it may be the start of a delimiter instead. */
+  let start = 0;
   for await (const chunk of input) {
-    await new Promise((resolve) => dicer.write(chunk, resolve));
-    for (const part of open) {
-      if (!part.headers && part !== open.at(-1)) throw new SyntaxError('A part has no headers');
-      if (part.headers && !part.announced) yield part.headers;
-      part.announced = part.headers !== undefined;
-      for (let data; (data = part.stream.read() as Buffer | null) !== null;) yield data;
+    if (phase !== 'epilogue') rest = Buffer.concat([rest, chunk]);
+    while (phase !== 'epilogue') {
+      const found = rest.indexOf(delimiter);
+      if (phase !== 'headers') {
+        const end = found < 0 ? Math.max(rest.length - delimiter.length + 1, 0) : found;
+        if (phase === 'content' && end > start) yield rest.subarray(start, end);
+        start = Math.max(start - end, 0);
+        rest = rest.subarray(found < 0 ? end : end + delimiter.length);
+        if (found < 0) break;
+        phase = 'headers';
+      } else if (rest.toString('latin1', 0, 2) === '--') {
+        phase = 'epilogue';
+      } else {
+        const end = rest.indexOf('\r\n\r\n');
+        if (found >= 0 && (end < 0 || found < end)) throw new SyntaxError('A part has no headers');
+        if ((end < 0 ? rest.length : end) > MAX_HEADER_BYTES) throw new SyntaxError("A part's headers are over 80 KB");
+        if (end < 0) break;
+        yield headersOf(rest.toString('latin1', 0, end));
+        [phase, rest, start] = ['content', rest.subarray(end + CRLF.length), CRLF.length];
+      }
     }
-    open = open.slice(-1);
   }
-  dicer.end();
-  if (!(await complete)) throw new SyntaxError('The form ends before its closing boundary');
-  if (open[0] && !open[0].headers) throw new SyntaxError('A part has no headers');
+  if (phase !== 'epilogue') throw new SyntaxError('The form ends before its closing boundary');
 }
 
 /** The parts of a multipart body, in order. A body that is cut short throws. */

@@ -1,5 +1,6 @@
 import { refusal } from '../../errors/http-error';
 import type { Format } from '../format';
+import { CHARSET_FIELD, targetOf } from './entries';
 import { fitFields } from './fit';
 import { parsePairs } from './pairs';
 
@@ -21,18 +22,21 @@ export function assertIsForm(text: string): void {
   );
 }
 
+const CHARSET_PAIR = new RegExp(`(?:^|&)${CHARSET_FIELD}=([\\w.-]+)`);
+
 export const formFormat: Format = {
   name: 'form',
   mediaTypes: ['application/x-www-form-urlencoded'],
   checksDepth: true,
   read(text, context) {
     assertIsForm(text);
-    const { charset } = context.parameters;
+    const { charset = CHARSET_PAIR.exec(text)?.[1] } = context.parameters;
     // Escapes stand for UTF-8 under any Unicode charset.
     const decode =
       charset && !/^utf/i.test(charset) ? (bytes: Uint8Array) => context.decode(bytes, charset) : undefined;
     // A form that was saved as a file ends with a line end. A value's own would be escaped.
     const pairs = parsePairs(text.replace(/\r?\n$/, ''), context.limits.fields, decode);
-    return fitFields(pairs, context.type, context);
+    const isTaken = targetOf(CHARSET_FIELD, context.type, context.limits.depth).property !== undefined;
+    return fitFields(isTaken ? pairs : pairs.filter(([key]) => key !== CHARSET_FIELD), context.type, context);
   },
 };

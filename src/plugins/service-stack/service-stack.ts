@@ -36,7 +36,7 @@ function check(options: ServiceStackOptions): void {
 
 /**
  * Lets ServiceStack's clients call a router of operations: `/api/{Op}`, `/json/reply/{Op}`, batches and DataContract XML.
- * These are more ways in, and a guard on a route's path does not cover them. Guard an operation with its `use` option.
+ * These are more entry points, and a guard on a route's path does not cover them. Guard an operation with its `use` option.
  *
  * @example
  * const api = services({ plugins: [serviceStack({ naming: 'PascalCase', dates: 'wcf' })] });

@@ -4,6 +4,7 @@ import { refusal } from '../../errors/http-error';
 import { decodeText } from '../../formats/charset';
 import { declaredCharset } from '../../formats/xml/xml-format';
 import { getRawBody, negotiate, type Entry } from '../../public';
+import { NO_PATH } from '../../routing/route-template';
 import type { Contract } from './contract';
 import { asRefusal, readEnvelope } from './envelope';
 import { faultOf, VersionMismatch } from './fault';
@@ -25,7 +26,7 @@ function readerOf(contract: Contract): Router {
     reader = Router().use(negotiate({ limits: { body: contract.limits.body } }), function readMessage(req, _res, next) {
       getRawBody(req).then(() => next(), next);
     });
-    readers.set(contract, reader);
+    readers.set(contract, reader.use(NO_PATH, negotiate()));
   }
   return reader;
 }
