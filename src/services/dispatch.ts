@@ -72,7 +72,7 @@ export const leaveIfMisspelt: RequestHandler = (req, _res, next) => (hasSwallowe
 /** Finds a request's operation, or lets the request go on. */
 export class Dispatcher implements OperationFinder {
   private readonly tag = new Tag({ operations: this });
-  readonly middleware = this.tag.on((req, res, next) => this.dispatch(req, res, next));
+  readonly middleware: RequestHandler = this.tag.on((req, res, next) => this.dispatch(req, res, next));
 
   constructor(private readonly catalogue: Catalogue) {}
 
