@@ -51,14 +51,34 @@ function createApp({ folder, logged, before = [], after = [], Router = express.R
   const lax = Router().use(binding({ skipMissingProperties: true, produces: ['json'] }));
   app.use(lax.post('/lax', handle(Order, echo)).get('/lax/:id', user()));
   app.post('/orders', bind(Order), (req, res) => reply(res, req.dto));
-  app.get('/fail', handle(User, () => Promise.reject(new HttpError(409, 'Taken', 'It is taken'))));
-  app.post('/form', handle(Form, async ({ title, file }) => ({ title, name: file.name, size: (await file.bytes()).length })));
-  app.post('/raw', handle(Raw, async ({ content }) => ({ size: await sizeOf(content) })));
+  app.get(
+    '/fail',
+    handle(User, () => Promise.reject(new HttpError(409, 'Taken', 'It is taken'))),
+  );
+  app.post(
+    '/form',
+    handle(Form, async ({ title, file }) => ({ title, name: file.name, size: (await file.bytes()).length })),
+  );
+  app.post(
+    '/raw',
+    handle(Raw, async ({ content }) => ({ size: await sizeOf(content) })),
+  );
   app.get('/rows', handle(User, rows));
 
   const operation = (name) => dto(name, {}, Route(`/${name}`));
-  app.use('/closed', services().use(deny).add(operation('one'), () => ({ ran: true })));
-  app.use('/api', services().use('/two', deny).add(operation('two'), echo).add(operation('three'), () => ({ id: 3 })));
+  app.use(
+    '/closed',
+    services()
+      .use(deny)
+      .add(operation('one'), () => ({ ran: true })),
+  );
+  app.use(
+    '/api',
+    services()
+      .use('/two', deny)
+      .add(operation('two'), echo)
+      .add(operation('three'), () => ({ id: 3 })),
+  );
   return app.get(['/data', '/other'], user()).use(errorHandler());
 }
 

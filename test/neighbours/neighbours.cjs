@@ -24,11 +24,19 @@ const asLambda = (adapt) => (app) => {
   };
 };
 
-const aliases = () => Object.fromEntries(['express', 'express-dto-binder'].map((name) => [name, require.resolve(name)]));
+const aliases = () =>
+  Object.fromEntries(['express', 'express-dto-binder'].map((name) => [name, require.resolve(name)]));
 
 const esbuild = (minify) => (folder) => {
   const outfile = join(folder, 'bundle.cjs');
-  require('esbuild').buildSync({ entryPoints: [APP], bundle: true, platform: 'node', minify, outfile, alias: aliases() });
+  require('esbuild').buildSync({
+    entryPoints: [APP],
+    bundle: true,
+    platform: 'node',
+    minify,
+    outfile,
+    alias: aliases(),
+  });
   return { file: outfile };
 };
 
@@ -41,7 +49,9 @@ const webpack = (minimize) => async (folder) => {
 };
 
 const fileUpload = (useTempFiles) => (folder) => ({
-  before: [require('express-fileupload')({ useTempFiles, tempFileDir: join(folder, 'theirs'), limits: { fileSize: 3e5 } })],
+  before: [
+    require('express-fileupload')({ useTempFiles, tempFileDir: join(folder, 'theirs'), limits: { fileSize: 3e5 } }),
+  ],
   async check(call) {
     const form = new FormData();
     form.set('file', new Blob([Buffer.alloc(4e5)]), 'cut.bin');
@@ -67,7 +77,9 @@ module.exports = {
   'express-promise-router': () => ({ Router: require('express-promise-router'), hidesRoutes: true }),
   'express-async-handler': () => ({ wrap: require('express-async-handler'), hidesRoutes: true }),
   'serverless-http': () => ({ transport: asLambda(require('serverless-http')) }),
-  '@codegenie/serverless-express': () => ({ transport: asLambda((app) => require('@codegenie/serverless-express')({ app })) }),
+  '@codegenie/serverless-express': () => ({
+    transport: asLambda((app) => require('@codegenie/serverless-express')({ app })),
+  }),
   esbuild: esbuild(false),
   'esbuild, minified': esbuild(true),
   webpack: webpack(false),
@@ -78,8 +90,14 @@ module.exports = {
   cors: () => ({
     more: (app) => app.use(['/orders', '/api/three'], require('cors')()),
     async check(call, send) {
-      for (const [path, method] of [['/orders.xml', 'POST'], ['/api/three.xml', 'GET']]) {
-        const { status, headers } = await send(path, { method: 'OPTIONS', headers: { 'Access-Control-Request-Method': method } });
+      for (const [path, method] of [
+        ['/orders.xml', 'POST'],
+        ['/api/three.xml', 'GET'],
+      ]) {
+        const { status, headers } = await send(path, {
+          method: 'OPTIONS',
+          headers: { 'Access-Control-Request-Method': method },
+        });
         assert.deepEqual([status, headers.get('Access-Control-Allow-Origin')], [204, '*']);
       }
       assert.equal((await send('/api/three.xml')).headers.get('Access-Control-Allow-Origin'), '*');
@@ -89,16 +107,25 @@ module.exports = {
   'cookie-parser'() {
     const { dto, lib } = require(APP);
     const { Allow, IsArray, IsInt } = require('class-validator');
-    const Basket = dto('Basket', { ids: [lib.From('cookie'), IsArray(), IsInt({ each: true })], note: [lib.From('cookie'), Allow()] });
+    const Basket = dto('Basket', {
+      ids: [lib.From('cookie'), IsArray(), IsInt({ each: true })],
+      note: [lib.From('cookie'), Allow()],
+    });
     const basket = { ids: [1, 2], note: { text: 'a "b"' } };
     return {
       before: [require('cookie-parser')()],
       more(app) {
         app.get('/set', (_req, res) => res.cookie('ids', basket.ids).cookie('note', basket.note).end());
-        app.get('/basket', lib.handle(Basket, (bound) => bound));
+        app.get(
+          '/basket',
+          lib.handle(Basket, (bound) => bound),
+        );
       },
       async check(call, send) {
-        const cookie = (await send('/set')).headers.getSetCookie().map((line) => line.split(';')[0]).join('; ');
+        const cookie = (await send('/set')).headers
+          .getSetCookie()
+          .map((line) => line.split(';')[0])
+          .join('; ');
         assert.equal(await call('/basket', { headers: { cookie } }), `200 ${JSON.stringify(basket)}`);
       },
     };
@@ -116,7 +143,10 @@ module.exports = {
   'node-mocks-http': () => ({
     async check() {
       const { dto, lib } = require(APP);
-      const Order = dto('Order', { id: [require('class-validator').IsInt()], count: [require('class-validator').IsInt()] });
+      const Order = dto('Order', {
+        id: [require('class-validator').IsInt()],
+        count: [require('class-validator').IsInt()],
+      });
       const run = async (handler, request, options) => {
         const { req, res } = require('node-mocks-http').createMocks(request, options);
         let error;
@@ -130,8 +160,14 @@ module.exports = {
         for (const options of [undefined, { eventEmitter: require('node:events').EventEmitter }]) {
           const post = { method: 'POST', params: { id: 1 }, body: { count: 2 } };
           assert.equal(await run(echo, post, options), '200 {"id":1,"count":2}');
-          assert.equal(await run(echo, { ...post, headers: { 'content-type': 'application/json' } }, options), '200 {"id":1,"count":2}');
-          assert.equal(await run(echo, { params: { id: '1' }, query: { count: '2' } }, options), '200 {"id":1,"count":2}');
+          assert.equal(
+            await run(echo, { ...post, headers: { 'content-type': 'application/json' } }, options),
+            '200 {"id":1,"count":2}',
+          );
+          assert.equal(
+            await run(echo, { params: { id: '1' }, query: { count: '2' } }, options),
+            '200 {"id":1,"count":2}',
+          );
           assert.ok((await run(lib.bind(Order), post, options)) instanceof Order);
           assert.equal((await run(echo, { url: '/?id=x' }, options)).code, 'ValidationFailed');
         }

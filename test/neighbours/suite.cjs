@@ -26,7 +26,8 @@ async function call(path, init) {
   const response = await send(path, init);
   return `${response.status} ${await response.text()}`;
 }
-const post = (path, body, type = 'application/json') => call(path, { method: 'POST', body, headers: { 'Content-Type': type } });
+const post = (path, body, type = 'application/json') =>
+  call(path, { method: 'POST', body, headers: { 'Content-Type': type } });
 const scenario = (name, run) => test(name, { timeout: 10_000 }, run);
 
 before(async () => {
@@ -91,7 +92,10 @@ scenario('uploads', async () => {
     const form = new FormData();
     if (title) form.set('title', title);
     form.set('file', new Blob([Buffer.alloc(size)]), 'a.bin');
-    assert.equal(await call('/form', { method: 'POST', body: form }), `200 ${JSON.stringify({ title, name: 'a.bin', size })}`);
+    assert.equal(
+      await call('/form', { method: 'POST', body: form }),
+      `200 ${JSON.stringify({ title, name: 'a.bin', size })}`,
+    );
   }
   const left = () => (fs.existsSync(join(folder, 'uploads')) ? fs.readdirSync(join(folder, 'uploads')) : []);
   for (let tries = 0; tries < 200 && left().length > 0; tries++) await sleep(10);
