@@ -6,17 +6,17 @@ import tseslint from 'typescript-eslint';
 
 /** The folders of src/, from the ground up. Each imports only those before it. docs/architecture.md has the same table. */
 const FOLDERS = ['errors', 'model', 'routing', 'binding', 'projection', 'formats', 'options', 'request', 'response'];
-FOLDERS.push('pipeline', 'express', 'services');
+FOLDERS.push('pipeline', 'standalone', 'express', 'services');
 const before = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder));
 const mayImport = {
   ...Object.fromEntries(FOLDERS.map((folder) => [folder, before(folder)])),
-  plugins: [...before('options'), 'index.ts', 'public.ts'],
+  plugins: [...before('options'), 'index.ts', 'public.ts', 'services/app-operations.ts'],
   client: [...before('binding'), 'projection/projector.ts', 'formats/jsv'],
 };
 const zones = Object.entries(mayImport).map(([folder, allowed]) => ({
   target: `./src/${folder}`,
   from: './src',
-  except: [folder, ...allowed].map((path) => `./${path}`),
+  except: [folder, 'debug.ts', ...allowed].map((path) => `./${path}`),
 }));
 
 const forbid = (files, group, more) => ({
@@ -54,7 +54,7 @@ export default defineConfig(
     },
   },
   forbid(['src/{formats,binding,projection}/**'], ['express']),
-  forbid(['src/{options,request,response,pipeline}/**'], ['express'], { allowTypeImports: true }),
+  forbid(['src/{options,request,response,pipeline,standalone}/**'], ['express'], { allowTypeImports: true }),
   forbid(
     ['src/{errors,model,routing,client}/**', 'src/projection/projector.ts', 'src/formats/jsv/**'],
     ['express', 'node:*'],

@@ -22,7 +22,9 @@ function project(displayName: string, emitDecoratorMetadata: boolean, testMatch:
     transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
     moduleNameMapper: {
       '^express-dto-binder$': '<rootDir>/src/index.ts',
-      '^express-dto-binder/client$': '<rootDir>/src/client/index.ts',
+      '^express-dto-binder/(client|standalone)$': '<rootDir>/src/$1/index.ts',
+      // The guide's app is written as ES modules are.
+      '^(\\.\\.?/[\\w/-]+)\\.js$': ['$1.js', '$1.ts'],
       '^express-dto-binder/(msgpack|protobuf)$': '<rootDir>/src/formats/$1.ts',
       ...express,
     },
@@ -35,7 +37,7 @@ const config: Config = {
   coverageReporters: ['text-summary', 'html'],
   coverageThreshold: { global: { branches: 95 } },
   projects: [
-    project('tsc', true, ['<rootDir>/test/**/*.test.ts']),
+    project('tsc', true, ['<rootDir>/(test|sample-server)/**/*.test.ts']),
     // esbuild, tsx and swc may emit no design:type, and a DTO must bind the same.
     project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts']),
   ],

@@ -13,6 +13,7 @@ export type {
   XmlOptions,
 } from './model/annotations';
 export type { Limits } from './model/limits';
+export { IntersectionType, OmitType, PartialType, PickType } from './model/mapped-types';
 export type { Naming } from './model/naming';
 export type { ResponseOf } from './model/response-of';
 export type { Rule } from './model/metadata/rules';
@@ -37,11 +38,13 @@ export { stringifyJsv } from './formats/jsv/stringify';
 
 export type { PropertyPath } from './binding/binder';
 
+export type { FieldIssue } from './binding/field-errors';
 export { HttpResult } from './model/http-result';
 export type { ResultOptions } from './model/http-result';
 
-export { getRawBody, getRawBodyStream, getResponseBody, requestOf } from './express/accessors';
+export { dtoOf, FromRequest, getRawBody, getRawBodyStream, getResponseBody, requestOf } from './express/accessors';
 export { binding, captureBody, jsvQuery, negotiate } from './express/middleware';
+export type { Middleware } from './express/middleware-type';
 export { errorHandler } from './express/error-handler';
 export { bind, explain, handle, reply } from './express/routes';
 export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler-types';
@@ -50,21 +53,25 @@ export type {
   Filter,
   LimitOptions,
   MappedError,
+  OperationDocs,
   Options,
   Plugin,
   Rendered,
   RequestBinder,
+  RouteOptions,
 } from './options/options';
+export { parse, parseSync, serialize, standardSchema } from './standalone';
+export type { ParseOptions, SerializeOptions, StandardIssue, StandardResult, StandardSchema } from './standalone';
 export { UseFilter } from './options/use-filter';
 
 export type {
   Entry,
   Operation,
   OperationDescription,
-  OperationDocs,
   OperationOptions,
   ServiceHost,
   ServicePlugin,
 } from './services/plugin';
 export { services } from './services/services';
 export type { Services, ServicesOptions, VerbHandlers } from './services/services';
+export type { AppOperation } from './services/app-operations';

@@ -1,13 +1,14 @@
-import { refusal, type HttpError } from '../errors/http-error';
+import { refusal } from '../errors/http-error';
 import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
 import { isPlainObject } from '../model/plain-data';
-import { shapesIn, type Class, type Shape, type ValueType } from '../model/shape';
+import { shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import { ObjectBuilder } from './convert/object-builder';
+import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
 import type { BinderOptions } from './options';
-import { formatPath, stepsOf, type Key } from './path';
-import type { Issue, Run } from './run';
+import type { Path } from './path';
+import { isMisfit, type Run } from './run';
 import { generateCheck, passTest } from './validate/generate-check';
 import { PropertyChecker, type Check, type CheckFinder } from './validate/property-checker';
 
@@ -47,6 +48,24 @@ export class Binder {
   /** Validates an instance, and every object inside it. */
   check(shape: Shape, instance: object, run: Run): void {
     if (!run.full) this.findCheck(instance, { kind: 'object', shape })?.(instance, undefined, run);
+  }
+
+  /** Fills the `@FromRequest` properties of an instance that was made elsewhere. */
+  supply(shape: Shape, instance: object, run: Run): void {
+    this.builderOf(shape).supply(instance, {}, undefined, run);
+  }
+
+  /** Converts and validates the objects in one value, as if it had been sent as text for a property at this path. */
+  checkValue(property: Property, sent: unknown, { parent, key }: Path, run: Run): void {
+    const value = new PropertyConverter(property, this.builderOf, this.options).convert(
+      property.type,
+      sent,
+      false,
+      parent,
+      key,
+      run,
+    );
+    if (!isMisfit(value)) new PropertyChecker(property, this.options, this.findCheck).descend({}, value, parent, run);
   }
 
   /** Compiles all that a shape needs, and tells how each of its properties is validated. */
@@ -94,23 +113,4 @@ export class Binder {
     }
     return check;
   }
-}
-
-/** The 400 for a request's bad fields. `locate` can add where in the document a field stood. */
-export function validationError(
-  issues: readonly Issue[],
-  prefix: readonly Key[],
-  locate: (path: Key[]) => string | undefined,
-): HttpError {
-  const errors = issues.map(({ path, code, message }) => {
-    const steps = stepsOf(path);
-    const place = locate(steps);
-    return {
-      errorCode: code,
-      fieldName: formatPath([...prefix, ...steps]),
-      message: place ? `${message} (${place})` : message,
-    };
-  });
-  const first = errors[0]?.message || 'The request is not valid';
-  return refusal('ValidationFailed', errors.length > 1 ? `${first}, and ${errors.length - 1} more` : first, { errors });
 }

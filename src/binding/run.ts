@@ -1,9 +1,21 @@
 import type { FieldErrorCode } from '../errors/codes';
 import { DEFAULT_LIMITS, ObjectBudget } from '../model/limits';
+import type { Property, ValueType } from '../model/shape';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 
+/** What a translation can use of a bad field, beside its code. */
+export interface Detail {
+  readonly constraints?: readonly unknown[];
+  readonly context?: unknown;
+  readonly missing?: boolean;
+  /** For a value that does not fit: the type that it should have had. */
+  readonly type?: ValueType;
+  /** For a missing value. */
+  readonly property?: Property;
+}
+
 /** One bad field. */
-export interface Issue {
+export interface Issue extends Detail {
   readonly path: Path;
   readonly code: string;
   readonly message: string;
@@ -44,6 +56,8 @@ export class Run {
   /** True inside a list that has broken its size rule. */
   skipsCustomRules = false;
   budget = UNBOUNDED;
+  /** What the debug log has been told of dropped keys. */
+  dropped: Set<string> | undefined;
   private readonly end: Place = {};
   /** New issues go before this place, so they are listed in declared order whenever they are found. */
   private place = this.end;
@@ -59,7 +73,7 @@ export class Run {
 
   constructor(
     private readonly limit: number,
-    /** What `requestOf` gives to a user's validator. */
+    /** What `requestOf` and `@FromRequest` get. */
     readonly request?: object,
     private readonly concurrency = DEFAULT_LIMITS.concurrency,
   ) {}
@@ -74,14 +88,21 @@ export class Run {
     return this.pending >= this.concurrency;
   }
 
-  add(path: Path, code: string, message: string): void {
+  add(path: Path, code: string, message: string, detail?: Detail): void {
     // A late issue may belong before those that have filled the list.
-    if (this.count++ < this.limit || this.place !== this.end) this.insert({ issue: { path, code, message } });
+    if (this.count++ < this.limit || this.place !== this.end)
+      this.insert({ issue: { path, code, message, ...detail } });
   }
 
   /** Reports a value that does not fit. `problem` is the rest of a sentence that starts with the field's name. */
-  refuse(parent: Path | undefined, key: Key, problem: string, code: FieldErrorCode = 'InvalidValue'): typeof FAILED {
-    if (!this.full) this.add({ parent, key }, code, `${formatPath(stepsOf({ parent, key }))} ${problem}`);
+  refuse(
+    parent: Path | undefined,
+    key: Key,
+    problem: string,
+    code: FieldErrorCode = 'InvalidValue',
+    detail?: Detail,
+  ): typeof FAILED {
+    if (!this.full) this.add({ parent, key }, code, `${formatPath(stepsOf({ parent, key }))} ${problem}`, detail);
     return FAILED;
   }
 

@@ -1,5 +1,5 @@
 import { TransformationType } from 'class-transformer';
-import { lineageOf } from '../model/annotations';
+import { lineageOf } from '../model/metadata/origins';
 import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { parseDate } from '../model/scalars/dates';
 import { parseBigInt, parseBytes } from '../model/scalars/scalars';

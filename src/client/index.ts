@@ -2,8 +2,19 @@
 export { HttpError } from '../errors/http-error';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
-export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from '../model/decorators';
+export {
+  From,
+  FromRequest,
+  MessageBody,
+  RequestStream,
+  Returns,
+  Route,
+  Upload,
+  Wrapped,
+  Xml,
+} from '../model/decorators';
 export type { ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
+export { IntersectionType, OmitType, PartialType, PickType } from '../model/mapped-types';
 export type { Naming } from '../model/naming';
 export type { ResponseOf } from '../model/response-of';
 export type { Class, Converter, Wrapper } from '../model/shape';

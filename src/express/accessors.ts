@@ -1,8 +1,11 @@
+import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
 import { requests } from '../binding/validate/request-of';
+import { FromRequest as fromAnyRequest } from '../model/decorators';
+import type { Class } from '../model/shape';
 import { hasBody } from '../request/body-stream';
-import { bodyLimit } from '../request/decode-body';
+import { bodyLimit } from '../request/reading';
 import { exchangeOf, existingExchangeOf } from './internals/attach';
 
 declare global {
@@ -20,6 +23,28 @@ declare global {
     }
   }
 }
+
+/**
+ * What `bind` has made of the request, typed. It throws if no `bind` of that class has run.
+ *
+ * @example
+ * app.patch('/tasks/:id', bind(EditTask), (req, res) => reply(res, tasks.edit(req.params.id, dtoOf(req, EditTask))));
+ */
+export function dtoOf<T extends object>(req: IncomingMessage, type: Class<T>): T {
+  const dto = existingExchangeOf(req as Request)?.dtoOf(type);
+  if (dto) return dto as T;
+  throw new TypeError(`dtoOf(req, ${type.name}) needs bind(${type.name}) to have run before it, on this request.`);
+}
+
+/**
+ * Fills a property with `get(req)`, and never from what the client sends. The value is validated, and text is converted.
+ *
+ * @example
+ * ```ts
+ * class NewTask { @FromRequest((req) => req.user.id) @IsInt() owner!: number; }
+ * ```
+ */
+export const FromRequest: <R extends Request = Request>(get: (req: R) => unknown) => PropertyDecorator = fromAnyRequest;
 
 /**
  * The body's bytes after inflating, before any decoding. A body that is still unread is buffered by this call. One that

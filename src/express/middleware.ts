@@ -10,6 +10,7 @@ import { settingsAhead, settingsOfPlainHandler } from './internals/look-ahead';
 import { Tag } from './internals/tags';
 import { takeSuffix } from './internals/take-suffix';
 import { watchRouters } from './internals/trail';
+import type { Middleware } from './middleware-type';
 
 /** What a middleware does beside setting its options. */
 interface Jobs {
@@ -69,7 +70,7 @@ export const ALL_JOBS: Jobs = { body: true, suffix: true, query: true };
  * @example
  * app.use(binding({ limits: { body: '5mb' }, unknown: 'reject' }));
  */
-export function binding(options?: Options): RequestHandler {
+export function binding(options?: Options): Middleware {
   return middlewareOf('binding', layerOf(options, 'binding()'), ALL_JOBS);
 }
 
@@ -79,7 +80,7 @@ export function binding(options?: Options): RequestHandler {
  * @example
  * app.use('/hooks', captureBody({ bufferedStream: 'request' }));
  */
-export function captureBody(options?: Options): RequestHandler {
+export function captureBody(options?: Options): Middleware {
   return middlewareOf('captureBody', layerOf(options, 'captureBody()'), { body: true });
 }
 
@@ -89,7 +90,7 @@ export function captureBody(options?: Options): RequestHandler {
  * @example
  * legacy.use(negotiate({ produces: ['xml'] }));
  */
-export function negotiate(options?: Options): RequestHandler {
+export function negotiate(options?: Options): Middleware {
   return middlewareOf('negotiate', layerOf(options, 'negotiate()'), { suffix: true });
 }
 
@@ -99,6 +100,6 @@ export function negotiate(options?: Options): RequestHandler {
  * @example
  * app.get('/search', jsvQuery(), (req, res) => res.json(req.jsvQuery)); // ?sorts=[{by:age}]
  */
-export function jsvQuery(options?: Options): RequestHandler {
+export function jsvQuery(options?: Options): Middleware {
   return middlewareOf('jsvQuery', layerOf(options, 'jsvQuery()'), { query: true });
 }

@@ -1,9 +1,9 @@
 import type { NextFunction, RequestHandler, Response } from 'express';
 import type { PropertyPath } from '../binding/binder';
-import { isThenable } from '../model/plain-data';
+import { isPlainObject, isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { layerOf } from '../options/layer';
-import type { Options } from '../options/options';
+import type { Options, RouteOptions } from '../options/options';
 import { Settings } from '../options/settings';
 import { answerError, asError } from '../pipeline/answer-error';
 import type { AnyHandler, Handler } from '../pipeline/handler-types';
@@ -12,6 +12,16 @@ import { enterRoute, respond, serve } from '../pipeline/steps';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { Tag } from './internals/tags';
 import { reportHiddenRoute } from './internals/take-suffix';
+import type { Middleware } from './middleware-type';
+
+function tagFor(type: DtoClass, options: RouteOptions | undefined, caller: string): Tag {
+  const { docs, ...own } = options ?? {};
+  if (docs !== undefined && !isPlainObject(docs)) throw new TypeError(`${caller}: "docs" must be an object.`);
+  return new Tag({
+    endpoint: new Endpoint(type, layerOf(options && 'docs' in Object(options) ? own : options, caller), caller),
+    docs,
+  });
+}
 
 function run(exchange: ExpressExchange, tag: Tag, next: NextFunction, handler?: AnyHandler): void {
   const { scope } = exchange;
@@ -30,12 +40,11 @@ function run(exchange: ExpressExchange, tag: Tag, next: NextFunction, handler?: 
  * Binds and validates the request, sets `req.dto` and `req.body`, and goes on. A bad request goes to `next(error)`.
  *
  * @example
- * app.put('/drafts/:customer', bind(PlaceOrder), (req, res) => reply(res, req.dto));
+ * app.put('/drafts/:customer', bind(PlaceOrder), (req, res) => reply(res, dtoOf(req, PlaceOrder)));
  */
-export function bind(type: DtoClass, options?: Options): RequestHandler {
-  const endpoint = new Endpoint(type, layerOf(options, 'bind()'), 'bind()');
-  const tag = new Tag({ endpoint });
-  return tag.on(function bindDto(req, res, next) {
+export function bind(type: DtoClass, options?: RouteOptions): Middleware {
+  const tag = tagFor(type, options, 'bind()');
+  return tag.on<RequestHandler>(function bindDto(req, res, next) {
     run(exchangeOf(req, res), tag, next);
   });
 }
@@ -46,12 +55,11 @@ export function bind(type: DtoClass, options?: Options): RequestHandler {
  * @example
  * app.post('/orders/:customer', handle(PlaceOrder, (order, { signal }) => shop.place(order, signal)));
  */
-export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>, options?: Options): RequestHandler {
-  const endpoint = new Endpoint(type, layerOf(options, 'handle()'), 'handle()');
+export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>, options?: RouteOptions): Middleware {
+  const tag = tagFor(type, options, 'handle()');
   if (typeof handler !== 'function')
     throw new TypeError(`handle(${type.name}, handler) needs a function as its handler`);
-  const tag = new Tag({ endpoint });
-  return tag.on(function handleDto(req, res, next) {
+  return tag.on<RequestHandler>(function handleDto(req, res, next) {
     run(exchangeOf(req, res), tag, next, handler);
   });
 }
@@ -61,7 +69,7 @@ export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>,
  * Its own promise never rejects: a failure, such as a 406, goes to the app's error handlers.
  *
  * @example
- * app.get('/orders/:id', bind(GetOrder), (req, res) => reply(res.status(200), shop.find(req.dto as GetOrder)));
+ * app.get('/orders/:id', bind(GetOrder), (req, res) => reply(res.status(200), shop.find(dtoOf(req, GetOrder))));
  */
 export async function reply(res: Response, value?: unknown): Promise<void> {
   const exchange = exchangeOf(res.req, res);

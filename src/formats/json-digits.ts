@@ -4,7 +4,7 @@ import { Unreadable } from '../model/read-marks';
 import { losesDigits } from '../model/scalars/scalars';
 import { ANY, itemTypeOf, leafOf, shapesIn, typeAt, typeOfObject, type ValueType } from '../model/shape';
 
-const LOSES_DIGITS = new Unreadable('is an integer too large to keep all its digits');
+const LOSES_DIGITS = 'is an integer too large to keep all its digits';
 
 const converts = new WeakMap<ValueType, boolean>();
 
@@ -50,7 +50,7 @@ function restore(value: unknown, quoted: unknown, type: ValueType): unknown {
     if (typeof quoted !== 'string' || Number(quoted) !== value) return value;
     const { kind } = leafOf(type);
     if (kind === 'converted' || (kind === 'bigint' && Math.abs(value) > Number.MAX_SAFE_INTEGER)) return quoted;
-    return kind === 'number' && losesDigits(quoted, value) ? LOSES_DIGITS : value;
+    return kind === 'number' && losesDigits(quoted, value) ? new Unreadable(LOSES_DIGITS, value) : value;
   }
   if (!isObject(quoted) || type.kind === 'any') return value;
   if (Array.isArray(value)) {

@@ -113,3 +113,14 @@ export function asksForProblem(accept: string | undefined): boolean {
   if (!accept?.toLowerCase().includes(PROBLEM_JSON)) return false;
   return new Negotiator({ headers: { accept: cleanedOf(accept) } }).mediaTypes().includes(PROBLEM_JSON);
 }
+
+/** For the debug log: the part of a request that has led to a format. */
+export function causeOf({ suffix, name, accept = '', bodyType }: Wish, mediaType: string): string {
+  if (suffix !== undefined) return `the path ends in .${suffix}`;
+  if (name !== undefined) return '?format= or the entry point names it';
+  if (!/^\s*(\*\/\*)?\s*$/.test(accept)) return 'it is the best on offer by the Accept header';
+  const isInKind = bodyType === mediaType || bodyType?.endsWith(`+${mediaType.split('/')[1]}`);
+  return isInKind
+    ? "the client accepts anything, and it is the request body's own format"
+    : 'the client accepts anything, and it is the first on offer';
+}

@@ -1,7 +1,7 @@
 import type { Field, Type } from 'protobufjs';
 import { HttpError } from '../errors/http-error';
-import { lineageOf } from '../model/annotations';
 import { assertDepth, tooDeep } from '../model/limits';
+import { lineageOf } from '../model/metadata/origins';
 import type { PlainObject } from '../model/plain-data';
 import type { Class, ValueType } from '../model/shape';
 import type { Format } from './format';

@@ -1,3 +1,6 @@
+import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
+import { rulesOf } from './metadata/rules';
+import { TransformerMetadata } from './metadata/transformer-metadata';
 import type { Class } from './shape';
 
 /** A part of the request that a value can come from. */
@@ -51,6 +54,8 @@ export interface ReturnsOptions {
    * object where a string is declared. Default false.
    */
   exact?: boolean;
+  /** The status of a success, from 200 to 299. It is sent, and documented. A handler can still set another. */
+  status?: number;
 }
 
 /** What `@Returns` says. */
@@ -63,6 +68,7 @@ export interface PropertyAnnotations {
   body?: 'message' | 'stream';
   upload?: UploadOptions;
   wrapper?: Class;
+  supply?: (request: never) => unknown;
   xml?: XmlOptions;
 }
 
@@ -82,26 +88,28 @@ export function annotationsOf(type: object): ClassAnnotations {
   return annotations;
 }
 
-/** A class and its base classes, the furthest base first. */
-export function lineageOf(type: Class): Class[] {
-  const base: unknown = Object.getPrototypeOf(type);
-  return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
-}
-
-/** The annotations of a class's properties, with the inherited ones. */
+/** The annotations of a class's properties, with those that it inherits or was mapped from. */
 export function propertyAnnotationsOf(type: Class): Map<string, PropertyAnnotations> {
   const merged = new Map<string, PropertyAnnotations>();
-  for (const ancestor of lineageOf(type)) {
-    for (const [key, own] of annotationsOf(ancestor).properties) merged.set(key, { ...merged.get(key), ...own });
+  for (const key of markedKeysOf(type)) {
+    const all = originsOf(type, key).flatMap((origin) => annotationsOf(origin).properties.get(key) ?? []);
+    if (all.length > 0) merged.set(key, Object.assign({}, ...all) as PropertyAnnotations);
   }
   return merged;
 }
 
-/** What the class, or its nearest base that says so, answers with. */
+/** Has the decorators of a class itself go along with any of its properties into a mapped type. */
+export function markClass(type: object): void {
+  const own = type as Class;
+  const keys = [...rulesOf(own).keys(), ...new TransformerMetadata(own, 'in', {}).keys, ...markedKeysOf(own)];
+  for (const key of new Set(keys)) markOrigin(type, key);
+}
+
+/** What the class, or its nearest base that says so, answers with. A mapped type is another operation, with its own status. */
 export function returnsOf(type: Class): ReturnsAnnotation | undefined {
-  return lineageOf(type)
-    .map((ancestor) => annotationsOf(ancestor).returns)
-    .findLast(Boolean);
+  const owner = ancestryOf(type).findLast((ancestor) => annotationsOf(ancestor).returns);
+  const returns = owner && annotationsOf(owner).returns;
+  return !returns || lineageOf(type).includes(owner) ? returns : { ...returns, status: undefined };
 }
 
 /** Under standard decorators the second argument is a context object, and nothing reaches the class. */

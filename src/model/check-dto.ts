@@ -1,4 +1,5 @@
-import { lineageOf, propertyAnnotationsOf } from './annotations';
+import { propertyAnnotationsOf } from './annotations';
+import { lineageOf } from './metadata/origins';
 import { leafOf, shapesIn, type Class, type Property, type Shape } from './shape';
 
 const NO_DECORATORS =
@@ -61,6 +62,11 @@ export function checkDto(root: Shape, complete: boolean): void {
     for (const property of shape.properties) {
       const fault = faultOf(property, shape, complete);
       if (fault) throw new TypeError(`${shape.name}.${property.key} ${fault}.`);
+    }
+    for (const { key } of shape.supplied) {
+      const { from, body, upload } = propertyAnnotationsOf(shape.type).get(key)!;
+      if (from ?? body ?? upload)
+        throw new TypeError(`${shape.name}.${key} has @FromRequest, so it can have no other source.`);
     }
     if (shape.properties.length === 0) continue;
     try {

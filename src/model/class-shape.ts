@@ -1,7 +1,8 @@
-import { annotationsOf, lineageOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
-import { rulesOf, typeRulesOf, type Rule } from './metadata/rules';
+import { annotationsOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
+import { ancestryOf, lineageOf, originsOf } from './metadata/origins';
+import { partialKeysOf, rulesOf, typeRulesOf, type Rule } from './metadata/rules';
 import { TransformerMetadata, type Direction } from './metadata/transformer-metadata';
-import { hasToJson, isPlainObject, type PlainObject } from './plain-data';
+import { getKey, hasToJson, isPlainObject, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
 import { readProperty, type ShapeContext } from './property';
 import type { Class, Property, Shape } from './shape';
@@ -9,6 +10,7 @@ import type { Class, Property, Shape } from './shape';
 interface Members {
   properties: Property[];
   validated: Property[];
+  supplied: Property[];
   body: Property | undefined;
   byName: Map<string, Property>;
   byLowerName: Map<string, Property>;
@@ -24,13 +26,19 @@ function descriptorOf(type: Class, key: string): PropertyDescriptor | undefined 
 }
 
 /** A new instance shows the defaults and, where fields are defined, their order. */
-function sampleOf(type: Class): PlainObject | undefined {
+export function sampleOf(type: Class): PlainObject | undefined {
   try {
     return new (type as new () => PlainObject)();
   } catch {
     return undefined;
   }
 }
+
+/** The default that `PartialType` has taken away. */
+const originalDefaultOf = (type: Class, key: string): unknown =>
+  originsOf(type, key)
+    .map((origin) => getKey(sampleOf(origin) ?? {}, key))
+    .findLast((value) => value !== undefined);
 
 /** A new instance's fields, without those that hold state which its `toJSON` leaves out, as an ORM's do. */
 function shownFields(sample: PlainObject = {}): string[] {
@@ -62,9 +70,9 @@ export class ClassShape implements Shape {
     this.name = type.name;
     this.caseSensitive = context.caseSensitive;
     // A subclass stays in its base's namespace, but has a name of its own.
-    const inherited = lineageOf(type).map((ancestor) => annotationsOf(ancestor).xml);
+    const inherited = ancestryOf(type).map((ancestor) => annotationsOf(ancestor).xml);
     const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
-    this.xml = { namespace, prefix, ...inherited.at(-1) };
+    this.xml = { namespace, prefix, ...annotationsOf(type).xml };
     this.transformer = new TransformerMetadata(type, direction, context.transformer);
   }
 
@@ -74,6 +82,10 @@ export class ClassShape implements Shape {
 
   get validated(): readonly Property[] {
     return this.members.validated;
+  }
+
+  get supplied(): readonly Property[] {
+    return this.members.supplied;
   }
 
   get body(): Property | undefined {
@@ -114,6 +126,7 @@ export class ClassShape implements Shape {
     const annotations = propertyAnnotationsOf(type);
     const rules = rulesOf(type, context.validator);
     const allRules = typeRulesOf(type);
+    const partial = new Set(partialKeysOf(type));
     const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
     // A response has the fields without decorators too.
     const declared = direction === 'out' ? new Set([...decorated, ...shownFields(sample)]) : decorated;
@@ -132,18 +145,20 @@ export class ClassShape implements Shape {
           rules: rules.get(key) ?? [],
           allRules: allRules.get(key) ?? [],
           defaultValue: fields.includes(key) ? sample?.[key] : undefined,
+          partial: partial.has(key),
+          originalDefault: partial.has(key) ? originalDefaultOf(type, key) : undefined,
         },
         context,
       ),
     );
     const showsGetters = hasToJson(type.prototype as object);
-    const properties = all.filter(({ key, exposed, defaultValue }) => {
+    const properties = all.filter(({ key, exposed, defaultValue, supply }) => {
       if (transformer.isHidden(key) || key === '__proto__' || key === 'constructor') return false;
       const descriptor = descriptorOf(type, key);
       // An ORM keeps a model's columns behind getters, and shows them through `toJSON`.
       if (direction === 'out')
         return exposed || (transformer.open && (!descriptor || (showsGetters && 'get' in descriptor)));
-      if ((descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
+      if (supply || (descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
       if (!allRules.has(key) && !annotations.has(key) && !transformer.decorates(key)) return false;
       if (!rules.get(key)?.length && areAllInGroups(allRules.get(key)?.[0] ?? [])) return false;
       const { from, body, upload } = annotations.get(key) ?? {};
@@ -156,7 +171,10 @@ export class ClassShape implements Shape {
     return {
       properties,
       // What cannot be sent is not required, but its validators still run.
-      validated: all.map((property) => (properties.includes(property) ? property : { ...property, required: false })),
+      validated: all.map((property) =>
+        properties.includes(property) || property.supply ? property : { ...property, required: false },
+      ),
+      supplied: all.filter(({ supply }) => supply),
       body: properties.find(({ key }) => annotations.get(key)?.body),
       byName: new Map(named.map((property) => [property.name, property])),
       byLowerName: new Map(named.toReversed().map((property) => [property.name.toLowerCase(), property])),
@@ -173,6 +191,7 @@ export function bareShape(type: Class): Shape {
   const members = {
     properties: [],
     validated: [],
+    supplied: [],
     unsetKeys: [],
     body: undefined,
     opaque: true,

@@ -3,6 +3,7 @@ import bytes from 'bytes';
 import {
   annotationsOf,
   assertLegacyDecorator,
+  markClass,
   verbsOf,
   type PropertyAnnotations,
   type ResponseType,
@@ -11,6 +12,7 @@ import {
   type UploadOptions,
   type XmlOptions,
 } from './annotations';
+import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
 import type { Class } from './shape';
 import { checkClassXmlOptions, checkXmlOptions } from './xml-options';
 
@@ -24,6 +26,9 @@ function onProperty(decorator: string, annotations: PropertyAnnotations): Proper
     }
     const { properties } = annotationsOf(target.constructor);
     properties.set(key, { ...properties.get(key), ...annotations });
+    const overrides = markedKeysOf(Object.getPrototypeOf(target.constructor) as Class).includes(key);
+    markOrigin(target.constructor, key);
+    if (overrides || annotations.upload || annotations.body) markAsValidated(target.constructor, key);
   };
 }
 
@@ -63,13 +68,15 @@ export function Returns(type: ResponseType, options: ReturnsOptions = {}): Class
   if (typeof item !== 'function' || !item.prototype) {
     throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
   }
-  const { exact = false, ...others } = options;
-  if (typeof exact !== 'boolean' || Object.keys(others).length > 0) {
-    throw new TypeError('@Returns takes the option exact, which is true or false');
+  const { exact = false, status, ...others } = options;
+  const isSuccess = status === undefined || (Number.isInteger(status) && status >= 200 && status < 300);
+  if (typeof exact !== 'boolean' || !isSuccess || Object.keys(others).length > 0) {
+    throw new TypeError('@Returns takes the option exact, which is true or false, and status, from 200 to 299');
   }
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('Returns', context);
-    annotationsOf(target).returns = { type, exact };
+    annotationsOf(target).returns = { type, exact, status };
+    markClass(target);
   };
 }
 
@@ -96,6 +103,19 @@ export function MessageBody(): PropertyDecorator {
 export function From(source: Source, name?: string): PropertyDecorator {
   if (!SOURCES.includes(source)) throw new TypeError(`@From needs one of: ${SOURCES.join(', ')}`);
   return onProperty('From', { from: { source, name } });
+}
+
+/**
+ * Fills a property from the request on the server, and never from what the client sends. The client leaves it out.
+ *
+ * @example
+ * ```ts
+ * class NewTask { @FromRequest((req: { ip?: string }) => req.ip) @IsIP() address!: string; }
+ * ```
+ */
+export function FromRequest<R>(get: (req: R) => unknown): PropertyDecorator {
+  if (typeof get !== 'function') throw new TypeError('@FromRequest needs a function, such as (req) => req.user.id');
+  return onProperty('FromRequest', { supply: get });
 }
 
 /**
@@ -157,5 +177,6 @@ export function Xml(options: XmlOptions): ClassDecorator & PropertyDecorator {
     if (key !== undefined) return onProperty('Xml', { xml: options })(target, key);
     checkClassXmlOptions(options);
     annotationsOf(target).xml = options;
+    markClass(target);
   };
 }

@@ -16,3 +16,8 @@ export function synchronous<T>(result: T, hook: string): T {
   ignoreRejection(result);
   throw new TypeError(`${hook} returned a promise, but it cannot be async`);
 }
+
+/** Goes on with a value at once, or with a promise's when it has come. */
+export function andThen<T, R>(value: T | Promise<T>, next: (value: T) => R | Promise<R>): R | Promise<R> {
+  return isPromise(value) ? value.then(next) : next(value);
+}

@@ -30,6 +30,9 @@ export interface PropertyFacts {
   /** The rules of every group: the class's own list first, then each base class's. */
   allRules: readonly (readonly Rule[])[];
   defaultValue: unknown;
+  partial: boolean;
+  /** The default that `PartialType` has taken away. It still tells the type. */
+  originalDefault: unknown;
 }
 
 function unionOf({ options }: TypeMetadata, direction: Direction, context: ShapeContext): ValueType | undefined {
@@ -65,14 +68,15 @@ function namedType(named: unknown, direction: Direction, context: ShapeContext):
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, owner, key } = facts;
   if (annotations.body === 'stream') return { kind: 'stream' };
-  const wrapper = context.wrapperFor(facts.defaultValue?.constructor);
+  const sample = facts.defaultValue ?? facts.originalDefault;
+  const wrapper = context.wrapperFor(sample?.constructor);
   const types = (facts.allRules.length > 0 ? facts.allRules : [[]]).map((rules) =>
     inferType({
       explicit: annotations.upload ? { kind: 'file' } : explicit,
       explicitClass: annotations.upload?.multiple ? Array : named,
       rules,
       design: Reflect.getMetadata('design:type', owner.prototype as object, key),
-      defaultValue: wrapper ? unwrap(wrapper, facts.defaultValue) : facts.defaultValue,
+      defaultValue: wrapper ? unwrap(wrapper, sample) : sample,
       wholeBody: annotations.body !== undefined || annotations.upload !== undefined,
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
     }),
@@ -84,14 +88,14 @@ const hasKind = (rules: readonly Rule[], ...kinds: Rule['kind'][]): boolean =>
   rules.some((rule) => kinds.includes(rule.kind));
 
 export function readProperty(facts: PropertyFacts, context: ShapeContext): Property {
-  const { owner, key, direction, transformer, annotations, rules, defaultValue } = facts;
+  const { owner, key, direction, transformer, annotations, rules, defaultValue, partial } = facts;
   const allRules = facts.allRules[0] ?? [];
   const metadata = transformer.typeOf(key);
   const named = namedClass(facts, metadata);
   const explicitType = metadata && (unionOf(metadata, direction, context) ?? namedType(named, direction, context));
   const type = declaredType(facts, context, explicitType, named);
   const design: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
-  const wrapper = [annotations.wrapper, design, named, defaultValue?.constructor]
+  const wrapper = [annotations.wrapper, design, named, (defaultValue ?? facts.originalDefault)?.constructor]
     .map((candidate) => context.wrapperFor(candidate))
     .find(Boolean);
 
@@ -103,6 +107,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
 
   const name = transformer.nameOf(key) ?? context.rename(key);
   const { from, upload, body } = annotations;
+  const supply = direction === 'in' ? annotations.supply : undefined;
   const pinnedName = from && (from.name ?? name);
   const transforms = transformer.transformsOf(key);
   const ungrouped = allRules.filter((rule) => !rule.metadata.groups?.length);
@@ -114,7 +119,9 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     key,
     name: direction === 'in' && (from?.source === 'body' || from?.source === 'query') ? pinnedName! : name,
     type,
-    optional,
+    optional: optional || partial,
+    partial,
+    supply,
     nullableItems:
       allRules.some((rule) => rule.kind === 'optional' && rule.each) ||
       (optional && nestedRules.length === 0 && leafOf(type).kind !== 'union'),
@@ -125,6 +132,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     wrapper,
     upload,
     xml: annotations.xml ?? {},
+    owner,
     exposedName: transformer.nameOf(key) ?? key,
     exposed: transformer.isExposed(key),
     transforms,
@@ -135,6 +143,9 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
       !outOfGroup &&
       // A condition that is in force decides for each request.
       (hasKind(rules, 'optional', 'condition') || !optional),
-    descends: nestedRules.length === 0 || nestedRules.some((rule) => rules.includes(rule) || ungrouped.includes(rule)),
+    // An object of the server's own, such as the user, is looked into only where the class asks for that.
+    descends:
+      (nestedRules.length === 0 && !supply) ||
+      nestedRules.some((rule) => rules.includes(rule) || ungrouped.includes(rule)),
   };
 }

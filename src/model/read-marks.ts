@@ -1,15 +1,45 @@
 import type { FieldErrorCode } from '../errors/codes';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from './plain-data';
 
 /** What a reader leaves in place of one value that it cannot read. The binder reports it with the other bad fields. */
 export class Unreadable {
-  /** @param problem - The rest of a sentence that starts with the field's name. */
+  /**
+   * @param problem - The rest of a sentence that starts with the field's name.
+   * @param sent - What stood there.
+   */
   constructor(
     readonly problem: string,
+    readonly sent: unknown,
     readonly code: FieldErrorCode = 'InvalidValue',
   ) {}
 }
 
-export const REPEATED = new Unreadable('takes one value, but was sent more than once', 'RepeatedValue');
+export const repeated = (sent: unknown): Unreadable =>
+  new Unreadable('takes one value, but was sent more than once', sent, 'RepeatedValue');
+
+/** A reader's tree with what was sent in place of each {@link Unreadable}. Only the parts that have one are copied. */
+export function asSent(value: unknown): unknown {
+  if (value instanceof Unreadable) return asSent(value.sent);
+  if (!Array.isArray(value) && !isPlainObject(value)) return value;
+  let copy: PlainObject | undefined;
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    const item = (value as PlainObject)[key];
+    const sent = isObject(item) ? asSent(item) : item;
+    if (!isObject(item) || sent === item) continue;
+    (copy ??= (Array.isArray(value) ? value.slice() : recordOf(Object.entries(value))) as PlainObject)[key] = sent;
+  }
+  return copy ?? value;
+}
+
+const blankGroups = new WeakMap<object, PlainObject>();
+
+/** Notes that a form has inputs under this name, and that all are blank. `empty` is the object or list that they would make. */
+export function markBlank(parent: object, name: string, empty: object): void {
+  if (!blankGroups.has(parent)) blankGroups.set(parent, {});
+  setKey(blankGroups.get(parent)!, name, empty);
+}
+
+export const blankGroupIn = (parent: object, name: string): unknown => getKey(blankGroups.get(parent) ?? {}, name);
 
 const typed = new WeakSet<object>();
 

@@ -122,7 +122,7 @@ export interface Property {
   readonly name: string;
   /** What it holds; for a wrapper, what the wrapper holds. */
   readonly type: ValueType;
-  /** Whether it has `@IsOptional()` or `@ValidateIf()`. */
+  /** Whether it has `@IsOptional()` or `@ValidateIf()`, or is from a `PartialType`. */
   readonly optional: boolean;
   /** Whether an item of its list or record may be null, where the items are objects. */
   readonly nullableItems: boolean;
@@ -140,6 +140,8 @@ export interface Property {
   readonly upload: UploadOptions | undefined;
   /** Its `@Xml` options. */
   readonly xml: XmlOptions;
+  /** @internal The class that it is read from. */
+  readonly owner: Class;
   /** @internal The name that class-transformer knows it by. */
   readonly exposedName: string;
   /** @internal Whether it has `@Expose`. */
@@ -152,6 +154,10 @@ export interface Property {
   readonly typeFor: ((object: object) => ValueType) | undefined;
   /** @internal A missing value is an error even with no validator to say so. */
   readonly required: boolean;
+  /** @internal It is from a `PartialType`: left out, it meets no rule. */
+  readonly partial: boolean;
+  /** @internal The function of `@FromRequest`. */
+  readonly supply: ((request: never) => unknown) | undefined;
   /** @internal Whether the objects inside it are validated. */
   readonly descends: boolean;
 }
@@ -174,6 +180,8 @@ export interface Shape {
   readonly caseSensitive: boolean;
   /** @internal The properties that are validated, whether they are bound or not. */
   readonly validated: readonly Property[];
+  /** @internal The properties that `@FromRequest` fills. They are not among `properties`. */
+  readonly supplied: readonly Property[];
   /** @internal The keys that a new instance owns with no value. */
   readonly unsetKeys: readonly string[];
   /** @internal It has fields or methods but no decorators, so a request could fill nothing. */

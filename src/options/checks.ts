@@ -81,6 +81,7 @@ const CHECKS: Record<keyof Options, Check> = {
   ],
   render: FUNCTION,
   mapError: FUNCTION,
+  messages: FUNCTION,
   logError: FUNCTION,
   engine: oneOf('compiled', 'reference'),
   groups: STRINGS,
@@ -104,6 +105,8 @@ const HINTS = new Map([
   ['forbidNonWhitelisted', `Use unknown: 'reject'.`],
   ['enableImplicitConversion', 'Text is always converted, strictly.'],
   ['exposeDefaultValues', 'Defaults are always kept.'],
+  ['docs', 'It goes on bind(), handle() or add().'],
+  ['exceptionFactory', 'Use messages or mapError.'],
   ['limit', 'Use limits: { body }.'],
   ['setup', 'A plugin with setup goes in the options of services().'],
 ]);

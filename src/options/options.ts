@@ -1,4 +1,5 @@
 import type { Request, RequestHandler, Response } from 'express';
+import type { FieldIssue } from '../binding/field-errors';
 import type { HttpError } from '../errors/http-error';
 import type { Format } from '../formats/format';
 import type { HttpResult } from '../model/http-result';
@@ -122,6 +123,8 @@ export interface Options {
   render?: (value: unknown, context: Context, error: HttpError | undefined) => Rendered | Promise<Rendered>;
   /** Turns the app's own errors into answers. Returning nothing leaves the error to the next hook further out. */
   mapError?: (error: unknown, context: Context) => MappedError | Promise<MappedError>;
+  /** Words or translates the message of each bad field. Returning nothing keeps the message. */
+  messages?: (issue: FieldIssue, req: Request) => string | undefined;
   /** Hears of every unexpected error. Default: `console.error`. */
   logError?: (error: unknown, context: Context) => void;
 
@@ -168,4 +171,26 @@ export type MappedError = HttpError | HttpResult | undefined;
 export interface Plugin extends Options {
   /** What tells it from other plugins. */
   name: string;
+}
+
+/** What documents say of a route or an operation. It changes nothing of how that is served. */
+export interface OperationDocs {
+  /** One line. */
+  summary?: string;
+  /** Any length, in CommonMark. */
+  description?: string;
+  /** The groups that it is listed in. */
+  tags?: readonly string[];
+  /** Marks it as not to be used any more. */
+  deprecated?: boolean;
+  /** The security schemes that it needs, as OpenAPI lists them. */
+  security?: readonly Readonly<Record<string, readonly string[]>>[];
+  /** The status that the handler itself sets for a success. To send a status and document it, give it to `@Returns`. */
+  status?: number;
+}
+
+/** The options of `bind` and `handle`. */
+export interface RouteOptions extends Options {
+  /** What documents say of the route. */
+  docs?: OperationDocs;
 }

@@ -1,4 +1,5 @@
-import { assertLegacyDecorator, lineageOf } from '../model/annotations';
+import { assertLegacyDecorator, markClass } from '../model/annotations';
+import { ancestryOf } from '../model/metadata/origins';
 import type { Class } from '../model/shape';
 import { checkOptions } from './checks';
 import type { Filter } from './options';
@@ -6,7 +7,7 @@ import type { Filter } from './options';
 const store = new WeakMap<object, readonly Filter[]>();
 
 /**
- * Gives a DTO filters, wherever it is bound. A subclass inherits them.
+ * Gives a DTO filters, wherever it is bound. A subclass inherits them, and so does a mapped type.
  *
  * @example
  * ```ts
@@ -20,8 +21,9 @@ export function UseFilter<T extends object = object>(...filters: Filter<T>[]): (
     assertLegacyDecorator('UseFilter', context);
     // Decorators run from the bottom up.
     store.set(target, [...(filters as Filter[]), ...(store.get(target) ?? [])]);
+    markClass(target);
   };
 }
 
 /** A base class's come first. */
-export const filtersOf = (type: Class): Filter[] => lineageOf(type).flatMap((ancestor) => store.get(ancestor) ?? []);
+export const filtersOf = (type: Class): Filter[] => ancestryOf(type).flatMap((ancestor) => store.get(ancestor) ?? []);

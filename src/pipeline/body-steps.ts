@@ -1,8 +1,10 @@
 import type { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
+import { asSent } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
 import type { Settings } from '../options/settings';
-import { bodyLimit, decodeBody, streamLimit, type Decoded } from '../request/decode-body';
+import { decodeBody, streamLimit } from '../request/decode-body';
+import { bodyLimit, type Decoded } from '../request/reading';
 import { answerError, logError } from './answer-error';
 import type { BufferOptions, Exchange } from './exchange';
 import type { Plan } from './plan';
@@ -75,6 +77,7 @@ export async function readBody(exchange: Exchange, { settings }: Plan, type: Val
   if (!decoded) return undefined;
   // The mark tells Express 4's parsers that the stream has been used.
   if (!body.keeps) body.req._body = true;
-  exchange.req.body = decoded.value;
+  // A typed format's reader marks only what will be refused, so its tree is left alone until then.
+  exchange.req.body = decoded.typed ? decoded.value : asSent(decoded.value);
   return (exchange.decoded = decoded);
 }

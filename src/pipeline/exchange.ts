@@ -1,14 +1,17 @@
 import type { Request, Response } from 'express';
+import { extendsClass } from '../model/model';
 import type { PlainObject } from '../model/plain-data';
+import type { Class } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
 import type { Layer } from '../options/layer';
 import type { Context } from '../options/options';
 import type { Settings } from '../options/settings';
 import { BodySource } from '../request/body-source';
 import { hasBody, isRead } from '../request/body-stream';
-import { contentTypeOf, type Decoded } from '../request/decode-body';
+import { contentTypeOf } from '../request/decode-body';
 import { queryValue } from '../request/query';
 import { whenClosed } from '../request/read-bytes';
+import type { Decoded } from '../request/reading';
 import type { Answer, AnswerOwner } from '../response/format-writing';
 import { OpenStreams } from '../response/open-streams';
 import type { Plan } from './plan';
@@ -47,6 +50,12 @@ export interface Patches {
   bufferResponse(res: Response, options: BufferOptions): BufferedResponse;
   watchForAnswer(res: Response, onChange: (isAnswering: boolean) => void): void;
   lingerOnClose(req: Request, res: Response): void;
+}
+
+interface Bound {
+  readonly type: Class;
+  readonly dto: object;
+  readonly earlier: Bound | undefined;
 }
 
 /** What users' code sees of an exchange. */
@@ -91,6 +100,8 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
   /** The `verify` function that has passed the body. */
   verifiedBy: unknown;
   buffer: BufferedResponse | undefined;
+  /** The latest DTO that was bound, and those before it. */
+  private bound: Bound | undefined;
   private pinned: Settings | undefined;
   /** `undefined` until users' code has asked for `res`. */
   private isAnswering: boolean | undefined;
@@ -141,6 +152,21 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
 
   closeWithResponse(result: unknown): void {
     (this.streams ??= new OpenStreams(this.res)).add(result);
+  }
+
+  setDto({ shape }: Plan, dto: object): void {
+    this.req.dto = dto;
+    this.bound = { type: shape.type, dto, earlier: this.bound };
+  }
+
+  /** The latest DTO that was bound as this class, else as one that extends it. */
+  dtoOf(type: Class): object | undefined {
+    let inheriting: object | undefined;
+    for (let at = this.bound; at; at = at.earlier) {
+      if (at.type === type) return at.dto;
+      if (extendsClass(at.type, type)) inheriting ??= at.dto;
+    }
+    return inheriting;
   }
 
   /** Puts a route's options in force, or with no plan ends them. */

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Response as ExpressResponse } from 'express';
+import type { HttpError } from '../errors/http-error';
 import type { HttpResult } from '../model/http-result';
 import type { ResponseOf } from '../model/response-of';
 import type { Context } from '../options/options';
@@ -10,7 +11,7 @@ export type ResponseContent<R> = R | (R extends readonly (infer Item)[] ? AsyncI
 /** What a handler may return for a DTO that declares the response type `R`. `res` says that it has answered itself. */
 export type HandlerResult<R> = unknown extends R
   ? unknown
-  : ResponseContent<R> | HttpResult<ResponseContent<R>> | Response | ExpressResponse;
+  : ResponseContent<R> | HttpResult<ResponseContent<R>> | HttpError | Response | ExpressResponse;
 
 export type AnyHandler = (dto: never, context: Context) => unknown;
 

@@ -23,6 +23,8 @@ export class Plan {
   readonly responseType: ValueType | undefined;
   /** The `exact` option of `@Returns`. */
   readonly exact: boolean;
+  /** The `status` option of `@Returns`. */
+  readonly status: number | undefined;
   /** In the order in which they run before the handler. */
   readonly filters: readonly Filter[];
   /** The innermost first. */
@@ -50,6 +52,7 @@ export class Plan {
     this.bodyType = bodyTypeOf(this.shape);
     this.responseType = returns && model.responseType(returns.type);
     this.exact = returns?.exact ?? false;
+    this.status = returns?.status;
     this.filters = [...settings.all('filters'), ...filtersOf(type)];
     this.binders = settings
       .all('binders')

@@ -21,9 +21,10 @@ export async function serve(exchange: Exchange, plan: Plan, handler?: AnyHandler
   const release = exchange.body.hold();
   try {
     if (!(await beforeBinding(exchange, plan, handler !== undefined))) return false;
-    const dto = await new DtoBinding(exchange, plan, () => readBody(exchange, plan, plan.bodyType)).bind();
+    const dto = await new DtoBinding(exchange.req, plan).bind(() => readBody(exchange, plan, plan.bodyType));
     const accepted = afterBinding(exchange, plan, dto);
     if (accepted !== true && !(await accepted)) return false;
+    if (plan.status) exchange.res.statusCode = plan.status;
     if (!handler) return true;
     const result = handler(dto as never, exchange.context);
     const writing = respond(exchange, isThenable(result) ? await result : result);
@@ -72,8 +73,9 @@ export async function beforeBinding(exchange: Exchange, plan: Plan, replies: boo
 }
 
 /** Sets `req.dto` and runs the filters on it. It gives false if one has ended the request. */
-export function afterBinding(exchange: Exchange, { filters }: Plan, dto: object): boolean | Promise<boolean> {
-  exchange.req.dto = dto;
+export function afterBinding(exchange: Exchange, plan: Plan, dto: object): boolean | Promise<boolean> {
+  const { filters } = plan;
+  exchange.setDto(plan, dto);
   return filters.length === 0 || passesFilters(exchange, filters, (one) => one.afterValidate?.(dto, exchange.context));
 }
 

@@ -30,7 +30,7 @@ function routeValue(property: Property, params: RouteValues): unknown {
 }
 
 function headerValue(property: Property, name: string, req: IncomingMessage): unknown {
-  const given = getKey(req.headers, name.toLowerCase());
+  const given = getKey(req.headers ?? {}, name.toLowerCase());
   const value = Array.isArray(given) ? given.map((item) => asText(item, property)) : asText(given, property);
   if (typeof value !== 'string') return value;
   const text = headerText(value);
@@ -81,7 +81,7 @@ export function directValues(
     let sent: unknown;
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
-      cookies ??= parseCookies(headerText(req.headers.cookie ?? ''), { decode: decodeCookie });
+      cookies ??= parseCookies(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
       sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options.limits.depth);
     } else if (hasParams && takesRouteValue(property, shape)) {
       sent = routeValue(property, params);

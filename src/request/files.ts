@@ -91,7 +91,11 @@ export class FileStore {
   private saving: Promise<unknown> = Promise.resolve();
   disposed = false;
 
-  constructor(private readonly directory: string | undefined) {}
+  /** @param inMemory - The size up to which a file needs no disk. */
+  constructor(
+    private readonly directory: string | undefined,
+    private readonly inMemory = IN_MEMORY,
+  ) {}
 
   save(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {
     const saved = this.saving.then(() => this.receive(info, content, limits));
@@ -131,7 +135,7 @@ export class FileStore {
       for await (const chunk of content) {
         assertFileSize(info.field, (size += chunk.length), info.maxSize, limits);
         chunks.push(chunk);
-        if (size <= IN_MEMORY) continue;
+        if (size <= this.inMemory) continue;
         path ??= await this.newPath();
         handle ??= await open(path, 'wx', 0o600);
         await handle.writeFile(chunks.length > 1 ? Buffer.concat(chunks) : chunk);

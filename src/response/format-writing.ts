@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import { debug } from '../debug';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
 import type { Choice, Offer, Wish } from '../formats/offer';
@@ -47,6 +48,16 @@ export interface Subject {
   readonly class: Class | undefined;
   readonly type: ValueType;
   readonly error?: HttpError;
+}
+
+export function subjectOf(
+  { type = UNDECLARED }: Answer,
+  source: unknown,
+  isList = Array.isArray(source) || source instanceof Set,
+): Subject {
+  if (isList || source === null) return { source, class: isList ? Array : undefined, type };
+  const own = (Object.getPrototypeOf(source) as object | null)?.constructor as Class | undefined;
+  return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
 }
 
 /** One writing of one value in the format that was chosen. */
@@ -179,6 +190,7 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
   for (const choice of choices) {
     const writers = choice.stack.writersFor(subject.class, subject.type);
     if (writers.length > 0) return new Writing(answer, subject, choice, writers);
+    if (debug.enabled) debug('The format %s is passed over, because it cannot write this value', choice.stack.name);
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
+import { debug } from '../debug';
 import { HttpError } from '../errors/http-error';
 import { writeJson } from '../formats/json';
-import { asksForProblem, PROBLEM_JSON } from '../formats/offer';
+import { asksForProblem, causeOf, PROBLEM_JSON } from '../formats/offer';
 import type { ValueType } from '../model/shape';
 import { errorResponseOf, problemOf } from './error-body';
 import { firstWriting, varyOnAccept, type Answer } from './format-writing';
@@ -39,6 +40,14 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
   const isJson = !writing || writing.mediaType === 'application/json';
   const asked = wish.suffix === undefined && wish.name === undefined && asksForProblem(wish.accept);
   if (asked || (isJson && options.problemDetails)) return send(res, json(problemOf(error)), PROBLEM_JSON);
+  if (debug.enabled && writing)
+    debug(
+      'The error is %s, because %s',
+      writing.mediaType,
+      offer.choices(wish).some(({ mediaType }) => mediaType === writing.mediaType)
+        ? causeOf(wish, writing.mediaType)
+        : 'no format that was asked for can hold it',
+    );
   try {
     if (writing) return await send(res, await writing.write(), writing.mediaType);
   } catch (failure) {

@@ -2,26 +2,20 @@ import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import { ReadableStream } from 'node:stream/web';
 import type { Response } from 'express';
+import { debug } from '../debug';
 import { refusal } from '../errors/http-error';
-import { notAcceptable, usualChoice, type Choice } from '../formats/offer';
+import { causeOf, notAcceptable, usualChoice, type Choice } from '../formats/offer';
 import { classOfType, stackFor } from '../formats/registry';
 import { Download } from '../model/http-result';
 import { isAsyncIterable, isThenable } from '../model/plain-data';
-import { isStructured, type Class } from '../model/shape';
-import { UNDECLARED } from '../projection/response-projector';
-import { firstWriting, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
+import { isStructured } from '../model/shape';
+import { firstWriting, subjectOf, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
 import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
 
 const downloadIn = (results: Results): Download<unknown> | undefined =>
   results.find((result) => result instanceof Download);
-
-function subjectOf({ type = UNDECLARED }: Answer, source: unknown, isList: boolean): Subject {
-  if (isList || source === null) return { source, class: isList ? Array : undefined, type };
-  const own = (Object.getPrototypeOf(source) as object | null)?.constructor as Class | undefined;
-  return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
-}
 
 /** The Content-Type that a result names. An outer result overrides an inner one. */
 function typeIn(results: Results): string | undefined {
@@ -44,14 +38,22 @@ function fixedChoice(answer: Answer, results: Results): Choice | undefined {
   return stack && usualChoice(stack);
 }
 
+function logged(writing: Writing, cause: string): Writing {
+  debug('The answer is %s, because %s', writing.mediaType, cause);
+  return writing;
+}
+
 function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writing {
   const { offer } = answer.options;
   const choice = results.length > 0 ? fixedChoice(answer, results) : undefined;
   const fixed = choice && firstWriting(answer, subject, [choice]);
-  if (fixed) return fixed;
+  if (fixed) return logged(fixed, "the result's Content-Type or file name says so");
   varyOnAccept(answer);
   const writing = firstWriting(answer, subject, offer.choices(answer.wish));
-  if (writing) return writing;
+  if (writing)
+    return debug.enabled && (subject.source !== undefined || subject.class === Array)
+      ? logged(writing, causeOf(answer.wish, writing.mediaType))
+      : writing;
   throw notAcceptable(offer.stacks.filter((stack) => stack.writersFor(subject.class, subject.type).length > 0));
 }
 
@@ -174,6 +176,6 @@ export function writeUnpacked(answer: Answer, { value, results }: Unpacked): voi
     return send(res, value);
   }
   if (isAsyncIterable(value)) return writeIterable(answer, value, results);
-  const subject = subjectOf(answer, value, Array.isArray(value) || value instanceof Set);
+  const subject = subjectOf(answer, value);
   return sendWriting(answer, negotiate(answer, subject, results));
 }

@@ -37,7 +37,7 @@ async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
       throw refusal('MalformedBody', `Item ${index} of the batch must be an object with the fields of ${shape.name}`);
     const read = (): Promise<typeof decoded> => Promise.resolve({ value, typed: decoded.typed });
     try {
-      dtos.push(await new DtoBinding(exchange, plan, read, { index, budget, errors: limit - errors.length }).bind());
+      dtos.push(await new DtoBinding(exchange.req, plan, { index, budget, errors: limit - errors.length }).bind(read));
     } catch (error) {
       if (!(error instanceof HttpError) || error.code !== 'ValidationFailed') throw error;
       message ??= error.message;
@@ -59,12 +59,12 @@ function answerFor(exchange: Exchange, { responseType }: Plan, outcomes: readonl
 }
 
 async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
-  const { req, res } = exchange;
+  const { res } = exchange;
   const outcomes: Outcome[] = [];
   res.setHeader(COMPLETED, 0);
   for (const dto of dtos) {
     if (res.destroyed) return;
-    req.dto = dto;
+    exchange.setDto(plan, dto);
     const outcome = await outcomeOf(exchange, await handler(dto as never, exchange.context));
     if (!outcome) return;
     const { answer } = outcome;

@@ -5,7 +5,7 @@ import type { OperationDescription } from './plugin';
 
 const known = new WeakMap<Plan, OperationDescription>();
 
-function describe({ shape, bodyType, responseType, settings }: Plan): OperationDescription {
+function describe({ shape, bodyType, responseType, status, settings }: Plan): OperationDescription {
   const declared = responseType && classOfType(responseType);
   const readable = settings.consumes.filter((stack) => stack.readersFor(bodyType).length > 0);
   const writable = settings.offer.stacks.filter(
@@ -14,6 +14,7 @@ function describe({ shape, bodyType, responseType, settings }: Plan): OperationD
   return {
     request: shape,
     response: responseType,
+    status,
     error: settings.model.responseType(ErrorResponse),
     consumes: readable.map(({ mediaTypes }) => mediaTypes[0]!),
     produces: writable.map(({ mediaTypes }) => mediaTypes[0]!),

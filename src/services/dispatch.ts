@@ -2,7 +2,7 @@ import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { exchangeOf } from '../express/internals/attach';
 import { Tag, type OperationFinder } from '../express/internals/tags';
-import { mayTakeSuffix } from '../express/internals/take-suffix';
+import { logKept, mayTakeSuffix } from '../express/internals/take-suffix';
 import { keepsEnding, offersSuffix, pathOf, splitSuffix, type Split } from '../express/url-suffix';
 import type { Settings } from '../options/settings';
 import type { Endpoint } from '../pipeline/plan';
@@ -74,7 +74,7 @@ export class Dispatcher implements OperationFinder {
   private readonly tag = new Tag({ operations: this });
   readonly middleware: RequestHandler = this.tag.on((req, res, next) => this.dispatch(req, res, next));
 
-  constructor(private readonly catalogue: Catalogue) {}
+  constructor(readonly catalogue: Catalogue) {}
 
   find(path: string, method: string): Endpoint | undefined {
     const at = (path: string): Match | undefined => forVerb(this.catalogue.table.match(path), method);
@@ -103,9 +103,9 @@ export class Dispatcher implements OperationFinder {
     if (hasSwallowedSlash(req)) return { matches: [] };
     const { suffix, scope } = exchangeOf(req);
     const split = suffix === undefined ? splitSuffix(req.url) : undefined;
-    if (split && this.takesSuffix(req, split, req.method, scope.settings) && this.isUnguarded(req, split.suffix)) {
-      return { matches: this.matchesOf(req, split.stripped), split };
-    }
+    const takes = split && this.takesSuffix(req, split, req.method, scope.settings);
+    if (takes && this.isUnguarded(req, split.suffix)) return { matches: this.matchesOf(req, split.stripped), split };
+    if (split && !takes) logKept(split.suffix, 'no operation at the path without it takes that suffix');
     return { matches: this.matchesOf(req, req.path) };
   }
 

@@ -5,7 +5,7 @@ import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotatio
 import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
-import type { Options } from '../options/options';
+import type { OperationDocs, Options } from '../options/options';
 import type { Settings } from '../options/settings';
 import { asError } from '../pipeline/answer-error';
 import type { AnyHandler } from '../pipeline/handler-types';
@@ -13,7 +13,7 @@ import { Endpoint } from '../pipeline/plan';
 import { enterRoute, serve } from '../pipeline/steps';
 import { serveBatch } from './batch';
 import { descriptionOf } from './description';
-import type { Entry, Operation, OperationDescription, OperationDocs, OperationOptions } from './plugin';
+import type { Entry, Operation, OperationDescription, OperationOptions } from './plugin';
 
 /** What an operation knows of the router that it is in. */
 export interface OperationRouter {

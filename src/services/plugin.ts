@@ -2,34 +2,16 @@ import type { NextFunction, Request, RequestHandler, Response, Router } from 'ex
 import type { RouteDefinition } from '../model/annotations';
 import type { Limits } from '../model/limits';
 import type { DtoClass, Shape, ValueType } from '../model/shape';
-import type { Options, Plugin } from '../options/options';
-
-/** What documents say of an operation. It changes nothing of how the operation is served. */
-export interface OperationDocs {
-  /** One line. */
-  summary?: string;
-  /** Any length, in CommonMark. */
-  description?: string;
-  /** The groups that it is listed in. */
-  tags?: readonly string[];
-  /** Marks it as not to be used any more. */
-  deprecated?: boolean;
-  /** The security schemes that it needs, as OpenAPI lists them. */
-  security?: readonly Readonly<Record<string, readonly string[]>>[];
-  /** The status of a successful answer, if that is not 200. */
-  status?: number;
-}
+import type { OperationDocs, Options, Plugin, RouteOptions } from '../options/options';
 
 /** The options of one operation. */
-export interface OperationOptions extends Options {
+export interface OperationOptions extends RouteOptions {
   /** Express middleware that runs before the operation, at every entry point. */
   use?: readonly RequestHandler[];
   /** Limits the handler to these verbs, so that the DTO can be added again with another for other verbs. */
   verbs?: string | readonly string[];
   /** The operation's name, if not its class's. */
   name?: string;
-  /** What documents say of it. */
-  docs?: OperationDocs;
 }
 
 /** An operation under all the options that hold for it. */
@@ -38,6 +20,8 @@ export interface OperationDescription {
   readonly request: Shape;
   /** What `@Returns` declares. */
   readonly response: ValueType | undefined;
+  /** The status that `@Returns` gives a success. */
+  readonly status?: number | undefined;
   /** The body of an error. */
   readonly error: ValueType;
   /** The usual media type of each format that can read its body. */
@@ -107,6 +91,8 @@ export interface ServiceHost {
  * });
  */
 export interface ServicePlugin extends Plugin {
+  /** False for a plugin that leads no request to an operation, so that one with no route is still an error. Default true. */
+  servesOperations?: boolean;
   /** Called once, before any operation is added. */
   setup?: (host: ServiceHost) => unknown;
 }

@@ -33,12 +33,13 @@ export interface Services extends Router {
   add<T extends object>(type: DtoClass<T>, handler: Handler<T> | VerbHandlers<T>, options?: OperationOptions): this;
 }
 
-const hasSetup = (plugin: unknown): plugin is Required<Pick<ServicePlugin, 'setup'>> =>
+const hasSetup = (plugin: unknown): plugin is ServicePlugin & Required<Pick<ServicePlugin, 'setup'>> =>
   typeof (plugin as ServicePlugin | null)?.setup === 'function';
 
 function optionsOfPlugin(plugin: ServicePlugin): Plugin {
   const options = { ...plugin };
   delete options.setup;
+  delete options.servesOperations;
   return options;
 }
 
@@ -94,7 +95,10 @@ export function services(options: ServicesOptions = {}): Services {
     for (const [one, oneOptions] of handlersOf(handler, own)) {
       const operation = new ServiceOperation(type, one, oneOptions, { settings, dispatcher });
       const hasRoutes = annotationsOf(type).routes.length > 0;
-      if (operation.routes.length === 0 && (hasRoutes || withSetup.length === 0)) {
+      if (
+        operation.routes.length === 0 &&
+        (hasRoutes || withSetup.every(({ servesOperations }) => servesOperations === false))
+      ) {
         const verbs = hasRoutes ? ` for ${operation.verbs.join(', ')}` : '';
         throw new TypeError(`${operation.name} has no @Route${verbs}, so no request could reach that handler.`);
       }

@@ -3,13 +3,20 @@ import ts from 'typescript';
 
 const PRELUDE = `
 import { Readable } from 'node:stream';
-import { HttpResult, services } from '../../src/public';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import express, { type Request, type RequestHandler } from 'express';
+import { bind, dtoOf, FromRequest, handle, HttpError, HttpResult, jsvQuery, services } from '../../src/public';
+import { IntersectionType, OmitType, parseSync, PartialType, PickType, serialize, standardSchema } from '../../src/public';
+const app = express();
 class Receipt { total!: number; }
 class Order { declare readonly $returns?: Receipt; customer!: string; }
 class List { declare readonly $returns?: Receipt[]; }
 class Generated { createResponse() { return new Receipt(); } }
 class Silent { createResponse() {} }
 class Free { id!: number; }
+class Task { id!: number; title!: string; done = false; }
+class Edit extends PartialType(OmitType(Task, ['id'])) {}
+class Both extends IntersectionType(PickType(Task, ['title']), Receipt, Free) {}
 const api = services();
 `;
 
@@ -23,6 +30,17 @@ const COMPILES = [
   `api.add(Generated, () => new Receipt());`,
   `api.add(Silent, async () => {});`,
   `api.add(Free, ({ id }) => id.toFixed());`,
+  `api.add(Order, async () => new HttpError(404, 'NotFound', 'No'));`,
+  `handle(Order, (order) => (order.customer ? { total: 1 } : new HttpError(404, 'NotFound', 'No')));`,
+  `app.get('/:id', bind(Free), jsvQuery(), (req) => req.params.id.toUpperCase() + dtoOf(req, Free).id.toFixed());`,
+  `app.get('/:id', (req, _res, next) => next(req.params.id.toUpperCase()), handle(Free, () => 1));`,
+  `app.get('/', bind(Free), (req: Request<{ a: number }>) => dtoOf(req, Free).id + req.params.a);`,
+  `const chain = [bind(Free)]; chain.push(express.json() as RequestHandler); const first: RequestHandler = chain[0]!;`,
+  `const edit: Edit = {}; const title: string | undefined = edit.title;`,
+  `const both: { title: string; total: number; id: number } = parseSync(Both, {});`,
+  `FromRequest((req) => req.ip); FromRequest((req: Request & { user: Task }) => req.user.id);`,
+  `const schema: StandardSchemaV1<unknown, Task> = standardSchema(Task);`,
+  `serialize(1, { format: 'xml' }).trim();`,
 ];
 
 const FAILS = [
@@ -36,6 +54,13 @@ const FAILS = [
   `api.add(Generated, () => 'one');`,
   `api.add(Free, (dto) => dto.missing);`,
   `api.add(Free, { get: (dto) => dto.id.toUpperCase() });`,
+  `app.get('/:id', bind(Free), (req) => req.params.other);`,
+  `app.get('/:id', bind(Free), (req) => dtoOf(req, Free).other);`,
+  `new Edit().id;`,
+  `new Edit().title.length;`,
+  `new Both().done;`,
+  `PickType(Task, ['other']);`,
+  `FromRequest((req) => req.nothing);`,
 ];
 
 test('the compiler infers the DTO, and refuses a result that is not of its declared response type', () => {

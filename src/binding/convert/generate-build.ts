@@ -1,6 +1,7 @@
 import { Generator } from '../../model/generate';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import type { Property, Shape } from '../../model/shape';
+import type { Path } from '../path';
 import type { Run } from '../run';
 import type { Build } from './property-converter';
 import type { Slot } from './slot';
@@ -14,6 +15,7 @@ interface Builder {
   readonly weight: number;
   ignores(key: string): boolean;
   objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject;
+  supply(instance: object, object: PlainObject, path: Path | undefined, run: Run): void;
   revive(instance: object, run: Run): object;
 }
 
@@ -62,6 +64,7 @@ export function generateBuild(builder: Builder, general: Build): Build {
     ${steps.map(({ resolve }) => resolve).join('\n')}
     const instance = new ${code.constant(shape.type)}();
     ${steps.map(({ store }) => store).join('\n')}
+    ${shape.supplied.length > 0 ? `${self}.supply(instance, object, path, run);` : ''}
     ${unset.map((key) => `if (instance[${key}] === undefined) delete instance[${key}];`).join('\n')}
     return ${builder.revives ? `${self}.revive(instance, run)` : 'instance'};`,
   );

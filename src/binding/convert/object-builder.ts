@@ -1,7 +1,8 @@
+import { debug } from '../../debug';
 import { canGenerate } from '../../model/generate';
 import { weightOf, weightOfRecord } from '../../model/limits';
 import { extendsClass } from '../../model/model';
-import { recordOf, type PlainObject } from '../../model/plain-data';
+import { clip, recordOf, type PlainObject } from '../../model/plain-data';
 import { synchronous } from '../../model/promises';
 import type { Property, Reviver, Shape } from '../../model/shape';
 import type { BinderOptions } from '../options';
@@ -9,7 +10,7 @@ import type { Path } from '../path';
 import { instantiateWithLibrary } from '../reference';
 import type { Run } from '../run';
 import { generateBuild } from './generate-build';
-import { PropertyConverter, type Build } from './property-converter';
+import { PropertyConverter, SuppliedConverter, type Build } from './property-converter';
 import { Slot } from './slot';
 
 /** A value as its source gave it. */
@@ -17,6 +18,8 @@ export interface Sent {
   readonly value: unknown;
   readonly typed: boolean;
 }
+
+const MAX_LOGGED = 100;
 
 /** Makes the instances of one class. */
 export class ObjectBuilder {
@@ -28,6 +31,7 @@ export class ObjectBuilder {
   readonly pinsSources: boolean;
   /** What an instance counts as under `limits.objects`. */
   readonly weight: number;
+  private readonly suppliedSlots: readonly Slot[];
   private readonly revivers: readonly Reviver[];
 
   constructor(
@@ -36,7 +40,10 @@ export class ObjectBuilder {
     builderOf: (shape: Shape) => ObjectBuilder,
   ) {
     this.slots = shape.properties.map(
-      (property) => new Slot(property, new PropertyConverter(property, builderOf), options.transformer),
+      (property) => new Slot(property, new PropertyConverter(property, builderOf, options), options.transformer),
+    );
+    this.suppliedSlots = shape.supplied.map(
+      (property) => new Slot(property, new SuppliedConverter(property, builderOf, options), options.transformer),
     );
     this.needsObject = this.slots.some((slot) => slot.needsObject);
     this.pinsSources = shape.body !== undefined || shape.properties.some(({ from }) => from !== undefined);
@@ -50,7 +57,7 @@ export class ObjectBuilder {
 
   /** True for a key that names no property and may be dropped. */
   ignores(key: string): boolean {
-    return !this.options.rejectsUnknown && this.shape.find(key) === undefined;
+    return !this.options.rejectsUnknown && this.shape.find(key) === undefined && !debug.enabled;
   }
 
   /** Finds each property's value in an object: under its exact name, else in any letter case. */
@@ -70,6 +77,8 @@ export class ObjectBuilder {
           found.set(property, { value, typed });
       } else if (this.options.rejectsUnknown) {
         run.refuse(path, key, 'is not a known field', 'UnknownField');
+      } else if (debug.enabled) {
+        this.logDropped(key, property, run);
       }
     }
     return found;
@@ -94,10 +103,23 @@ export class ObjectBuilder {
       instance = new (this.shape.type as new () => object)();
       values.forEach((_, index) => store(instance, index));
     }
+    this.supply(instance, object, path, run);
     for (const key of this.shape.unsetKeys) {
       if ((instance as PlainObject)[key] === undefined) delete (instance as PlainObject)[key];
     }
     return this.revive(instance, run);
+  }
+
+  /** Fills the `@FromRequest` properties. With no request, or no value in it, they keep their defaults. */
+  supply(instance: object, object: PlainObject, path: Path | undefined, run: Run): void {
+    for (const slot of this.suppliedSlots) {
+      const { supply, key, defaultValue } = slot.property;
+      const given = run.request && synchronous(supply!(run.request as never), "@FromRequest's function");
+      const value = slot.resolve(given, false, object, path, run);
+      if (value === undefined && defaultValue === undefined && Object.hasOwn(instance, key))
+        delete (instance as PlainObject)[key];
+      slot.store(instance, value, path, run);
+    }
   }
 
   /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
@@ -109,6 +131,7 @@ export class ObjectBuilder {
       if (value === undefined) delete object[property.exposedName];
       else object[property.exposedName] = value;
     }
+    for (const { exposedName, name } of this.shape.supplied) for (const key of [exposedName, name]) delete object[key];
     return object;
   }
 
@@ -123,5 +146,15 @@ export class ObjectBuilder {
       (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
       instance,
     );
+  }
+
+  /** Each row of a list may have the same key, and a request may have thousands. */
+  private logDropped(key: string, property: Property | undefined, run: Run): void {
+    const cause = property
+      ? 'that part of the request may not fill its property'
+      : 'no property that a client may set has that name';
+    const line = `${this.shape.name}: dropped the key ${JSON.stringify(clip(key))}, because ${cause}`;
+    const dropped = (run.dropped ??= new Set());
+    if (!dropped.has(line) && dropped.size < MAX_LOGGED) debug('%s', (dropped.add(line), line));
   }
 }

@@ -1,5 +1,6 @@
 import { HttpError } from '../../errors/http-error';
 import { weightOfRecord } from '../../model/limits';
+import type { Rule } from '../../model/metadata/rules';
 import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { ignoreRejection, isPromise } from '../../model/promises';
 import { isMarkedTyped, Unreadable } from '../../model/read-marks';
@@ -13,8 +14,11 @@ import {
   type ValueType,
 } from '../../model/shape';
 import type { ReceivedFile } from '../../model/uploaded-file';
+import type { BinderOptions } from '../options';
 import type { Key, Path } from '../path';
 import { FAILED, fittingPart, isMisfit, Partly, type Run } from '../run';
+import { requests } from '../validate/request-of';
+import { argumentsFor, messageOf } from '../validate/rule-message';
 import { convertScalar, expectation } from './convert-scalar';
 
 /** Makes an instance of one class from an object with wire names. */
@@ -32,22 +36,22 @@ const matchesMediaType = (type: string, pattern: string): boolean =>
 export class PropertyConverter {
   /** `@Type(() => Number)` asks for a JSON string to be converted too. */
   private readonly convertsStrings: boolean;
-  /** The user's own words for a value of the wrong type, as in `@IsInt({ message })`. */
-  private readonly ownMessage: string | undefined;
+  /** The rule that says the type. Its `message` and `context` hold for a value that does not convert. */
+  private readonly typeRule: Rule | undefined;
 
   constructor(
     private readonly property: Property,
     private readonly builderOf: (shape: Shape) => { readonly build: Build },
+    private readonly options: BinderOptions,
   ) {
     this.convertsStrings = property.explicitType !== undefined || property.typeFor !== undefined;
-    const message = property.rules.find((rule) => rule.builtIn && TYPE_RULES.has(rule.name))?.metadata.message;
-    const text = typeof message === 'string' ? message.replaceAll('$property', () => property.key) : undefined;
-    this.ownMessage = text && /\$(value|target|constraint)/.test(text) ? undefined : text;
+    this.typeRule = property.rules.find((rule) => rule.builtIn && TYPE_RULES.has(rule.name));
   }
 
   /** Gives the converted value, `FAILED`, or a {@link Partly}. */
   convert(type: ValueType, value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
-    if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
+    if (value instanceof Unreadable)
+      return run.refuse(parent, key, value.problem, value.code, value.code === 'InvalidValue' ? { type } : undefined);
     if (value === null) return null;
     if (!typed && typeof value === 'object' && isMarkedTyped(value)) typed = true;
     switch (type.kind) {
@@ -75,7 +79,7 @@ export class PropertyConverter {
       default:
         return this.scalar(type, value, typed, parent, key, run);
     }
-    return run.refuse(parent, key, `must be ${expectation(type)}`);
+    return this.misfit(type, value, undefined, parent, key, run);
   }
 
   /** For a transform: what `@Type` names is converted where it fits, and all else stays as it came. */
@@ -127,30 +131,60 @@ export class PropertyConverter {
     const converted = convertScalar(type, value, typed && !this.convertsStrings);
     if (type.kind === 'file' && converted) return this.file(converted as ReceivedFile, parent, key, run);
     if (converted === undefined || converted instanceof HttpError)
-      return this.misfit(type, converted, parent, key, run);
-    if (isPromise(converted)) run.await(converted, undefined, (error) => this.misfit(type, error, parent, key, run));
+      return this.misfit(type, value, converted, parent, key, run);
+    if (isPromise(converted))
+      run.await(converted, undefined, (error) => this.misfit(type, value, error, parent, key, run));
     return converted;
   }
 
   /** `error` is what a converter has thrown, if anything. */
-  private misfit(type: ValueType, error: unknown, parent: Path | undefined, key: Key, run: Run): typeof FAILED {
+  private misfit(
+    type: ValueType,
+    value: unknown,
+    error: unknown,
+    parent: Path | undefined,
+    key: Key,
+    run: Run,
+  ): typeof FAILED {
+    if (run.full) return FAILED;
+    const rule = isStructured(type)
+      ? this.property.rules.find(({ name, each }) => !each && name === (type.kind === 'list' ? 'isArray' : 'isObject'))
+      : this.typeRule;
+    const detail = { type, constraints: rule?.constraints, context: rule?.metadata.context as unknown };
     const own = error instanceof HttpError ? error : undefined;
-    if (!own && !this.ownMessage) return run.refuse(parent, key, `must be ${expectation(type)}`);
-    run.add({ parent, key }, own?.code ?? 'InvalidValue', own?.message ?? this.ownMessage!);
+    const message = own?.message ?? (rule?.metadata.message ? this.ownMessage(rule, value, run) : undefined);
+    if (message === undefined) return run.refuse(parent, key, `must be ${expectation(type)}`, 'InvalidValue', detail);
+    run.add({ parent, key }, own?.code ?? 'InvalidValue', message, detail);
     return FAILED;
+  }
+
+  /** The instance is not made yet, so a message function gets an empty one. If it cannot do with that, it has no say. */
+  private ownMessage(rule: Rule, value: unknown, run: Run): string | undefined {
+    const { message } = rule.metadata;
+    // These tokens were written for a value that has the type.
+    if (typeof message === 'string' && /\$(value|target|constraint)/.test(message)) return undefined;
+    const object = Object.create(this.property.owner.prototype as object) as object;
+    if (run.request) requests.set(object, run.request);
+    try {
+      return messageOf(rule, argumentsFor(rule, object, value), this.options.validator);
+    } catch {
+      return undefined;
+    }
   }
 
   private file(file: ReceivedFile, parent: Path | undefined, key: Key, run: Run): unknown {
     const types = this.property.upload?.types;
     if (!types || types.some((pattern) => matchesMediaType(file.type, pattern.toLowerCase()))) return file;
-    return run.refuse(parent, key, `must be a file of type ${types.join(', ')}`, 'FileTypeRefused');
+    return run.refuse(parent, key, `must be a file of type ${types.join(', ')}`, 'FileTypeRefused', {
+      constraints: [types],
+    });
   }
 
   private item(type: ValueType, value: unknown, typed: boolean, parent: Path, key: Key, run: Run): unknown {
     if (value !== null && value !== undefined) return this.convert(type, value, typed, parent, key, run);
     const { kind } = leafOf(type);
     if (this.property.nullableItems || (kind !== 'object' && kind !== 'union' && kind !== 'file')) return null;
-    return run.refuse(parent, key, `must be ${expectation(type)}`);
+    return run.refuse(parent, key, `must be ${expectation(type)}`, 'InvalidValue', { type, missing: true });
   }
 
   private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
@@ -194,13 +228,33 @@ export class PropertyConverter {
     const sentAs = discriminatorIn(type, input);
     const sent = getKey(input, sentAs);
     const variant = variants.find(({ name }) => name === sent || (!typed && String(name) === sent));
-    if (!variant)
-      return run.refuse(path, discriminator, `must be one of: ${variants.map(({ name }) => name).join(', ')}`);
+    if (!variant) {
+      const members = variants.map(({ name }) => ({ name, value: name }));
+      const detail = { type: { kind: 'enum', members }, missing: sent === undefined || sent === null } as const;
+      return run.refuse(
+        path,
+        discriminator,
+        `must be one of: ${variants.map(({ name }) => name).join(', ')}`,
+        'InvalidValue',
+        detail,
+      );
+    }
     const bound = keepsDiscriminator && variant.shape.find(discriminator) !== undefined;
     run.budget.spend(weightOfRecord(input) - 1);
     const rest = bound ? input : recordOf(Object.entries(input).filter(([key]) => key !== sentAs));
     const instance = this.builderOf(variant.shape).build(rest, typed, path, run);
     if (keepsDiscriminator && !bound) Reflect.set(instance, discriminatorKey, variant.name);
     return instance;
+  }
+}
+
+/** For `@FromRequest`: text, such as a route's parameter, is converted, and an object of the server's own stays as it is. */
+export class SuppliedConverter extends PropertyConverter {
+  override convert(...args: Parameters<PropertyConverter['convert']>): unknown {
+    return isObject(args[1]) ? args[1] : super.convert(...args);
+  }
+
+  override convertLoosely(...args: Parameters<PropertyConverter['convertLoosely']>): unknown {
+    return isObject(args[0]) ? args[0] : super.convertLoosely(...args);
   }
 }

@@ -25,10 +25,10 @@ export class Slot {
     private readonly converter: PropertyConverter,
     private readonly options: ClassTransformOptions,
   ) {
-    const { transformed, exposed, typeFor, wrapper, defaultValue } = property;
+    const { transformed, exposed, typeFor, wrapper, defaultValue, partial } = property;
     this.needsObject = transformed || typeFor !== undefined;
     // class-transformer runs an exposed property's transform on nothing too, and computed properties count on that.
-    this.fillsAbsent = defaultValue === undefined && (wrapper !== undefined || (transformed && exposed));
+    this.fillsAbsent = !partial && defaultValue === undefined && (wrapper !== undefined || (transformed && exposed));
   }
 
   /** Gives the value to assign, `undefined` to leave the property alone, `FAILED`, or a {@link Partly}. */

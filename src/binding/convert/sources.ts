@@ -49,7 +49,7 @@ export function mergeSources(
     if (!isContested || sameValue(property.type, earlier.value, sent.value))
       return void found.set(property, { ...sent, source });
     const problem = `has one value in the ${source} and another in the ${earlier.source}`;
-    found.set(property, { value: new Unreadable(problem, 'ConflictingValues'), typed: false, source });
+    found.set(property, { value: new Unreadable(problem, sent.value, 'ConflictingValues'), typed: false, source });
   };
 
   const parts = [

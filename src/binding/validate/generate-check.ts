@@ -21,8 +21,9 @@ export function generateCheck(checkers: readonly PropertyChecker[], general: Che
     const slowly = `${self}.check(object, path, run);`;
     if (test === undefined) return slowly;
     const optional = checker.property.rules.some(({ kind }) => kind === 'optional');
+    const isSent = checker.property.partial ? 'value !== undefined' : 'true';
     return `value = object[${code.constant(checker.property.key)}];
-      if (${optional ? 'value !== undefined && value !== null' : 'true'}) {
+      if (${optional ? 'value !== undefined && value !== null' : isSent}) {
         if (${test}) { ${checker.descends ? `${self}.descend(object, value, path, run);` : ''} }
         else ${slowly}
       }`;

@@ -46,6 +46,8 @@ export class PropertyChecker {
   readonly descends: boolean;
   /** Whether any of the user's own code runs for it. */
   readonly runsUserCode: boolean;
+  /** Whether any of the user's code may call `requestOf`. */
+  private readonly showsRequest: boolean;
   private readonly optional: boolean;
   private readonly conditions: ((object: object, value: unknown) => boolean)[];
   private readonly nested: Rule | undefined;
@@ -70,12 +72,13 @@ export class PropertyChecker {
       .map(({ constraints }) => constraints[0] as never);
     this.nested = rules.find(({ kind }) => kind === 'nested');
     this.runsUserCode = rules.some((rule) => !rule.builtIn || rule.conditional || rule.kind === 'condition');
+    this.showsRequest = this.runsUserCode || rules.some(({ metadata }) => typeof metadata.message === 'function');
     const { kind } = leafOf(type);
     this.descends = property.descends && (kind === 'object' || kind === 'union' || !!typeFor || !!this.nested);
   }
 
   check(object: object, parent: Path | undefined, run: Run): void {
-    const { key, wrapper } = this.property;
+    const { key, wrapper, partial } = this.property;
     const held = (object as PlainObject)[key];
     const value = wrapper && held instanceof wrapper.type ? unwrap(wrapper, held) : held;
     if (run.failed?.get(object)?.has(key)) {
@@ -83,8 +86,8 @@ export class PropertyChecker {
       const { wrongSize } = this.measure(this.steps, object, value, run);
       return this.visitValue(value, parent, run, wrongSize);
     }
-    if (this.optional && (value === undefined || value === null)) return;
-    if (this.runsUserCode && run.request) requests.set(object, run.request);
+    if ((partial && held === undefined) || (this.optional && (value === undefined || value === null))) return;
+    if (this.showsRequest && run.request) requests.set(object, run.request);
     for (const condition of this.conditions) if (!holds(condition(object, value), run)) return;
 
     const { steps, wrongSize } = this.measure(this.skips(value) ? this.presenceSteps : this.steps, object, value, run);
@@ -108,8 +111,9 @@ export class PropertyChecker {
     // Conversion vouches for all other values. What a transform returns can be anything.
     const { type, name, transformed } = this.property;
     if (!this.nested || !transformed || this.holdsOnlyInstances(value, type)) return;
+    if (run.request) requests.set(owner, run.request);
     const message = messageOf(this.nested, argumentsFor(this.nested, owner, value), this.options.validator);
-    run.add({ parent, key: name }, this.nested.name, message);
+    run.add({ parent, key: name }, this.nested.name, message, { context: this.nested.metadata.context as unknown });
   }
 
   /**
@@ -173,14 +177,22 @@ export class PropertyChecker {
     run: Run,
   ): void {
     const { name: key, required } = this.property;
+    const missing = value === undefined || value === null;
+    const property = missing ? this.property : undefined;
     if (outcomes.some((outcome) => outcome !== undefined)) {
       // class-validator keeps one message for each name: the last.
       const broken = steps.flatMap(({ rule }, i) =>
-        outcomes[i] === undefined ? [] : [[rule.name, outcomes[i]] as const],
+        outcomes[i] === undefined ? [] : [[rule.name, { rule, message: outcomes[i] }] as const],
       );
-      for (const [code, message] of new Map(broken)) run.add({ parent, key }, code, message);
-    } else if (required && (value === undefined || value === null) && !this.skips(value)) {
-      run.add({ parent, key }, 'Required', `${formatPath(stepsOf({ parent, key }))} is required`);
+      for (const [code, { rule, message }] of new Map(broken)) {
+        const detail = { constraints: rule.constraints, context: rule.metadata.context as unknown, missing, property };
+        run.add({ parent, key }, code, message, detail);
+      }
+    } else if (required && missing && !this.skips(value)) {
+      run.add({ parent, key }, 'Required', `${formatPath(stepsOf({ parent, key }))} is required`, {
+        missing,
+        property,
+      });
     }
   }
 

@@ -23,13 +23,18 @@ export interface StackLayer extends Partial<Match> {
   /** Older routers answer true, and leave the match on the layer. */
   match(path: string): boolean | Match;
   slash?: boolean;
-  regexp?: { fast_slash?: boolean };
+  /** Express 4 compiles a path as it is mounted, and keeps only the result. */
+  regexp?: RegExp & { fast_slash?: boolean };
+  keys?: { name: string | number }[];
+  /** The path as it was given, from version 2.3 of Express 5's router. */
+  rawPath?: unknown;
 }
 
 export interface StackRouter {
   stack: StackLayer[];
   /** The callbacks of `app.param`. */
   params?: object;
+  mergeParams?: boolean;
 }
 
 interface App {
@@ -39,11 +44,19 @@ interface App {
 }
 
 /** The router of the app that a request is in. A mock has none. */
-export function appRouterOf(req: Request): StackRouter | undefined {
-  const app = req.app as unknown as App | undefined;
-  // On Express 4, `app.router` throws.
-  return app && ('lazyrouter' in app ? app._router : app.router);
-}
+export const appRouterOf = (req: Request): StackRouter | undefined => req.app && routerOfApp(req.app);
+
+/** On Express 4, `app.router` throws. */
+const routerOfApp = (app: object): StackRouter | undefined =>
+  'lazyrouter' in app ? (app as App)._router : (app as App).router;
+
+/** The router that a function is, or that it has if it is an app. */
+export const routerOf = (holder: object): StackRouter | undefined =>
+  Array.isArray((holder as StackRouter).stack)
+    ? (holder as StackRouter)
+    : 'handle' in holder && 'set' in holder
+      ? routerOfApp(holder)
+      : undefined;
 
 export const innerRouterOf = ({ handle, route }: StackLayer): StackRouter | undefined =>
   !route && Array.isArray(handle.stack) ? (handle as StackRouter) : undefined;

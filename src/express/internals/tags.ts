@@ -1,5 +1,6 @@
 import type { Request, RequestHandler } from 'express';
 import type { Layer } from '../../options/layer';
+import type { OperationDocs } from '../../options/options';
 import type { Settings } from '../../options/settings';
 import type { Endpoint } from '../../pipeline/plan';
 import type { Split } from '../url-suffix';
@@ -15,6 +16,7 @@ export interface OperationFinder {
 export class Tag {
   readonly layer?: Layer;
   readonly endpoint?: Endpoint;
+  readonly docs?: OperationDocs;
   readonly operations?: OperationFinder;
   /** It is the router of a `services()` router's plugins, whose routes lead to operations. */
   readonly hasPlugins?: boolean;

@@ -1,4 +1,5 @@
 import type { Request, RequestHandler } from 'express';
+import { debug } from '../../debug';
 import type { PlainObject } from '../../model/plain-data';
 import { logError } from '../../pipeline/answer-error';
 import type { Plan } from '../../pipeline/plan';
@@ -29,6 +30,9 @@ const ADVICE = {
     'its own binding(). Or set extensions: false, and use ?format=.',
 };
 
+export const logKept = (suffix: string, cause: string): void =>
+  debug('The suffix .%s stays on, because %s', suffix, cause);
+
 function advise(exchange: ExpressExchange, tag: Tag, advice: keyof typeof ADVICE, settings = exchange.settings): void {
   if (!tag.hasAdvised) logError(new Error(ADVICE[advice]), exchange, settings);
   tag.hasAdvised = true;
@@ -37,6 +41,13 @@ function advise(exchange: ExpressExchange, tag: Tag, advice: keyof typeof ADVICE
 /** Whether the suffix can come off without getting the request past a guard. `running` is a layer that does not count. */
 function isUnguarded(exchange: ExpressExchange, tag: Tag, { misled }: Position, running?: StackLayer): boolean {
   if (misled?.every((layer) => layer === running)) return true;
+  if (debug.enabled)
+    logKept(
+      splitSuffix(exchange.req.url)!.suffix,
+      misled
+        ? 'earlier middleware could have treated the path differently without it'
+        : 'not all the middleware that ran before can be seen',
+    );
   advise(exchange, tag, 'guarded');
   return false;
 }
@@ -69,13 +80,14 @@ function keepingSuffix(serve: RequestHandler): RequestHandler {
   };
 }
 
-/** Whether a route takes the suffix. It does not if the suffix is a literal of its own, a wildcard's end or a file's name. */
-function routeTakes({ layer, whole, path, endpoint, settings }: Stop, suffix: string): boolean {
+/** Why a route does not take the suffix, if it does not. */
+function objectionOf({ layer, whole, path, endpoint, settings }: Stop, suffix: string): string | undefined {
   const plan = endpoint!.planFor(settings);
   if (whole && (keepsEnding(plan) || !Object.values(whole).some((value) => String(value).endsWith(`.${suffix}`)))) {
-    return false;
+    return "the route spells it out, or takes it as part of a file's name";
   }
-  return offersSuffix(plan, suffix) && !endsInWildcard(layer, path!);
+  if (!offersSuffix(plan, suffix)) return 'the route does not offer that format, or has extensions: false';
+  return endsInWildcard(layer, path!) ? 'the route ends in a wildcard' : undefined;
 }
 
 /** The index of the first stop that binds the path without its suffix, or -1. */
@@ -108,17 +120,25 @@ export function takeSuffix(exchange: ExpressExchange, tag: Tag): void {
   }
   const [home, target] = [stops[0], stops[index]];
   scope.foundNoRoute = !target;
-  if (!home || !target || (target.endpoint && !routeTakes(target, suffix))) return;
+  if (!home || !target)
+    return logKept(
+      suffix,
+      'the path without it leads to no bind() or handle() in sight. A services() router decides for itself',
+    );
+  const objection = target.endpoint && objectionOf(target, suffix);
+  if (objection) return logKept(suffix, objection);
 
   // Another route may spell the suffix out, or be the one that answers. One for every verb, or with the same path, is a guard.
   const between = stops.slice(1, index);
   const mayAnswer = ({ layer: { route } }: Stop): boolean =>
     !!route && !takesEveryVerb(route) && route.path !== target.layer.route?.path;
-  if (stops.slice(1).some(({ whole, stripped }) => whole && !stripped) || between.some(mayAnswer)) return;
+  if (stops.slice(1).some(({ whole, stripped }) => whole && !stripped) || between.some(mayAnswer))
+    return logKept(suffix, 'another route or middleware may be the one that answers');
   if (home.layer.route) {
     // Express has read the route's variables already. They can be corrected only if nothing has seen them.
     const isFirst = tagOf(handlersOf(home.layer, req.method)[0]!) === tag;
-    if (home !== target || !isFirst || Object.keys(home.router.params ?? {}).length > 0) return;
+    if (home !== target || !isFirst || Object.keys(home.router.params ?? {}).length > 0)
+      return logKept(suffix, "the route's variables have been read already");
   }
   if (!isUnguarded(exchange, tag, position, home.layer.route && home.layer)) return;
   if (home.layer.route) Object.assign(req.params, home.stripped);

@@ -140,6 +140,17 @@ type Handle = (this: StackRouter, req: Carrier, res: Response, done: NextFunctio
 
 const watched = new WeakSet<object>();
 
+/** Stands in for a request, and goes no further than the first router that it meets. */
+class RouterProbe {
+  router: StackRouter | undefined;
+  // An app replaces the prototype of whatever it is given.
+  readonly #isProbe = true;
+
+  static [Symbol.hasInstance](value: object): boolean {
+    return #isProbe in value;
+  }
+}
+
 /** Wraps the `handle` that a router shares with all others from its copy of Express. */
 function watchRouter(router: object | undefined): void {
   let shared = router && (Object.getPrototypeOf(router) as { handle: Handle } | null);
@@ -148,6 +159,7 @@ function watchRouter(router: object | undefined): void {
   watched.add(shared);
   const original = shared.handle;
   shared.handle = function handle(req, res, done) {
+    if (req instanceof RouterProbe) return void (req.router = this);
     if (typeof done !== 'function') return original.call(this, req, res, done);
     const trail = (req[TRAIL] ??= new Trail(req, req.next === undefined));
     const visit = trail.enter(this);
@@ -167,4 +179,19 @@ export function trailOf(req: Carrier): Trail {
   const router = appRouterOf(req);
   if (!trail.visitTo(router)) watchRouter(router);
   return trail;
+}
+
+/** `app.use(otherApp)` keeps that app in a closure, so its router is found by calling that with a probe. */
+export function routerOfMountedApp(layer: StackLayer, outer: StackRouter): StackRouter | undefined {
+  const isMountedApp =
+    layer.name === 'mounted_app' || /\.handle\([^]{0,120}\.request\)[^]{0,80}\.response\)/.test(String(layer.handle));
+  if (!isMountedApp) return undefined;
+  watchRouter(outer);
+  const probe = new RouterProbe();
+  try {
+    void layer.handle(probe as never, { setHeader: () => undefined } as never, () => undefined);
+  } catch {
+    // An app with no routes, or from another copy of Express.
+  }
+  return probe.router;
 }

@@ -15,7 +15,7 @@ const SPELLINGS = [
 
 type Parts = Partial<Record<string, string>>;
 
-const UNCLEAR = new Unreadable('could have the day or the month first. Write it as 2025-01-31');
+const UNCLEAR = 'could have the day or the month first. Write it as 2025-01-31';
 
 function partsOf(cell: string): Parts | undefined {
   const text = cell.trim();
@@ -58,7 +58,7 @@ export class DateStyle {
     let [day, month] = [parts.day, name === undefined ? parts.month : monthOf(name)];
     if (first !== undefined) {
       const order = Number(first) === Number(second) ? 'day first' : (orderOf(parts) ?? this.orderFor(parts));
-      if (!order) return UNCLEAR;
+      if (!order) return new Unreadable(UNCLEAR, cell);
       [day, month] = order === 'day first' ? [first, second] : [second, first];
     }
     return `${parts.year}-${padded(month)}-${padded(day)}${timeOf(parts)}`;

@@ -10,7 +10,7 @@ const SPELLINGS: Record<Mark, RegExp> = {
   '.': /^[+-]?(?:\d*|[1-9]\d{0,2}(?:[, '\u00A0\u202F]\d{3})+)(?:\.\d+)?(?:e[+-]?\d+)?$/i,
 };
 
-const UNCLEAR = new Unreadable('could have a decimal mark or a thousands separator. Write it without a separator');
+const UNCLEAR = 'could have a decimal mark or a thousands separator. Write it without a separator';
 
 /** The decimal mark that a cell can only be read with. */
 function markOf(text: string): Mark | undefined {
@@ -36,7 +36,7 @@ export class NumberStyle {
     if (AMBIGUOUS.test(text)) {
       if (comma !== point) mark = comma ? ',' : '.';
       // Semicolons are the custom where 1.234 is a thousand and more, and nobody writes a count as 1.000.
-      else if (comma || text.includes(',') || this.delimiter === ';' || isInteger) return UNCLEAR;
+      else if (comma || text.includes(',') || this.delimiter === ';' || isInteger) return new Unreadable(UNCLEAR, cell);
     }
     if (!SPELLINGS[(mark ??= '.')].test(text)) return text;
     return text.replace(/[., '\u00A0\u202F]/g, (char) => (char === mark ? '.' : ''));

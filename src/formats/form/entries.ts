@@ -47,7 +47,7 @@ function readJson(text: string, { type, level }: Target, depth: number): unknown
   try {
     return markTyped(parseJson(text, type, depth, level));
   } catch (error) {
-    if (error instanceof SyntaxError) return new Unreadable(`is not valid JSON: ${error.message}`);
+    if (error instanceof SyntaxError) return new Unreadable(`is not valid JSON: ${error.message}`, text);
     throw error;
   }
 }

@@ -1,7 +1,7 @@
 import { refusal } from '../../errors/http-error';
 import { tooDeep, type Limits } from '../../model/limits';
 import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
-import { REPEATED, Unreadable } from '../../model/read-marks';
+import { markBlank, repeated, Unreadable } from '../../model/read-marks';
 import { parseBoolean } from '../../model/scalars/scalars';
 import { ANY, isStructured, typeAt, typeOfObject, type Property, type ValueType } from '../../model/shape';
 import { fitJsv } from '../jsv/fit';
@@ -17,13 +17,13 @@ export interface FieldOptions {
   readonly guess?: boolean;
 }
 
-const STRINGIFIED_OBJECT = new Unreadable('was sent as "[object Object]". Send it as JSV, such as {name:value}');
-const MIXED = new Unreadable('was sent both as a value and with keys below it', 'RepeatedValue');
+const STRINGIFIED_OBJECT = 'was sent as "[object Object]". Send it as JSV, such as {name:value}';
+const MIXED = 'was sent both as a value and with keys below it';
 const INDEX = /^\d+$/;
 
 /** Reads the one piece of text that holds a whole list or object: JSON if it looks it and parses, else JSV. */
 export function parseField(text: string, type: ValueType, depth: number, level: number): unknown {
-  if (text.startsWith('[object Object]')) return STRINGIFIED_OBJECT;
+  if (text.startsWith('[object Object]')) return new Unreadable(STRINGIFIED_OBJECT, text);
   if (text.startsWith('{"') || text.startsWith('[{"')) {
     try {
       const single = type.kind === 'list' && !type.orRecord && text.startsWith('{');
@@ -35,13 +35,32 @@ export function parseField(text: string, type: ValueType, depth: number, level: 
   try {
     return fitJsv(parseNestedJsv(text, depth, level), type);
   } catch (error) {
-    if (error instanceof JsvSyntaxError) return new Unreadable(`is not valid JSV: ${error.message}`);
+    if (error instanceof JsvSyntaxError) return new Unreadable(`is not valid JSV: ${error.message}`, text);
     throw error;
   }
 }
 
 /** The type that a property's fields are read as. A transform gets them as they came. */
 export const fieldTypeOf = (property: Property): ValueType => (property.transformed ? ANY : property.type);
+
+const ownValues = (values: readonly unknown[]): unknown[] => values.filter((value) => !(value instanceof FieldNode));
+
+/** What a group of blank inputs would make: an empty object, or a list of one. */
+function emptyOf(node: FieldNode, type: ValueType): object | undefined {
+  const first = node.children?.values().next().value ?? node.values[0];
+  if (!(first instanceof FieldNode)) return undefined;
+  if (type.kind === 'list') return [emptyOf(first, type.item) ?? []].flat();
+  if (!node.children || (type.kind !== 'object' && type.kind !== 'union')) return undefined;
+  const empty = {};
+  for (const [key, child] of node.children)
+    noteBlank(empty, child, type.kind === 'object' ? type.shape.find(key) : undefined);
+  return empty;
+}
+
+function noteBlank(parent: object, node: FieldNode, property: Property | undefined): void {
+  const empty = property && emptyOf(node, fieldTypeOf(property));
+  if (empty) markBlank(parent, property.name, empty);
+}
 
 const firstValuesOf = (children: ReadonlyMap<string, FieldNode>): PlainObject =>
   recordOf(Array.from(children, ([key, { values }]) => [key, values[0]]));
@@ -54,7 +73,9 @@ class FieldFitter {
   fit(node: FieldNode, type: ValueType, level: number, declared = type): unknown {
     const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(declared.kind);
     const values = keepsBlank ? node.values : node.values.filter((value) => value !== '');
-    if (node.children) return values.length > 0 ? MIXED : this.fitChildren(node.children, type, level);
+    if (node.children && values.length === 0) return this.fitChildren(node.children, type, level);
+    if (node.children)
+      return new Unreadable(MIXED, values.length > 1 ? ownValues(values) : ownValues(values)[0], 'RepeatedValue');
     const isList =
       type.kind === 'list'
         ? node.listed || node.values.length > 1
@@ -62,7 +83,7 @@ class FieldFitter {
     if (isList) return this.fitItems(node.values, typeAt(type, ''), level);
     if (values.length === 0) return undefined;
     if (values.length === 1) return this.fitValue(values[0], type, level);
-    if (type.kind !== 'boolean') return REPEATED;
+    if (type.kind !== 'boolean') return repeated(ownValues(values));
     // A hidden field beside a checkbox sends both.
     const read = values.map((value) => (typeof value === 'string' ? parseBoolean(value) : undefined));
     return read.includes(undefined) ? values[read.indexOf(undefined)] : read.includes(true);
@@ -80,9 +101,9 @@ class FieldFitter {
       const property = own.kind === 'object' ? own.shape.find(key) : undefined;
       const childType = property ? fieldTypeOf(property) : typeAt(own, key);
       const value = this.fit(child, childType, level + 1, property?.type);
-      if (value === undefined) continue;
-      setKey(object, key, value);
-      sent = true;
+      if (value === undefined) noteBlank(object, child, property);
+      else setKey(object, key, value);
+      sent ||= value !== undefined;
     }
     return sent ? object : undefined;
   }

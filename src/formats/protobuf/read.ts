@@ -32,7 +32,7 @@ function readEnum(id: number, source: Enum, type: ValueType): unknown {
 function readTimestamp({ seconds = '0', nanos = 0 }: PlainObject): Date | Unreadable {
   const date = new Date(Number(seconds) * 1000 + Math.floor(Number(nanos) / 1e6));
   const isValid = !Number.isNaN(date.getTime()) && Number(nanos) >= 0 && Number(nanos) < 1e9;
-  return isValid ? date : new Unreadable('must be a valid timestamp');
+  return isValid ? date : new Unreadable('must be a valid timestamp', null);
 }
 
 function readOne(value: unknown, field: Field, type: ValueType): unknown {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { lineageOf } from '../../model/annotations';
+import { lineageOf } from '../../model/metadata/origins';
 import { extendsClass, Model } from '../../model/model';
 import type { Property, Shape, ValueType } from '../../model/shape';
 import { classElementName, encodeName } from './names';

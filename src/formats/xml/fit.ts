@@ -1,6 +1,6 @@
 import type { XmlOptions } from '../../model/annotations';
 import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
-import { REPEATED, Unreadable } from '../../model/read-marks';
+import { repeated, Unreadable } from '../../model/read-marks';
 import { parseDateAs } from '../../model/scalars/dates';
 import { ANY, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import {
@@ -38,7 +38,7 @@ function groupBy<K>(elements: readonly XmlElement[], keyOf: (element: XmlElement
 
 function fitText(text: string, type: ValueType, { date }: XmlOptions): unknown {
   if (type.kind !== 'date' || date === undefined || text.trim() === '') return text;
-  return parseDateAs(text.trim(), date) ?? new Unreadable(`must be a date written as ${date}`);
+  return parseDateAs(text.trim(), date) ?? new Unreadable(`must be a date written as ${date}`, text);
 }
 
 const isWrapped = ({ list, itemName }: XmlOptions): boolean => list === 'wrapped' || itemName !== undefined;
@@ -51,7 +51,10 @@ function fitList(element: XmlElement, type: TypeOfKind<'list'>, xml: XmlOptions)
   }
   const itemName = xml.itemName?.toLowerCase();
   if (hasText(element) || (itemName && element.children.some(({ name }) => name.toLowerCase() !== itemName))) {
-    return new Unreadable(`must hold nothing but one ${itemName ? `<${xml.itemName}> ` : ''}element for each item`);
+    return new Unreadable(
+      `must hold nothing but one ${itemName ? `<${xml.itemName}> ` : ''}element for each item`,
+      fitFreeForm(element),
+    );
   }
   return element.children.map((item) =>
     fitElement(item, type.orNested && item.name.startsWith('ArrayOf') ? type : type.item, options),
@@ -71,10 +74,11 @@ function fitEntries(element: XmlElement, item: ValueType, xml = NO_OPTIONS): Pla
     return { ...value, name };
   });
   for (const [name, text] of dataAttributes(element)) {
-    setKey(record, name, Object.hasOwn(record, name) ? REPEATED : fitText(text, item, xml));
+    setKey(record, name, Object.hasOwn(record, name) ? repeated([record[name], text]) : fitText(text, item, xml));
   }
   for (const [key, group] of groupBy(entries, ({ name }) => name)) {
-    setKey(record, key, Object.hasOwn(record, key) ? REPEATED : fitGroup(group, item, xml));
+    const value = fitGroup(group, item, xml);
+    setKey(record, key, Object.hasOwn(record, key) ? repeated([record[key], value]) : value);
   }
   return record;
 }
@@ -95,7 +99,7 @@ function fitFreeForm(element: XmlElement): unknown {
 function fitGroup(group: readonly XmlElement[], type: ValueType, xml: XmlOptions): unknown {
   const repeats = (type.kind === 'list' || type.kind === 'any') && !isWrapped(xml);
   if (group.length === 1 && !(repeats && xml.list === 'repeated')) return fitElement(group[0]!, type, xml);
-  if (!repeats) return REPEATED;
+  if (!repeats) return repeated(group.map(fitFreeForm));
   return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, itemOptions(xml)));
 }
 
@@ -117,7 +121,8 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
   for (const [name, text, namespace] of dataAttributes(element)) {
     const property = index.find(name, true, () => namespace);
     if (!property) setUnknown(name, text);
-    else if (Object.hasOwn(object, property.name)) setKey(object, property.name, REPEATED);
+    else if (Object.hasOwn(object, property.name))
+      setKey(object, property.name, repeated([object[property.name], text]));
     else setKey(object, property.name, fitText(text, property.type, property.xml));
   }
   if (index.text && (element.text !== '' || !index.text.optional) && !Object.hasOwn(object, index.text.name)) {
@@ -146,7 +151,8 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
   const own = entries.filter(([key]) => fold(key) !== fold(discriminator));
   // An undeclared discriminator that came twice has been read as a list.
   const given = getKey(object as PlainObject, discriminator);
-  return recordOf([[discriminator, given === REPEATED || Array.isArray(given) ? REPEATED : variant.name], ...own]);
+  const chosen = given instanceof Unreadable ? given : Array.isArray(given) ? repeated(given) : variant.name;
+  return recordOf([[discriminator, chosen], ...own]);
 }
 
 /** Gives an element the structure of its type. Scalars stay text. */

@@ -1,7 +1,7 @@
 import { getMetadataStorage, IsOptional, ValidationTypes, type MetadataStorage } from 'class-validator';
-import { lineageOf } from '../annotations';
 import type { Class } from '../shape';
 import { isBuiltIn } from './built-in-rules';
+import { isValidatedMark, lineageOf, originsOf } from './origins';
 
 export type ValidationMetadata = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number] & {
   /** Only class-validator 0.14.3 and later have this. */
@@ -79,9 +79,25 @@ function ruleFor(metadata: ValidationMetadata): Rule {
   return rule;
 }
 
-function metadataOf(type: Class, { groups, always = false, strictGroups = false }: RuleOptions): ValidationMetadata[] {
+/** The condition that `PartialType` gives each property. It is `Property.partial` here, and no rule. */
+export const isSent = (_object: object, value: unknown): boolean => value !== undefined;
+
+const isPartialMark = ({ constraints }: ValidationMetadata): boolean =>
+  (constraints as unknown[] | undefined)?.[0] === isSent;
+
+/** All that class-validator has for a class. */
+export function allMetadataOf(type: Class, options: RuleOptions = {}): ValidationMetadata[] {
+  const { groups, always = false, strictGroups = false } = options;
   return getMetadataStorage().getTargetValidationMetadatas(type, '', always, strictGroups, groups);
 }
+
+const metadataOf = (type: Class, options: RuleOptions): ValidationMetadata[] =>
+  allMetadataOf(type, options).filter((metadata) => !isPartialMark(metadata) && !isValidatedMark(metadata));
+
+export const partialKeysOf = (type: Class): string[] =>
+  allMetadataOf(type)
+    .filter(isPartialMark)
+    .map(({ propertyName }) => propertyName);
 
 /** The record whose `instance` runs a rule. It comes from the user's container, if there is one. */
 export function constraintOf(
@@ -111,6 +127,10 @@ export function typeRulesOf(type: Class): Map<string, Rule[][]> {
   const byKey = new Map<string, Rule[][]>();
   for (const ancestor of lineageOf(type)) {
     for (const [key, list] of rulesOf(ancestor)) byKey.set(key, [list, ...(byKey.get(key) ?? [])]);
+  }
+  for (const [key, lists] of byKey) {
+    const mappedFrom = originsOf(type, key).filter((origin) => !lineageOf(type).includes(origin));
+    lists.push(...mappedFrom.toReversed().map((origin) => rulesOf(origin).get(key) ?? []));
   }
   return byKey;
 }

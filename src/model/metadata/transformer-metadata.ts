@@ -1,6 +1,6 @@
-import type { ExposeOptions, TypeMetadata } from 'class-transformer';
-import { lineageOf } from '../annotations';
+import type { ExposeOptions, TransformMetadata, TypeMetadata } from 'class-transformer';
 import type { Class, TransformFunction } from '../shape';
+import { isMark, lineageOf } from './origins';
 import { assertOneCopy, transformerStore, type Table } from './transformer-store';
 
 /** A request is read `'in'`, and a response is written `'out'`. */
@@ -36,8 +36,8 @@ export class TransformerMetadata {
     this.lineage = lineageOf(type);
     this.lineage.forEach(assertOneCopy);
     this.keys = this.lineage
-      .flatMap((ancestor) => tables.flatMap((table) => [...(table.get(ancestor)?.keys() ?? [])]))
-      .filter((key) => key !== undefined);
+      .flatMap((ancestor) => tables.flatMap((table) => [...(table.get(ancestor) ?? [])]))
+      .flatMap(([key, entry]) => (key === undefined || (Array.isArray(entry) && entry.every(isMark)) ? [] : key));
 
     // As in class-transformer, a decorator on the class itself is not inherited.
     const excludesAll = _excludeMetadatas.get(type)?.has(undefined) ?? false;
@@ -62,11 +62,11 @@ export class TransformerMetadata {
 
   /** True if one of the property's decorators holds in this direction. */
   decorates(key: string): boolean {
-    const { _typeMetadatas, _transformMetadatas, _exposeMetadatas, _excludeMetadatas } = this.store;
+    const { _typeMetadatas, _exposeMetadatas, _excludeMetadatas } = this.store;
     const directed = [_exposeMetadatas, _excludeMetadatas].flatMap((table) => this.all(table, key));
     return (
       this.all(_typeMetadatas, key).length > 0 ||
-      [...directed, ...this.all(_transformMetadatas, key).flat()].some(({ options }) => this.inDirection(options))
+      [...directed, ...this.transforms(key)].some(({ options }) => this.inDirection(options))
     );
   }
 
@@ -80,10 +80,14 @@ export class TransformerMetadata {
 
   /** In class-transformer's order: a base class's first, and on one property from the top down. */
   transformsOf(key: string): TransformFunction[] {
-    return this.all(this.store._transformMetadatas, key)
-      .flatMap((list) => list.toReversed())
+    return this.transforms(key)
       .filter(({ options }) => this.inDirection(options) && this.inForce(options))
       .map(({ transformFn }) => transformFn);
+  }
+
+  private transforms(key: string): TransformMetadata[] {
+    const all = this.all(this.store._transformMetadatas, key).flatMap((list) => list.toReversed());
+    return all.filter((transform) => !isMark(transform));
   }
 
   private all<T>(table: Table<T>, key: string): T[] {

@@ -1,5 +1,7 @@
-import { assertLegacyDecorator, lineageOf } from '../../model/annotations';
+import { assertLegacyDecorator } from '../../model/annotations';
+import { markOrigin, originsOf } from '../../model/metadata/origins';
 import type { Class } from '../../model/shape';
+import { nestDocsOfClass, nestDocsOfProperty } from './nest-swagger';
 
 /** What the OpenAPI document says of a class or a property. It changes nothing of how a request is bound. */
 export interface DescribeOptions {
@@ -44,11 +46,18 @@ export function Describe(description: string | DescribeOptions): ClassDecorator 
     const type = key === undefined ? target : target.constructor;
     const entries = store.get(type) ?? new Map<typeof key, DescribeOptions>();
     store.set(type, entries.set(key, { ...entries.get(key), ...options }));
+    if (typeof key === 'string') markOrigin(type, key);
   };
 }
 
 /** A subclass is another thing than its base, so it inherits nothing here. */
-export const docsOfClass = (type: Class): DescribeOptions => store.get(type)?.get(undefined) ?? {};
+export const docsOfClass = (type: Class): DescribeOptions => ({
+  ...nestDocsOfClass(type),
+  ...store.get(type)?.get(undefined),
+});
 
 export const docsOfProperty = (type: Class, key: string): DescribeOptions =>
-  lineageOf(type).reduce((docs, ancestor) => ({ ...docs, ...store.get(ancestor)?.get(key) }), {});
+  originsOf(type, key).reduce(
+    (docs, origin) => ({ ...docs, ...nestDocsOfProperty(origin, key), ...store.get(origin)?.get(key) }),
+    {},
+  );

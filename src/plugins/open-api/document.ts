@@ -1,9 +1,11 @@
 import type { Request } from 'express';
 import { synchronous } from '../../model/promises';
 import type { Operation } from '../../public';
+import type { ListedOperation } from '../../services/app-operations';
 import { claimName, Components } from './components';
 import { isXml } from './content';
 import { docsOfClass } from './describe';
+import { mergedRequest } from './merged-request';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
 import { stopsOf, type Stop } from './paths';
 import { needsBody, RequestDocs } from './request';
@@ -11,7 +13,7 @@ import { responsesOf } from './responses';
 import { Schemas } from './schemas';
 
 /** A mount path can have variables, so this is the client's text. It must not turn into a host or a template. */
-function mountPathOf({ baseUrl }: Request): string {
+function mountPathOf(baseUrl: string): string {
   return `/${baseUrl.replace(/^\/+/, '').replace(/[{}\\"<>^`|]/g, encodeURIComponent)}`;
 }
 
@@ -25,12 +27,17 @@ function idsOf(stops: readonly Stop[]): string[] {
   );
 }
 
-/** With a request, the options of the app around the router count, and so does the router's mount path. */
-export function documentOf(all: readonly Operation[], options: OpenApiOptions, req?: Request): OpenApiDocument {
+/** With a request, the options of the app around a `services()` router count. */
+export function documentOf(
+  all: readonly ListedOperation[],
+  options: OpenApiOptions,
+  req?: Request,
+  mountPath?: string,
+): OpenApiDocument {
   const descriptions = new Map(all.map((operation) => [operation, operation.describe(req)]));
   // An operation that is left out still takes its verbs from the others.
   const stops = stopsOf(all, (operation) => needsBody(descriptions.get(operation)!)).filter(
-    ({ operation }) => synchronous(options.include?.(operation), "openApi()'s include") ?? true,
+    ({ operation }) => synchronous(options.include?.(operation as Operation), "openApi()'s include") ?? true,
   );
   const xml = [...descriptions.values()].some(({ consumes, produces }) => [...consumes, ...produces].some(isXml));
   const components = new Components();
@@ -41,7 +48,9 @@ export function documentOf(all: readonly Operation[], options: OpenApiOptions, r
     checkSecurity(docs.security, options, name);
     const description = descriptions.get(stop.operation)!;
     const context = { components, options: description.options, xml };
-    const request = new RequestDocs(stop, description, new Schemas({ ...context, direction: 'in' }));
+    const requests = [...(stop.operation.earlier ?? []), description].map(
+      (one) => new RequestDocs(stop, one, new Schemas({ ...context, options: one.options, direction: 'in' })),
+    );
     (paths[stop.path] ??= {})[stop.verb.toLowerCase()] = {
       operationId: ids[index],
       summary: docs.summary,
@@ -49,8 +58,7 @@ export function documentOf(all: readonly Operation[], options: OpenApiOptions, r
       tags: docs.tags,
       deprecated: docs.deprecated ?? docsOfClass(type).deprecated,
       security: docs.security,
-      parameters: request.parameters(),
-      requestBody: request.body(),
+      ...mergedRequest(requests),
       responses: responsesOf(stop, description, new Schemas({ ...context, direction: 'out' }), components),
     };
   });
@@ -59,7 +67,7 @@ export function documentOf(all: readonly Operation[], options: OpenApiOptions, r
   const draft = {
     openapi: '3.1.0',
     info: { title, version, description },
-    servers: options.servers ?? (req && [{ url: mountPathOf(req) }]),
+    servers: options.servers ?? (mountPath === undefined ? undefined : [{ url: mountPathOf(mountPath) }]),
     tags,
     security,
     paths,

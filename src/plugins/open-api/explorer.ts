@@ -19,9 +19,22 @@ const FILES = new Set([
   'oauth2-redirect.js',
 ]);
 
-/** Without `validatorUrl: null`, Swagger UI may send the document's address to an online validator. */
+/**
+ * Without `validatorUrl: null`, Swagger UI may send the document's address to an online validator. It has an editor and
+ * a sample for a parameter that is JSON text only where the parameter has `content`.
+ */
 const START = `const { url, redirect } = document.getElementById('explorer').dataset;
+function withContent(key, value) {
+  if (!value || !value.in || !value.schema || !value.schema.contentSchema) return value;
+  const { schema, ...parameter } = value;
+  return { ...parameter, content: { [schema.contentMediaType]: { schema: schema.contentSchema } } };
+}
 SwaggerUIBundle({
+  responseInterceptor(response) {
+    if (!response.ok || response.url !== new URL(url, location.href).href) return response;
+    const body = JSON.parse(response.text, withContent);
+    return Object.assign(response, { body, obj: body, text: JSON.stringify(body), data: JSON.stringify(body) });
+  },
   dom_id: '#explorer',
   url: new URL(url, location.href).href,
   oauth2RedirectUrl: new URL(redirect, location.href).href,
@@ -40,7 +53,7 @@ function packageFolder(): string {
   try {
     return dirname(require.resolve('swagger-ui-dist/package.json'));
   } catch (cause) {
-    const message = 'The explorer needs the package swagger-ui-dist. Install it, or give openApi() "explorer: false".';
+    const message = 'The explorer needs the package swagger-ui-dist. Install it, or set "explorer: false".';
     throw new HttpError(501, 'ExplorerNotInstalled', message, { cause });
   }
 }

@@ -78,17 +78,17 @@ export function checkSecurity(security: OperationDocs['security'], options: Open
   if (missing) throw new TypeError(`${owner} needs "${missing}", which is not among openApi()'s securitySchemes.`);
 }
 
-export function checkOptions(options: OpenApiOptions): void {
+export function checkOptions(options: OpenApiOptions, caller: string): void {
   for (const [key, value] of Object.entries({ ...{ title: undefined, version: undefined }, ...options })) {
     if (!Object.hasOwn(CHECKS, key)) {
-      throw new TypeError(`openApi() has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}.`);
+      throw new TypeError(`${caller} has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}.`);
     }
     const [expected, fits] = CHECKS[key as keyof OpenApiOptions];
     const isUnset = value === undefined && key !== 'title' && key !== 'version';
-    if (!isUnset && !fits(value)) throw new TypeError(`openApi(): "${key}" must be ${expected}.`);
+    if (!isUnset && !fits(value)) throw new TypeError(`${caller}: "${key}" must be ${expected}.`);
   }
   if (options.path === false && options.explorer) {
-    throw new TypeError('openApi(): the explorer needs the document, so "path" cannot be false.');
+    throw new TypeError(`${caller}: the explorer needs the document, so "path" cannot be false.`);
   }
   checkSecurity(options.security, options, 'The security option');
 }

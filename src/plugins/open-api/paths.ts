@@ -1,5 +1,6 @@
-import type { Operation, RouteDefinition } from '../../public';
+import type { RouteDefinition } from '../../public';
 import { parseTemplate, variablesOf, type TemplateSegment } from '../../routing/route-template';
+import type { ListedOperation } from '../../services/app-operations';
 
 /** One variable of a path. */
 export interface PathVariable {
@@ -12,7 +13,7 @@ export interface PathVariable {
 
 /** One verb at one path, and the operation that serves it. */
 export interface Stop {
-  readonly operation: Operation;
+  readonly operation: ListedOperation;
   readonly path: string;
   readonly verb: string;
   readonly variables: readonly PathVariable[];
@@ -32,13 +33,16 @@ function spell(template: readonly TemplateSegment[]): string {
 }
 
 /** Where two routes take one request, the router chooses the one that is lower by this. */
-function breadthOf(operation: Operation, route: RouteDefinition, template: readonly TemplateSegment[]): number {
+function breadthOf(operation: ListedOperation, route: RouteDefinition, template: readonly TemplateSegment[]): number {
   const isWild = template.some(({ kind }) => kind === 'wildcard');
   return 4 * Number(isWild) + Number(route.verbs.length === 0) + Number(operation.verbs.length === 0);
 }
 
 /** The paths and verbs of some operations, in order. `needsBody` keeps GET out of a route that takes every verb. */
-export function stopsOf(operations: readonly Operation[], needsBody: (operation: Operation) => boolean): Stop[] {
+export function stopsOf(
+  operations: readonly ListedOperation[],
+  needsBody: (operation: ListedOperation) => boolean,
+): Stop[] {
   // OpenAPI forbids two paths that differ only in the names of their variables, so the first one's names hold.
   const places = new Map<string, { path: string; names: string[] }>();
   const winners = new Map<string, Stop & { breadth: number }>();

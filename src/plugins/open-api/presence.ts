@@ -31,6 +31,7 @@ function itemsOf({ type }: Property, value: unknown): unknown[] {
 /** Whether an instance is valid with this in the property: null, nothing, or the property's default. */
 export function isValid(property: Property, held: unknown, options: Options): boolean {
   const { type, wrapper } = property;
+  if (property.partial && held === undefined) return true;
   const value = wrapper
     ? unwrap(wrapper, held instanceof wrapper.type ? held : synchronous(wrapper.empty(), 'A wrapper'))
     : held;
@@ -43,5 +44,7 @@ export function isValid(property: Property, held: unknown, options: Options): bo
   if (!checksOf(property).every((rule) => (skips && rule.name !== 'isDefined') || holds(rule))) return false;
   if (isMissing) return skips || !property.required;
   if (type.kind !== 'object' || !property.descends) return true;
-  return type.shape.validated.every((inner) => isValid(inner, (value as PlainObject)[inner.key], options));
+  return type.shape.validated.every(
+    (inner) => inner.supply || isValid(inner, (value as PlainObject)[inner.key], options),
+  );
 }

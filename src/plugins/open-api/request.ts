@@ -2,7 +2,7 @@ import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueTy
 import type { OperationDescription } from '../../public';
 import { propertyOfVariable } from '../../routing/route-variables';
 import { contentOf, type Content } from './content';
-import { BINARY } from './json-schema';
+import { BINARY, type Schema } from './json-schema';
 import type { Stop } from './paths';
 import type { Schemas } from './schemas';
 
@@ -35,6 +35,9 @@ function spellingOf(type: ValueType): 'plain' | 'keys' | 'json' {
   return type.shape.properties.some((property) => isStructured(property.type)) ? 'json' : 'keys';
 }
 
+/** A path variable that fills no property. */
+export const FREE_VARIABLE: Schema = { type: 'string' };
+
 const DEEP_OBJECT = { style: 'deepObject', explode: true };
 
 function encodingOf(properties: readonly Property[], mediaType: string): object | undefined {
@@ -51,7 +54,7 @@ function encodingOf(properties: readonly Property[], mediaType: string): object 
 export class RequestDocs {
   private readonly shape: Shape;
   /** The property of each path variable, in order. */
-  private readonly inPath: Property[];
+  private readonly inPath: (Property | undefined)[];
   private readonly inBody: Property[];
 
   constructor(
@@ -60,7 +63,12 @@ export class RequestDocs {
     private readonly schemas: Schemas,
   ) {
     const shape = (this.shape = description.request);
-    this.inPath = stop.variables.map(({ declared }) => propertyOfVariable(shape, declared)!);
+    this.inPath = stop.variables.map(({ declared }) => {
+      const property = stop.operation.unseenVariables?.includes(declared)
+        ? undefined
+        : propertyOfVariable(shape, declared);
+      return property?.from || (description.options.sources?.includes('route') ?? true) ? property : undefined;
+    });
     // What is not pinned can come in the query or the body. The document names the one that suits the verb.
     const prefersBody =
       isOpen('body', description) && !(WITHOUT_BODY.includes(stop.verb) && isOpen('query', description));
@@ -74,7 +82,10 @@ export class RequestDocs {
   parameters(): object[] | undefined {
     const { shape, inPath, inBody } = this;
     const path = this.stop.variables.map(({ name, isWildcard }, index) => {
-      const parameter = this.parameter(inPath[index]!, name, 'path');
+      const property = inPath[index];
+      const parameter = property
+        ? this.parameter(property, name, 'path')
+        : { name, in: 'path', description: undefined, schema: FREE_VARIABLE };
       // OpenAPI's variables stop at a slash. Clients escape it, which comes to the same.
       const description = parameter.description ?? (isWildcard ? 'Any number of path segments.' : undefined);
       return { ...parameter, description, required: true };
@@ -114,7 +125,15 @@ export class RequestDocs {
     const common = { name, in: place, description, deprecated, required };
     const spelling = property.transformed ? 'plain' : spellingOf(property.type);
     if (spelling === 'keys' && place === 'query') return { ...common, ...DEEP_OBJECT, schema };
-    if (spelling !== 'plain') return { ...common, content: { 'application/json': { schema } } };
+    // Generators do not all know a parameter's `content`, and have no other way to send a nested value.
+    if (spelling !== 'plain') {
+      const note = [description, 'Sent as JSON text.'].filter(Boolean).join('\n\n');
+      return {
+        ...common,
+        description: note,
+        schema: { type: 'string', contentMediaType: 'application/json', contentSchema: schema },
+      };
+    }
     // Of two cookies with one name, only the first is read.
     return { ...common, explode: place === 'cookie' && property.type.kind === 'list' ? false : undefined, schema };
   }
@@ -135,7 +154,10 @@ export class RequestDocs {
       const shown = inBody.filter((property) => mediaType === MULTIPART || !files.includes(property));
       if (mediaType !== MULTIPART && (needsFile || shown.length === 0)) return {};
       const without = shape.properties.filter((property) => !shown.includes(property));
-      const schema = schemas.ofClass(shape, { without, tolerated: inPath.filter(({ from }) => !from) });
+      const schema = schemas.ofClass(shape, {
+        without,
+        tolerated: inPath.flatMap((property) => (property && !property.from ? property : [])),
+      });
       return this.encoded(contentOf([mediaType], { kind: 'object', shape }, schema), shown);
     });
     return Object.assign({}, ...contents) as Content;

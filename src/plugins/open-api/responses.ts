@@ -45,7 +45,7 @@ export function responsesOf(
   components: Components,
 ): object {
   const { response, produces } = description;
-  const { status = 200 } = operation.docs;
+  const status = description.status ?? operation.docs.status ?? 200;
   const answer = (text: string, content?: () => Content): object => ({
     description: text,
     content: verb === 'HEAD' ? undefined : content?.(),

@@ -99,7 +99,7 @@ export class Schemas {
 
   isRequired(shape: Shape, property: Property): boolean {
     const { required } = docsOfProperty(shape.type, property.key);
-    if (required !== undefined) return required;
+    if (required !== undefined) return required && !property.partial;
     const { defaultValue, transformed, exposed, optional } = property;
     if (!this.isInput) return !optional && !isValid(property, defaultValue, {});
     // An exposed property's transform runs on nothing too, and may make a value.
@@ -111,7 +111,12 @@ export class Schemas {
   private takesNull(property: Property): boolean {
     const { options, unchecked } = this.context;
     if (this.isInput) return unchecked || isValid(property, null, options);
-    return !options.omitNulls && (property.optional || property.defaultValue === null || property.type.kind === 'any');
+    return (
+      !options.omitNulls &&
+      ((property.partial ? isValid(property, null, {}) : property.optional) ||
+        property.defaultValue === null ||
+        property.type.kind === 'any')
+    );
   }
 
   private nullable(schema: Schema, type: ValueType, takesNull: boolean): Schema {

@@ -21,10 +21,12 @@ function problemOf(value: unknown, type: ValueType): string | undefined {
  */
 export function confine(value: unknown, type: ValueType): unknown {
   const problem = problemOf(value, type);
-  if (problem) return new Unreadable(problem);
+  if (problem) return new Unreadable(problem, value);
   if (Array.isArray(value) && type.kind === 'list') {
     const isTooDeep = (item: unknown): boolean => type.orNested === true && Array.isArray(item);
-    return value.map((item) => (isTooDeep(item) ? new Unreadable('must not be a list') : confine(item, type.item)));
+    return value.map((item) =>
+      isTooDeep(item) ? new Unreadable('must not be a list', item) : confine(item, type.item),
+    );
   }
   if (!isPlainObject(value) || type.kind === 'any') return value;
   const own = typeOfObject(type, value);

@@ -66,7 +66,7 @@ export function endpointOf(
     const target = contract.find(content.name);
     if (!target) throw refusal('NotFound', "The Body's element names no operation. The WSDL lists them.");
     try {
-      const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target, req.params);
+      const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target, req);
       req.params = { ...req.params, ...values.params };
       calls.set(req, { target, content, body: () => values.body });
     } catch (error) {

@@ -1,6 +1,8 @@
 import type { Request } from 'express';
+import { validationError } from '../../binding/field-errors';
+import type { Issue } from '../../binding/run';
 import type { FieldErrorCode } from '../../errors/codes';
-import { refusal, type FieldError } from '../../errors/http-error';
+import { refusal } from '../../errors/http-error';
 import type { XmlElement } from '../../formats/xml/element';
 import { fitElement } from '../../formats/xml/fit';
 import { clip, getKey, isPlainObject, recordOf, setKey } from '../../model/plain-data';
@@ -35,9 +37,15 @@ function routePropertiesOf(target: SoapOperation): ReadonlyMap<string, Property>
   return found;
 }
 
-function refuse(name: string, problem: string, errorCode: FieldErrorCode): never {
-  const error: FieldError = { errorCode, fieldName: clip(name), message: `${clip(name)} ${problem}` };
-  throw refusal('ValidationFailed', error.message, { errors: [error] });
+/** A value of the message that cannot stand for a route's. */
+class BadValue extends Error {
+  constructor(readonly issue: Issue) {
+    super(issue.message);
+  }
+}
+
+function refuse(name: string, problem: string, code: FieldErrorCode): never {
+  throw new BadValue({ path: { parent: undefined, key: name }, code, message: `${clip(name)} ${problem}` });
 }
 
 function assertReadable(value: unknown, name: string): void {
@@ -57,7 +65,7 @@ function routeText(value: unknown, { name, type }: Property): string {
  * A message has no route, so its element also holds what a route would. Those values go to `req.params`, where binding
  * looks for them, and so does a guard in `use`.
  */
-export function valuesOf(content: XmlElement, target: SoapOperation, mount: Request['params']): RequestValues {
+function split(content: XmlElement, target: SoapOperation, mount: Request['params']): RequestValues {
   const { shape } = target;
   const type = { kind: 'object', shape } as const;
   const fitted = confine(fitElement(content, type), type);
@@ -83,4 +91,15 @@ export function valuesOf(content: XmlElement, target: SoapOperation, mount: Requ
   const stray = target.rejectsUnknown ? Object.keys(rest).find((key) => key !== name) : undefined;
   if (stray !== undefined) refuse(stray, 'is not a known field', 'UnknownField');
   return { body: getKey(rest, name), params };
+}
+
+/** The body and the route's values that a message has for its operation. */
+export function valuesOf(content: XmlElement, target: SoapOperation, req: Request): RequestValues {
+  try {
+    return split(content, target, req.params);
+  } catch (error) {
+    if (!(error instanceof BadValue)) throw error;
+    const { messages } = target.operation.describe(req).options;
+    throw validationError([error.issue], { translate: messages && ((issue) => messages(issue, req)) });
+  }
 }

@@ -1,9 +1,26 @@
 import { classElementName, encodeName, itemElementName, listName, propertyElementName } from '../../formats/xml/names';
-import { lineageOf, type XmlOptions } from '../../model/annotations';
-import { ANY, leafOf, shapesIn, type Class, type Property, type Shape } from '../../model/shape';
-import type { TypeOfKind, ValueType } from '../../model/shape';
-import { element, FAULT_TYPES, isSimple, XS } from './schema-type';
-import type { ComplexType, EnumType, Member, SchemaType } from './schema-type';
+import type { XmlOptions } from '../../model/annotations';
+import { lineageOf } from '../../model/metadata/origins';
+import {
+  ANY,
+  leafOf,
+  shapesIn,
+  type Class,
+  type Property,
+  type Shape,
+  type TypeOfKind,
+  type ValueType,
+} from '../../model/shape';
+import {
+  element,
+  FAULT_TYPES,
+  isSimple,
+  XS,
+  type ComplexType,
+  type EnumType,
+  type Member,
+  type SchemaType,
+} from './schema-type';
 
 /** How a type is looked at. */
 export interface View {

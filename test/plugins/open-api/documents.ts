@@ -5,7 +5,7 @@ import { openApi, Route, services, type OperationOptions, type ServicesOptions }
 /** The document of some DTOs, each alone or with its options. */
 export function documentOf(dtos: (any | [any, OperationOptions])[], options: ServicesOptions = {}): any {
   const spec = openApi({ title: 'Test', version: '1' });
-  const api = services({ ...options, plugins: [spec] });
+  const api = services({ ...options, plugins: [spec, ...(options.plugins ?? [])] });
   for (const [Dto, own] of dtos.map((dto) => [dto].flat())) api.add(Dto, () => undefined, own);
   return spec.document();
 }

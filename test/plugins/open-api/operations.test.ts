@@ -1,6 +1,6 @@
 import { Transform, Type } from 'class-transformer';
 import * as v from 'class-validator';
-import { Describe, From, MessageBody, RequestStream, Returns, Route, Upload } from 'express-dto-binder';
+import { Describe, From, MessageBody, RequestStream, Returns, Route, soap, Upload } from 'express-dto-binder';
 import { documentOf, dtoWith, ref } from './documents';
 import { shop } from './shop';
 
@@ -70,7 +70,7 @@ describe('routes', () => {
   });
 
   test('an operation with no route is not listed', () => {
-    expect(documentOf([class Ping {}]).paths).toEqual({});
+    expect(documentOf([class Ping {}], { plugins: [soap()] }).paths).toEqual({});
   });
 
   test("an operation has its own docs, else its class's", () => {
@@ -136,7 +136,7 @@ describe('parameters', () => {
   class Deep {
     @Type(() => Flat) flat!: Flat;
   }
-  const asJson = { content: { [JSON_TYPE]: expect.anything() } };
+  const asJson = { schema: { type: 'string', contentMediaType: JSON_TYPE, contentSchema: expect.anything() } };
 
   test.each<[string, PropertyDecorator[], object]>([
     ['a flat object', [Type(() => Flat)], { style: 'deepObject', explode: true, schema: ref('Flat') }],

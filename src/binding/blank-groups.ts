@@ -1,0 +1,54 @@
+// A form's `address.street` and `address.city`, both left blank, make no address. That is right for an optional one. Where
+// it turns out to be required, no input is named `address`, so the errors that an empty address has take that error's place.
+import { isObject } from '../model/plain-data';
+import { andThen } from '../model/promises';
+import { blankGroupIn } from '../model/read-marks';
+import { lookUp } from '../routing/route-variables';
+import type { Binder } from './binder';
+import { formatPath, stepsOf, type Key } from './path';
+import type { Issue, Run } from './run';
+
+function blankGroupAt(tree: unknown, steps: readonly Key[]): unknown {
+  let isBlank = false;
+  const found = steps.reduce((at: unknown, step) => {
+    if (!isObject(at)) return undefined;
+    const blank = blankGroupIn(at, String(step));
+    isBlank ||= blank !== undefined;
+    return blank ?? lookUp(at, [String(step)]);
+  }, tree);
+  return isBlank ? found : undefined;
+}
+
+/**
+ * Moves the errors of groups of blank inputs to those inputs.
+ *
+ * @param trees - The form and the query, each laid out as the DTO is.
+ */
+export function spreadOverInputs(
+  issues: readonly Issue[],
+  trees: readonly unknown[],
+  binder: Binder,
+  newRun: () => Run,
+): readonly Issue[] | Promise<readonly Issue[]> {
+  const nameOf = ({ path }: Issue): string => formatPath(stepsOf(path));
+  const spread = (issue: Issue): readonly Issue[] | Promise<readonly Issue[]> => {
+    const { property, path } = issue;
+    const empty = property && trees.map((tree) => blankGroupAt(tree, stepsOf(path))).find(Boolean);
+    if (!empty) return [issue];
+    const run = newRun();
+    binder.checkValue(property, empty, path, run);
+    return andThen(run.issues(), (inner) =>
+      inner.length > 0 ? spreadOverInputs(inner, trees, binder, newRun) : [issue],
+    );
+  };
+  // Several rules of one property may have found it missing, and its inputs' errors are listed once.
+  return issues.reduce<readonly Issue[] | Promise<readonly Issue[]>>(
+    (before, issue, index) =>
+      andThen(before, (list) => {
+        const isRepeat = issue.property && index > 0 && nameOf(issues[index - 1]!) === nameOf(issue);
+        if (isRepeat) return list.at(-1) === issues[index - 1] ? [...list, issue] : list;
+        return andThen(spread(issue), (more) => [...list, ...more]);
+      }),
+    [],
+  );
+}
