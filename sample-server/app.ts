@@ -1,6 +1,7 @@
 import express, { type Express } from 'express';
 import { binding, errorHandler } from 'express-dto-binder';
 import { contacts } from './contacts';
+import { createApp as createGuideApp } from './guide/app';
 import { hello } from './hello';
 import { home } from './home';
 import { ledger } from './ledger';
@@ -11,6 +12,7 @@ import { orders } from './orders';
 import { products } from './products';
 import { relay } from './relay';
 import { createServices } from './services';
+import { signUp } from './sign-up';
 import { slugs } from './slugs';
 import { uploads } from './uploads';
 import { webhook } from './webhook';
@@ -19,7 +21,8 @@ import { webhook } from './webhook';
 export function createApp(): Express {
   return express()
     .use(binding())
-    .use(home, hello, orders, logs, products, uploads, webhook, contacts, legacy, slugs, relay, ledger, members)
+    .use(home, hello, orders, logs, products, uploads, webhook, contacts, legacy, slugs, relay, ledger, members, signUp)
+    .use('/guide', createGuideApp())
     .use('/v2', createServices())
     .use(errorHandler());
 }

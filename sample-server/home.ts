@@ -14,6 +14,8 @@ const TOPICS: [title: string, ...entries: string[]][] = [
   ['One handler, every format', ...suffixes('/hello/World', 'json', 'xml', 'jsv', 'csv', 'jsonl')],
   ['An Option for a name', link('/hello'), link('/hello?name=You')],
   ['A field error', link('/products?count=many')],
+  ['A form with its errors, in English or German', link('/sign-up')],
+  ["The guide's app", link('/guide/docs')],
   ['A JSV query', link(LOGS, '/logs?Loggers=[{Id:7,…}]')],
   ['Nested lines, a bare list', verb('POST /orders'), verb('POST /quotes/:customer')],
   ['CSV export and import', ...suffixes('/products', 'csv'), verb('POST /products')],

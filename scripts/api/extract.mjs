@@ -76,7 +76,13 @@ export function extract(folder, entryPoints) {
   const known = new Set(results.flatMap(({ statements }) => statements.map(({ text }) => text)));
   const faults = new Set();
   const apis = results.map(({ name, messages, statements }, index) => {
-    const borrowed = statements.filter(({ text }) => known.has(`export ${text}`));
+    // A type that has a global's name, such as Plugin, is declared under another and exported in a statement of its own.
+    const exportsOwn = (line) => statements.some(({ text }) => text === line);
+    const isRenamed = ({ name = '' }) => {
+      const line = `export { ${name} as ${name.replace(/_\d+$/, '')} }`;
+      return known.has(line) && !exportsOwn(line);
+    };
+    const borrowed = statements.filter((one) => known.has(`export ${one.text}`) || isRenamed(one));
     for (const { text, sourceFilePath, sourceFileLine } of messages) {
       if (borrowed.some(({ name }) => text.startsWith(`The symbol "${name}" needs to be exported`))) continue;
       faults.add(sourceFilePath ? `${relative('.', sourceFilePath)}:${sourceFileLine}: ${text}` : text);

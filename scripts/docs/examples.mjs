@@ -17,16 +17,21 @@ function optionsFor(root) {
   };
 }
 
-/** Compiles the pages' examples against src/ in one program, each as a module of its own. Nothing is written. */
+/** Compiles the pages' examples against src/ in one program, each as a module of its own. Those that name their file can import each other. */
 export function exampleFaults(pages, root) {
   const examples = new Map(
     pages
       .flatMap(({ path, examples }) => examples.map((example) => ({ ...example, path })))
-      .map((example, index) => [join(root, 'docs', `example-${index}.ts`).replaceAll('\\', '/'), example]),
+      .map((example, index) => [
+        join(root, 'docs', example.file ?? `example-${index}.ts`).replaceAll('\\', '/'),
+        example,
+      ]),
   );
   const options = optionsFor(root);
   const host = ts.createCompilerHost(options);
   host.readFile = (name) => examples.get(name)?.lines.join('\n') ?? ts.sys.readFile(name);
+  host.fileExists = (name) => examples.has(name) || ts.sys.fileExists(name);
+  host.directoryExists = undefined;
   const program = ts.createProgram([...examples.keys()], options, host);
   const textOf = ({ code, messageText }) => `TS${code}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`;
 

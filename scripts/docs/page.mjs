@@ -12,17 +12,18 @@ function anchorOf(heading, taken) {
   return anchor;
 }
 
-/** A Markdown page's TypeScript blocks and links, each with the number of its first line, and its anchors. */
+/** A Markdown page's blocks, TypeScript examples and links, each with the number of its first line, and its anchors. */
 export function readPage(path) {
-  const page = { path, examples: [], links: [], anchors: new Set() };
+  const page = { path, blocks: [], examples: [], links: [], anchors: new Set() };
   let block;
   for (const [index, text] of readFileSync(path, 'utf8').split(/\r?\n/).entries()) {
     const [, fence, language] = FENCE.exec(text) ?? [];
     if (block) {
       if (fence?.startsWith(block.fence) && !language) block = undefined;
-      else block.lines.push(text);
+      else if (block.lines.push(text) === 1) block.file = /^\/\/ ([\w/.-]+\.[jt]s)$/.exec(text)?.[1];
     } else if (fence) {
-      block = { fence, line: index + 2, lines: [] };
+      block = { fence, language, line: index + 2, lines: [] };
+      page.blocks.push(block);
       if (/^(ts|typescript)$/i.test(language)) page.examples.push(block);
     } else {
       const heading = /^#{1,6} +(.*?)\s*$/.exec(text)?.[1];

@@ -7,7 +7,7 @@ export const ROOT = join(import.meta.dirname, '..', '..');
 
 /** `npm run` tells its children of this project, and a user's shell knows nothing of it. */
 export const USER_ENV = Object.fromEntries(
-  Object.entries(process.env).filter(
+  Object.entries({ ...process.env, SCARF_ANALYTICS: 'false' }).filter(
     ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_PATH$|GIT_(DIR|INDEX_FILE|WORK_TREE)$)/.test(name),
   ),
 );

@@ -12,6 +12,13 @@ export async function checkEntryPoints(label, project) {
   await check(`${label}: require and import give the same exports at every entry point`, () =>
     run(project.folder, process.execPath, 'same-exports.mjs', ...ENTRY_POINTS),
   );
+  await check(`${label}: the standalone entry point does not load Express`, async () => {
+    const script = `require('${MANIFEST.name}/standalone'); console.log(Object.keys(require.cache).join('\\n'))`;
+    assert.doesNotMatch(
+      await run(project.folder, process.execPath, '--eval', script),
+      /node_modules.(express|router)[\\/]/,
+    );
+  });
   await check(`${label}: the plugins work`, () => project.assertWorks('built/plugins.js', '--explorer'));
 }
 

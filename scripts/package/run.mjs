@@ -1,6 +1,7 @@
 // Packs the library and uses it as users do, in fresh folders. It needs the npm registry, git and `npm ci`.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
+import { checkPagesAsTyped } from './as-typed.mjs';
 import { run, temporaryFolder, tool } from './command.mjs';
 import { checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
 import { checkForgottenSetting, checkMetadata, checkSecondCopy } from './metadata.mjs';
@@ -55,6 +56,7 @@ async function checkTarball(copy) {
   if (!tarball) return;
   await check('publint', () => run(work, tool('publint'), 'run', tarball, '--strict'));
   await check('attw', () => run(work, tool('attw'), tarball, '--no-definitely-typed'));
+  await checkPagesAsTyped(work, tarball);
   await checkNewest(tarball);
   await checkOldest(tarball);
 }

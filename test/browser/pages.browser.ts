@@ -9,6 +9,7 @@ import { binding, errorHandler } from 'express-dto-binder';
 import type { Browser, Page } from 'playwright-core';
 import { hello } from '../../sample-server/hello';
 import { products } from '../../sample-server/products';
+import { signUp } from '../../sample-server/sign-up';
 import { uploads } from '../../sample-server/uploads';
 import { launchChromium } from './chromium';
 
@@ -16,7 +17,7 @@ let server: Server;
 let browser: Browser;
 
 before(async () => {
-  server = express().use(binding(), hello, uploads, products, errorHandler()).listen(0, '127.0.0.1');
+  server = express().use(binding(), hello, uploads, products, signUp, errorHandler()).listen(0, '127.0.0.1');
   await once(server, 'listening');
   browser = await launchChromium();
 });
@@ -26,7 +27,8 @@ after(async () => {
   server.close();
 });
 
-const newPage = () => browser.newPage({ baseURL: `http://127.0.0.1:${(server.address() as AddressInfo).port}` });
+const newPage = (locale = 'en-GB') =>
+  browser.newPage({ locale, baseURL: `http://127.0.0.1:${(server.address() as AddressInfo).port}` });
 const valueOf = (page: Page, key: string) => page.locator(`th[scope=row]:text-is("${key}") + td`).innerText();
 
 async function submit(fill: (page: Page) => Promise<unknown>) {
@@ -109,3 +111,41 @@ test("a page follows the reader's light or dark scheme", async () => {
   assert.ok((await brightness('light')) > 200);
   assert.ok((await brightness('dark')) < 50);
 });
+
+for (const [locale, messages] of Object.entries({
+  'en-GB': [
+    'must be an e-mail address',
+    'must have at least 8 characters',
+    'must be a whole number',
+    'is required',
+    'is required',
+  ],
+  'de-AT': [
+    'muss eine E-Mail-Adresse sein',
+    'muss mindestens 8 Zeichen haben',
+    'muss eine ganze Zahl sein',
+    'ist ein Pflichtfeld',
+    'ist ein Pflichtfeld',
+  ],
+})) {
+  test(`the sign-up form keeps what was typed, with one message beside each input, in ${locale}`, async () => {
+    const page = await newPage(locale);
+    const inputs = page.locator('input');
+    const submit = async (...texts: string[]) => {
+      for (const [index, text] of texts.entries()) await inputs.nth(index).fill(text);
+      await Promise.all([page.waitForEvent('load'), page.getByRole('button').click()]);
+    };
+    await page.goto('/sign-up');
+    await submit('"><b>zoë', 'short', 'old');
+    assert.deepEqual(await page.locator('input + span').allInnerTexts(), messages);
+    assert.deepEqual(await Promise.all((await inputs.all()).map((input) => input.inputValue())), [
+      '"><b>zoë',
+      '',
+      'old',
+      '',
+      '',
+    ]);
+    await submit('zoe@example.com', 'long enough', '30', 'High Street 1', 'Graz');
+    assert.match(await page.getByRole('status').innerText(), /^W\w+, zoe@example.com$/);
+  });
+}
