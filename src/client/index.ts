@@ -1,20 +1,8 @@
 // All that a browser needs: the client, and the decorators, so that one DTO file serves both sides.
-export { HttpError } from '../errors/http-error';
+export * from '../model/dto-exports';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
-export {
-  From,
-  FromRequest,
-  MessageBody,
-  RequestStream,
-  Returns,
-  Route,
-  Upload,
-  Wrapped,
-  Xml,
-} from '../model/decorators';
 export type { ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
-export { IntersectionType, OmitType, PartialType, PickType } from '../model/mapped-types';
 export type { Naming } from '../model/naming';
 export type { ResponseOf } from '../model/response-of';
 export type { Class, Converter, Wrapper } from '../model/shape';
