@@ -31,7 +31,7 @@ const Address = decorated(
   },
 );
 
-const Line = decorated(
+export const Line = decorated(
   class Line {
     sku;
     name;

@@ -3,8 +3,21 @@
 export { HttpError } from './errors/http-error';
 export type { FieldError, HttpErrorOptions } from './errors/http-error';
 
-export { From, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from './model/decorators';
+export {
+  Csv,
+  DateFormat,
+  From,
+  MessageBody,
+  MessageItems,
+  RequestStream,
+  Returns,
+  Route,
+  Upload,
+  Wrapped,
+  Xml,
+} from './model/decorators';
 export type {
+  CsvOptions,
   ResponseType,
   ReturnsOptions,
   RouteDefinition,

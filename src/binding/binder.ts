@@ -1,11 +1,12 @@
 import { refusal } from '../errors/http-error';
 import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
-import { isPlainObject } from '../model/plain-data';
-import { shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { isObject, isPlainObject } from '../model/plain-data';
+import { itemTypeOf, shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
+import { EarlyCheck } from './early-check';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
 import { isMisfit, type Run } from './run';
@@ -66,6 +67,22 @@ export class Binder {
       run,
     );
     if (!isMisfit(value)) new PropertyChecker(property, this.options, this.findCheck).descend({}, value, parent, run);
+  }
+
+  /** Gives the function that binds and validates one row of a `@MessageItems` property. */
+  rowBinderOf(property: Property): (sent: unknown, typed: boolean, index: number, run: Run) => unknown {
+    const converter = new PropertyConverter(property, this.builderOf, this.options);
+    const [type, parent] = [itemTypeOf(property.type), { parent: undefined, key: property.name }];
+    return (sent, typed, key, run) => {
+      const row = converter.item(type, sent, typed, parent, key, run);
+      if (isObject(row) && !isMisfit(row) && !run.full) this.findCheck(row, type)?.(row, { parent, key }, run);
+      return row;
+    };
+  }
+
+  /** Reports the bad values that the rest of a form could not mend. `sources.body` has the form's fields so far. */
+  checkEarly(shape: Shape, sources: Sources, run: Run): void {
+    new EarlyCheck(this.builderOf, this.options, run).checkRequest(shape, sources);
   }
 
   /** Compiles all that a shape needs, and tells how each of its properties is validated. */

@@ -8,15 +8,23 @@ import type { Binder } from './binder';
 import { formatPath, stepsOf, type Key } from './path';
 import type { Issue, Run } from './run';
 
+function stepInto(at: unknown, step: Key): unknown {
+  return isObject(at) ? (blankGroupIn(at, String(step)) ?? lookUp(at, [String(step)])) : undefined;
+}
+
 function blankGroupAt(tree: unknown, steps: readonly Key[]): unknown {
   let isBlank = false;
   const found = steps.reduce((at: unknown, step) => {
-    if (!isObject(at)) return undefined;
-    const blank = blankGroupIn(at, String(step));
-    isBlank ||= blank !== undefined;
-    return blank ?? lookUp(at, [String(step)]);
+    isBlank ||= isObject(at) && blankGroupIn(at, String(step)) !== undefined;
+    return stepInto(at, step);
   }, tree);
   return isBlank ? found : undefined;
+}
+
+/** Whether a value was sent, but blank. */
+export function isBlankIn(tree: unknown, steps: readonly Key[]): boolean {
+  const sent = steps.reduce(stepInto, tree);
+  return typeof sent === 'string' && sent.trim() === '';
 }
 
 /**

@@ -1,5 +1,6 @@
 import { refusal, type FieldError, type HttpError } from '../errors/http-error';
 import { synchronous } from '../model/promises';
+import type { Locator } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
 import { formatPath, stepsOf, type Key } from './path';
 import type { Issue } from './run';
@@ -22,10 +23,11 @@ export interface FieldIssue extends FieldError {
 }
 
 /** How one request's bad fields are reported. */
-export interface Reporting {
+export interface Reporting extends Locator {
   /** The steps before each path, such as a batch item's index. */
   readonly prefix?: readonly Key[];
-  readonly locate?: (path: Key[]) => string | undefined;
+  /** Whether the request should have had a body, and has none. */
+  readonly isEmpty?: boolean;
   /** The `messages` option, with its request. */
   readonly translate?: (issue: FieldIssue) => unknown;
 }
@@ -41,8 +43,24 @@ function nameOf(type: ValueType): string {
   return type.kind === 'map' || type.kind === 'union' ? 'object' : type.kind;
 }
 
+/** Says why a value is missing. All that a missing column has caused, in any row, becomes one issue. */
+function withCauses(issues: readonly Issue[], { absence }: Reporting): Issue[] {
+  const columns = new Set<string>();
+  return issues.flatMap((issue) => {
+    const steps = stepsOf(issue.path);
+    const cause = issue.missing ? absence?.(steps) : undefined;
+    if (cause === 'blank' && !issue.isCustom) return { ...issue, message: `${issue.message}, but is blank` };
+    if (cause !== 'no column') return issue;
+    const column = formatPath(steps.filter((step) => typeof step === 'string'));
+    if (columns.size === columns.add(column).size) return [];
+    return { ...issue, code: 'Required', message: `The column "${issue.path.key}" is missing from the file` };
+  });
+}
+
 /** The 400 for a request's bad fields. */
-export function validationError(issues: readonly Issue[], { prefix = [], locate, translate }: Reporting): HttpError {
+export function validationError(found: readonly Issue[], reporting: Reporting): HttpError {
+  const { prefix = [], locate, translate, isEmpty } = reporting;
+  const issues = withCauses(found, reporting);
   let isTranslated = false;
   const errors = issues.map(({ path, code, message, type, constraints, context, missing = false }, index) => {
     const steps = stepsOf(path);
@@ -68,6 +86,12 @@ export function validationError(issues: readonly Issue[], { prefix = [], locate,
     return error;
   });
   const first = errors[0]?.message || 'The request is not valid';
-  const hasCount = errors.length > 1 && !isTranslated;
-  return refusal('ValidationFailed', hasCount ? `${first}, and ${errors.length - 1} more` : first, { errors });
+  const count = errors.length > 1 && !isTranslated ? `, and ${errors.length - 1} more` : '';
+  const lacksBody =
+    isEmpty && !isTranslated && issues.some(({ property }) => property && (property.from?.source ?? 'body') === 'body');
+  const advice = isTranslated ? undefined : issues[0]?.advice;
+  const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
+  return refusal(code, `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`, {
+    errors,
+  });
 }

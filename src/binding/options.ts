@@ -1,5 +1,5 @@
 import type { ClassTransformOptions } from 'class-transformer';
-import type { Reviver } from '../model/shape';
+import type { Reviver, ValueType } from '../model/shape';
 
 /** The options of class-validator that say how rules are run. */
 export interface CheckOptions {
@@ -13,6 +13,8 @@ export interface CheckOptions {
 export interface BinderOptions {
   readonly engine: 'compiled' | 'reference';
   readonly rejectsUnknown: boolean;
+  /** Set under `coerce`: reads a list or an object from a JSON string, as from a query. */
+  readonly readField?: (text: string, type: ValueType) => unknown;
   readonly revivers: readonly Reviver[];
   /** What a `@Transform` gets as its `options`. */
   readonly transformer: ClassTransformOptions;

@@ -3,6 +3,7 @@ import { getMetadataStorage, validate, validateSync, type ValidationArguments } 
 import type { Rule } from '../model/metadata/rules';
 import type { PlainObject } from '../model/plain-data';
 import type { Property, Shape } from '../model/shape';
+import { isMisfit } from './run';
 import { shareRequest } from './validate/request-of';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
@@ -16,7 +17,7 @@ function suitsLibrary({ type, key, transformed, wrapper, typeFor }: Property, va
   // In a class that excludes all, it would copy nothing.
   if (shape.extraName(key) === undefined) return false;
   if (type.kind === 'list') return Array.isArray(value) && SCALARS.has(type.item.kind);
-  return SCALARS.has(type.kind) && value !== undefined && typeof value !== 'symbol';
+  return SCALARS.has(type.kind) && value !== undefined && !isMisfit(value);
 }
 
 /** Makes one instance with `plainToInstance`. `values` are by property, and converted already. */

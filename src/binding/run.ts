@@ -1,5 +1,6 @@
 import type { FieldErrorCode } from '../errors/codes';
 import { DEFAULT_LIMITS, ObjectBudget } from '../model/limits';
+import { Unreadable } from '../model/read-marks';
 import type { Property, ValueType } from '../model/shape';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 
@@ -12,6 +13,10 @@ export interface Detail {
   readonly type?: ValueType;
   /** For a missing value. */
   readonly property?: Property;
+  /** A sentence for the developer, which the error's summary has. */
+  readonly advice?: string;
+  /** The message is the app's own, and nothing is added to it. */
+  readonly isCustom?: boolean;
 }
 
 /** One bad field. */
@@ -27,6 +32,19 @@ export const FAILED = Symbol('failed');
 /** What conversion gives for a list or a record with a bad item. Its good items are still validated. */
 export class Partly {
   constructor(readonly value: unknown) {}
+}
+
+/** The issues of scalars that did not fit. They count only if a `@ValidateIf` turns out to be true. */
+export type Doubts = readonly Place[];
+
+/** What conversion gives for a value under `@ValidateIf` that has such scalars, as they were sent. */
+export class Doubtful extends Partly {
+  constructor(
+    value: unknown,
+    readonly doubts: Doubts,
+  ) {
+    super(value);
+  }
 }
 
 /** Whether conversion has reported a value, or an item in it. Its property's own rules are then not run. */
@@ -56,6 +74,8 @@ export class Run {
   /** True inside a list that has broken its size rule. */
   skipsCustomRules = false;
   budget = UNBOUNDED;
+  /** Set while a property with `@ValidateIf` is converted. */
+  doubts: Place[] | undefined;
   /** What the debug log has been told of dropped keys. */
   dropped: Set<string> | undefined;
   private readonly end: Place = {};
@@ -104,6 +124,36 @@ export class Run {
   ): typeof FAILED {
     if (!this.full) this.add({ parent, key }, code, `${formatPath(stepsOf({ parent, key }))} ${problem}`, detail);
     return FAILED;
+  }
+
+  /** Reports a value that its reader has marked. */
+  refuseMarked(mark: Unreadable, path: Path, detail?: Detail): typeof FAILED {
+    if (!this.full) this.add(path, mark.code, mark.messageFor(formatPath(stepsOf(path))), detail);
+    return FAILED;
+  }
+
+  get hasEnoughDoubts(): boolean {
+    return this.doubts!.length >= this.limit;
+  }
+
+  /** Reports a scalar that does not fit, until {@link settle} says otherwise. */
+  doubt(sent: unknown, path: Path, code: string, message: string, detail: Detail): Partly {
+    if (!this.hasEnoughDoubts) this.doubts!.push(this.insert({ issue: { path, code, message, ...detail } }));
+    return new Partly(sent);
+  }
+
+  /** Doubts that stand are still open under a `@ValidateIf` further out. */
+  settle(doubts: Doubts, stand: boolean): void {
+    for (const place of doubts) {
+      if (!stand || (this.doubts && this.hasEnoughDoubts)) this.remove(place);
+      else if (this.doubts) this.doubts.push(place);
+      else this.count++;
+    }
+  }
+
+  unmarkFailed(instance: object, key: string): void {
+    const keys = this.failed?.get(instance);
+    if (keys?.delete(key) && keys.size === 0) this.failed!.delete(instance);
   }
 
   markFailed(instance: object, key: string): void {
@@ -161,6 +211,10 @@ export class Run {
       this.failure = { error };
     }
     this.place = this.end;
+    this.remove(place);
+  }
+
+  private remove(place: Place): void {
     place.next!.previous = place.previous;
     if (place.previous) place.previous.next = place.next;
     // Else one place that has grown old would keep all later ones from being collected young.

@@ -1,5 +1,5 @@
 import { isAsyncIterable } from '../model/plain-data';
-import { leafOf, typeAt, type Shape, type ValueType } from '../model/shape';
+import { leafOf, streamsItems, typeAt, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 import type { Field } from './field';
 import { assertNotBlank } from './field-text';
@@ -59,6 +59,9 @@ export function bodyOf(fields: readonly Field[], shape: Shape, contract: Contrac
   const projector = new RequestProjector(contract, 'json');
   const data = projector.fields(fields);
   const whole = shape.body ? data[shape.body.name] : data;
+  if (shape.body && streamsItems(shape.body.type) && Array.isArray(whole)) {
+    return { content: whole.map((row) => `${JSON.stringify(row)}\n`).join(''), type: 'application/jsonl' };
+  }
   if (!holdsFile(whole)) return { content: JSON.stringify(whole), type: JSON_TYPE };
 
   // The form is the `@MessageBody()` object, where there is one.

@@ -26,6 +26,7 @@ const CHECKS: Record<keyof ClientOptions, readonly [expected: string, test: (val
   converters: ['a list of { type, parse, format }', hasFunctions('type', 'parse', 'format')],
   wrappers: ['a list of { type, wrap, empty, unwrap }', hasFunctions('type', 'wrap', 'empty', 'unwrap')],
   blank: ["'absent' or 'keep'", (value) => value === 'absent' || value === 'keep'],
+  lists: ["'jsv' or 'repeated'", (value) => value === 'jsv' || value === 'repeated'],
   groups: ['a list of names', Array.isArray],
   version: ['a number', Number.isFinite],
   headers: ['a plain object', isPlainObject],
@@ -47,6 +48,7 @@ export class Contract {
   /** With no slash at its end. */
   readonly baseUrl: string;
   readonly keepsBlank: boolean;
+  readonly repeatsLists: boolean;
   private readonly checked = new WeakSet<Shape>();
 
   constructor(options: ClientOptions, caller: string) {
@@ -55,6 +57,7 @@ export class Contract {
     this.model = new Model({ naming, converters, wrappers, transformer: { groups: groups && [...groups], version } });
     this.baseUrl = baseUrl.replace(/\/+$/, '');
     this.keepsBlank = blank === 'keep';
+    this.repeatsLists = options.lists === 'repeated';
   }
 
   /** The shape that the server reads this DTO by. */

@@ -3,14 +3,14 @@ import { lineageOf } from '../model/metadata/origins';
 import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { parseDate } from '../model/scalars/dates';
 import { parseBigInt, parseBytes } from '../model/scalars/scalars';
-import { ANY, itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { ANY, itemTypeOf, spellingOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import type { Contract } from './contract';
 
 /** `undefined` for text that is no such value. */
 function parse(text: string, type: ValueType): unknown {
   switch (type.kind) {
     case 'date':
-      return parseDate(text);
+      return type.spelling ? type.spelling.read(text) : parseDate(text);
     case 'bigint':
       return parseBigInt(text);
     case 'bytes':
@@ -45,8 +45,8 @@ export class Decoder {
 
   /** `lenient`: a transform wrote the value, so it need not be of its type. */
   value(data: unknown, type: ValueType, place: string, lenient = false): unknown {
-    if (typeof data === 'string') {
-      const value = parse(data, type);
+    if (typeof data === 'string' || (typeof data === 'number' && spellingOf(type))) {
+      const value = parse(String(data), type);
       if (value !== undefined || lenient) return value ?? data;
       const expected = type.kind === 'converted' ? type.converter.type.name : type.kind;
       throw new TypeError(`${place} in the response cannot be read as ${expected}.`);

@@ -6,8 +6,14 @@ import type { Field } from './field';
 import { NULL_AS_TEXT, RequestProjector } from './request-projector';
 import { attempt, Unsendable } from './unsendable';
 
-/** What the server tries as JSON before it tries JSV. */
-const LOOKS_LIKE_JSON = /^\[?\{"/;
+/** The server reads a list or an object as JSON if it parses, and JSON reads some JSV differently: `[null]`, `["a\tb"]`. */
+function readsAsJson(text: string): boolean {
+  try {
+    return isObject(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
 
 /** Whether the server reads one piece of text as JSV for this field. For any other, text stays text. */
 const readsJsv = ({ type, property }: Field): boolean => isStructured(type) && !property.transformed;
@@ -30,12 +36,12 @@ function jsvOf(data: unknown): string {
   return Array.isArray(data) && data.length > 0 && data.every(isWord) ? text.slice(1, -1) : text;
 }
 
-/** JSV where that keeps the value, else JSON where the server would see that it is JSON. */
+/** JSV where that keeps the value, else JSON. */
 function structuredText(field: Field, contract: Contract): string {
   const jsv = attempt(() => jsvOf(new RequestProjector(contract, 'text').field(field)));
-  if (typeof jsv === 'string' && !LOOKS_LIKE_JSON.test(jsv)) return jsv;
+  if (typeof jsv === 'string' && !readsAsJson(jsv)) return jsv;
   const json = JSON.stringify(new RequestProjector(contract, 'json').field(field));
-  if (jsv instanceof Unsendable && !LOOKS_LIKE_JSON.test(json)) throw jsv;
+  if (jsv instanceof Unsendable && !/^\[?\{"/.test(json)) throw jsv;
   return json;
 }
 
@@ -65,6 +71,19 @@ function spread(key: string, data: unknown, field: Field, contract: Contract): [
 export function pairsOf(field: Field, contract: Contract): [string, string][] {
   const { name } = field.property;
   if (field.isEmptyDefault) return [];
+  const { type } = field;
+  if (
+    contract.repeatsLists &&
+    readsJsv(field) &&
+    type.kind === 'list' &&
+    !isStructured(type.item) &&
+    field.value !== null
+  ) {
+    const items = new RequestProjector(contract, 'text').field(field);
+    if (!Array.isArray(items) || items.length === 0)
+      throw new Unsendable(field.place, "is no list with items, which is all that lists: 'repeated' can spell");
+    return items.map((value: unknown) => [name, textOf({ ...field, value, type: { kind: 'string' } }, contract)]);
+  }
   const data = readsJsv(field) || /[.[]/.test(name) ? undefined : new RequestProjector(contract, 'text').field(field);
   return isObject(data) ? spread(name, data, field, contract) : [[name, textOf(field, contract)]];
 }

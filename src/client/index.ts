@@ -2,7 +2,7 @@
 export * from '../model/dto-exports';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
-export type { ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
+export type { CsvOptions, ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
 export type { Naming } from '../model/naming';
 export type { ResponseOf } from '../model/response-of';
 export type { Class, Converter, Wrapper } from '../model/shape';

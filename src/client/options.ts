@@ -13,6 +13,8 @@ export interface UrlOptions {
   wrappers?: readonly Wrapper[];
   /** Whether the server takes a blank query or form value for not sent (the default), or keeps it as `''`. */
   blank?: 'absent' | 'keep';
+  /** Whether a list in a query is JSV (the default), or has its key once for each item. */
+  lists?: 'jsv' | 'repeated';
   /** The groups of class-transformer: the server's `exposeGroups`, or else its `groups`. */
   groups?: readonly string[];
   /** As in class-transformer. */

@@ -1,7 +1,7 @@
 import { MAX_DEPTH } from '../model/limits';
 import { hasToJson, isObject, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import { scalarText } from '../model/scalars/scalar-text';
-import { ANY, type Class, type Shape, type ValueType } from '../model/shape';
+import { ANY, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
 import { Projector, variantOf, type Known } from '../projection/projector';
 import type { Contract } from './contract';
 import { fieldsOf, type Field } from './field';
@@ -46,6 +46,7 @@ export class RequestProjector extends Projector<Site, Class> {
   private value(value: unknown, type: ValueType, site: Site, depth: number): unknown {
     const { place, judged } = site;
     if (value === null || (type.kind === 'file' && value instanceof Blob)) return value;
+    if (streamsItems(type) && !Array.isArray(value)) throw new Unsendable(place, 'must be given as a list of its rows');
     if (type.kind === 'file') throw new Unsendable(place, 'must be a File or a Blob');
     if (typeof value === 'string') return this.leaf(value, site);
     if (!['object', 'number', 'boolean', 'bigint'].includes(typeof value)) {

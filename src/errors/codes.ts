@@ -26,6 +26,7 @@ export type ErrorCode = keyof typeof STATUS_OF;
 /** The codes of field errors that do not come from a validator. A validator's error has the validator's name. */
 export type FieldErrorCode =
   | 'InvalidValue'
+  | 'InvalidEncoding'
   | 'RepeatedValue'
   | 'ConflictingValues'
   | 'Required'

@@ -1,4 +1,5 @@
 import type { RequestHandler } from 'express';
+import { noteKeeper } from '../model/check-dto';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
@@ -45,7 +46,10 @@ export function middlewareOf(name: string, layer: Layer, jobs: Jobs): RequestHan
   watchRouters();
   const tag = new Tag({ layer });
   const verifies = layer.some((part) => part.verify);
+  let noteStart = layer.some((part) => part.unknown === 'keep') ? noteKeeper() : undefined;
   const middleware: RequestHandler = (req, res, next) => {
+    noteStart?.();
+    noteStart = undefined;
     const exchange = exchangeOf(req, res);
     if (layer !== NO_OPTIONS) exchange.scope.add(tag, layer, next);
     exchange.refine(layer);

@@ -2,9 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { HttpError } from '../errors/http-error';
 import type { Limits } from '../model/limits';
+import type { Locator } from '../model/read-marks';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
 import type { FormEntry } from './form/entries';
+import type { BigIntegers } from './json-digits';
 
 /** What a reader knows of the request. */
 export interface ReadContext {
@@ -31,8 +33,23 @@ export interface ReadContext {
   locate(place: (path: readonly (string | number)[]) => string | undefined): void;
   /** What the format that this one replaces reads. It may be a promise. */
   fallback(): unknown;
-  /** @internal Keeps a form's parts for a second `bind`. */
-  keepForm(entries: readonly FormEntry[]): void;
+  /** @internal The `lists` option. */
+  readonly lists: 'jsv' | 'repeated';
+  /** @internal The `bigIntegers` option. */
+  readonly bigIntegers: BigIntegers;
+  /** @internal The `charset` option. */
+  readonly charset: string | undefined;
+  /** @internal As `locate`, and the error for a missing value can say why it is missing. */
+  useLocator(locator: Locator): void;
+  /** @internal Throws if a form's parts so far show that the request is bad, whatever follows. */
+  checkForm(entries: () => readonly FormEntry[]): Promise<void>;
+  /** @internal Makes the body of a form's parts, and keeps those for a second `bind`. */
+  fitForm(entries: readonly FormEntry[]): Promise<unknown>;
+}
+
+/** @internal One row of a body that is read as it arrives. Its paths start inside the row. */
+export interface ReadItem extends Locator {
+  readonly value: unknown;
 }
 
 /** What a writer knows of the response. */
@@ -87,6 +104,8 @@ export interface Format {
   name: string;
   /** The media types that it goes by. The first is the usual one. */
   mediaTypes: readonly string[];
+  /** @internal More media types that it reads, but is not written as. */
+  aliases?: readonly string[];
   /** Path suffixes, without the dot. Default: its name. */
   suffixes?: readonly string[];
   /** The reader's numbers and booleans are typed, as JSON's are, so text is not converted to them. */
@@ -109,12 +128,18 @@ export interface Format {
   canWrite?(type: Class | undefined, valueType: ValueType): boolean;
   /** The charset of a body that has no byte-order mark and none in its Content-Type. Default: UTF-8. */
   charsetOf?(bytes: Buffer): string | undefined;
+  /** @internal The likeliest charset, where not even the `charset` option names one. */
+  guessCharset?(bytes: Buffer): string | undefined;
+  /** @internal Makes the text for `read`, where the usual decoding would not do. */
+  textOf?(bytes: Buffer, context: ReadContext): string;
   /** Reads the body as text. */
   read?(text: string, context: ReadContext): unknown;
   /** Reads the body as bytes. */
   readBytes?(bytes: Buffer, context: ReadContext): unknown;
   /** Reads the body as it arrives. Only `limits.stream` bounds it. */
   readStream?(stream: Readable, context: ReadContext): unknown;
+  /** @internal Reads the rows for `@MessageItems` from blocks of whole lines. */
+  readItems?(blocks: AsyncIterable<string>, context: ReadContext): AsyncIterable<ReadItem>;
   /** Writes a value. */
   write?(value: unknown, context: WriteContext): Written | Promise<Written>;
   /** Writes the items of an async iterable as they come. Without it, they are gathered and go to `write`. */

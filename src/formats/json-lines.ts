@@ -1,7 +1,18 @@
-import type { Format } from './format';
+import { itemTypeOf, type ValueType } from '../model/shape';
+import type { Format, ReadContext } from './format';
 import { writeJson } from './json';
 import { parseJson } from './parse-json';
 import { bodyOfRows, pathInRows, rowsOf, rowTargetOf } from './rows';
+
+function readLine(line: string, number: number, item: ValueType, context: ReadContext): unknown {
+  try {
+    return parseJson(line, item, context, 1);
+  } catch (error) {
+    throw error instanceof SyntaxError ? new SyntaxError(`${error.message} in line ${number}`) : error;
+  }
+}
+
+const LINE_END = /\r\n?|\n/;
 
 export const jsonLinesFormat: Format = {
   name: 'jsonl',
@@ -14,20 +25,28 @@ export const jsonLinesFormat: Format = {
     const target = rowTargetOf(context.type)!;
     const rows: unknown[] = [];
     const lineNumbers: number[] = [];
-    text.split(/\r\n?|\n/).forEach((line, index) => {
+    text.split(LINE_END).forEach((line, index) => {
       if (line.trim() === '') return;
-      try {
-        rows.push(parseJson(line, target.item, context.limits.depth, 1));
-        lineNumbers.push(index + 1);
-      } catch (error) {
-        throw error instanceof SyntaxError ? new SyntaxError(`${error.message} in line ${index + 1}`) : error;
-      }
+      rows.push(readLine(line, index + 1, target.item, context));
+      lineNumbers.push(index + 1);
     });
     context.locate((path) => {
       const [row] = pathInRows(path, target);
       return typeof row === 'number' ? `line ${lineNumbers[row]}` : undefined;
     });
     return bodyOfRows(rows, target);
+  },
+  async *readItems(blocks, context) {
+    const item = itemTypeOf(context.type);
+    let count = 0;
+    for await (const block of blocks) {
+      const lines = block.split(LINE_END);
+      if (lines.at(-1) === '') lines.pop();
+      for (const line of lines) {
+        const number = ++count;
+        if (line.trim() !== '') yield { value: readLine(line, number, item, context), locate: () => `line ${number}` };
+      }
+    }
   },
   write: (value, context) =>
     rowsOf(value, context.type)

@@ -23,9 +23,10 @@ export function writeJson(value: unknown, context: Pick<WriteContext, 'dates' | 
 export const jsonFormat: Format = {
   name: 'json',
   mediaTypes: ['application/json'],
+  aliases: ['text/json', 'text/x-json', 'application/x-json', 'application/csp-report'],
   typed: true,
   checksDepth: true,
-  read: (text, { type, limits }) => parseJson(text, type, limits.depth),
+  read: (text, context) => parseJson(text, context.type, context),
   write: writeJson,
   async *writeItems(items, context) {
     let before = '[';

@@ -1,6 +1,7 @@
 import Negotiator from 'negotiator';
 import { refusal, type HttpError } from '../errors/http-error';
-import type { FormatStack } from './registry';
+import { ANY } from '../model/shape';
+import { readerStackFor, type FormatStack } from './registry';
 
 /** All that a request says of the format that it wants, in the order in which it counts. */
 export interface Wish {
@@ -33,6 +34,8 @@ const cleanedOf = (accept: string): string => accept.toLowerCase().replace(OTHER
 /** A browser puts HTML first, then XML, and ends with a wildcard. It does not want the XML. */
 const BROWSER = /^\s*text\/html\s*,.*\*\/\*/;
 
+/** The default of Java's `HttpURLConnection` looks like a browser's, but no page is wanted. */
+const OLD_JAVA = /^\s*text\/html\s*,\s*image\/gif\s*,\s*image\/jpeg\s*,\s*\*.*/;
 const [MAX_CACHED, MAX_CACHED_LENGTH] = [256, 512];
 
 export const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: stack.mediaTypes[0]! });
@@ -70,19 +73,23 @@ export class Offer {
   }
 
   private rank(accept: string, bodyType: string): Choice[] {
-    const all = this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType })));
-    const entries = cleanedOf(accept).split(',');
+    const entries = cleanedOf(accept).replace(OLD_JAVA, '*/*').split(',');
     const typeOf = (entry: string): string => entry.split(';')[0]!.trim();
+    const isNamed = ({ mediaType }: Choice): boolean => entries.some((entry) => typeOf(entry) === mediaType);
+    const all = [
+      ...this.stacks.flatMap((stack) => stack.added.map((mediaType) => ({ stack, mediaType }))).filter(isNamed),
+      ...this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType }))),
+    ];
     const cleaned = entries
       .filter((entry) => typeOf(entry) !== PROBLEM_JSON)
       .join()
       .trim();
-    const isNamed = ({ mediaType }: Choice): boolean => entries.some((entry) => typeOf(entry) === mediaType);
-    const syntax = /\+(json|xml)$/.exec(bodyType)?.[1];
+    const sentAs = readerStackFor(bodyType, ANY, this.stacks);
     const own = all.filter(
       ({ stack, mediaType }) =>
+        stack === sentAs &&
         ECHOED.some((name) => stack.names.includes(name)) &&
-        (syntax ? stack.names.includes(syntax) : mediaType === bodyType),
+        (mediaType === bodyType || !stack.mediaTypes.includes(bodyType)),
     );
     const preferred = [...new Set([...own, ...all])];
     const takesProblem = asksForProblem(accept);
@@ -95,8 +102,10 @@ export class Offer {
       return [...all.filter(isHtml), ...all.filter((choice) => accepted.includes(choice))];
     }
     // A client that takes errors as JSON can read a result in it, if it has named no other format that is on offer.
-    const json = all.filter((choice) => takesProblem && choice.mediaType === 'application/json' && !isNamed(choice));
-    return json.length > 0 ? [...new Set([...accepted.filter(isNamed), ...json, ...accepted])] : accepted;
+    const json = all.filter((choice) => choice.mediaType === 'application/json' && !isNamed(choice));
+    if (takesProblem && json.length > 0) return [...new Set([...accepted.filter(isNamed), ...json, ...accepted])];
+    const readsJson = (type: string): boolean => type.endsWith('+json') || !!json[0]?.stack.aliases.includes(type);
+    return negotiator.mediaTypes().some(readsJson) ? [...new Set([...accepted, ...json])] : accepted;
   }
 }
 

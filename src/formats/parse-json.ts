@@ -1,7 +1,8 @@
 import { tooDeep } from '../model/limits';
 import type { PlainObject } from '../model/plain-data';
 import type { ValueType } from '../model/shape';
-import { mayConvert, restoreDigits } from './json-digits';
+import { mayConvert, restoreDigits, type DigitOptions } from './json-digits';
+import { faultIn } from './json-position';
 
 /** Refuses deep nesting, and tells whether any number is too large to be sure of its digits. */
 function scan(value: object, level: number, depth: number): boolean {
@@ -20,21 +21,37 @@ function scanItem(item: unknown, level: number, depth: number): boolean {
   return typeof item === 'object' && item !== null && scan(item, level + 1, depth);
 }
 
-/** V8's message quotes the text, which must not be echoed. Its position is kept. */
-function syntaxErrorFor(error: unknown): SyntaxError {
-  const { message } = error as Error;
-  const position = /at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(message)?.[1];
-  if (position) return new SyntaxError(`Syntax error at position ${position}`);
-  return new SyntaxError(message.startsWith('Unexpected end') ? 'Unexpected end' : 'Unexpected character');
+/** V8's message quotes the text, which must not be echoed. */
+function syntaxErrorIn(text: string): SyntaxError {
+  const position = faultIn(text);
+  const lines = text.slice(0, position).split('\n');
+  const place = lines.length > 1 ? ` (line ${lines.length}, column ${lines.at(-1)!.length + 1})` : '';
+  return new SyntaxError(
+    `${position === text.length ? 'Unexpected end' : 'Unexpected character'} at position ${position}${place}`,
+  );
+}
+
+export interface JsonOptions extends DigitOptions {
+  readonly limits: { readonly depth: number };
+}
+
+function finish(value: unknown, text: string, type: ValueType, options: JsonOptions, level: number): unknown {
+  const needsText = scanItem(value, level, options.limits.depth) || options.isField || mayConvert(type);
+  return needsText ? restoreDigits(value, text, type, options) : value;
 }
 
 /** `JSON.parse`, bounded in depth, and exact where `type` needs the digits. `level` is the nesting around it. */
-export function parseJson(text: string, type: ValueType, depth: number, level = 0): unknown {
+export function parseJson(text: string, type: ValueType, options: JsonOptions, level = 0): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
-  } catch (error) {
-    throw syntaxErrorFor(error);
+  } catch {
+    throw syntaxErrorIn(text);
   }
-  return scanItem(value, level, depth) || mayConvert(type) ? restoreDigits(value, text, type) : value;
+  return finish(value, text, type, options, level);
+}
+
+/** The same for text that may well be something else, which gives `undefined`. An exception would cost microseconds. */
+export function parseIfJson(text: string, type: ValueType, options: JsonOptions, level: number): unknown {
+  return faultIn(text) < 0 ? finish(JSON.parse(text), text, type, options, level) : undefined;
 }

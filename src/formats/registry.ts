@@ -26,12 +26,21 @@ export const suffixesOf = (format: Format): readonly string[] => format.suffixes
 export class FormatStack {
   readonly names: readonly string[];
   readonly mediaTypes: readonly string[];
+  /** More media types that it reads. */
+  readonly aliases: readonly string[];
   readonly suffixes: readonly string[];
   readonly readers: readonly Format[];
   readonly writers: readonly Format[];
 
-  /** @param formats - The latest first. */
-  constructor(readonly formats: readonly Format[]) {
+  /**
+   * @param formats - The latest first.
+   * @param added - The media types that the `mediaTypes` option gives it.
+   */
+  constructor(
+    readonly formats: readonly Format[],
+    readonly added: readonly string[] = [],
+  ) {
+    this.aliases = unique(formats.flatMap(({ aliases = [] }) => aliases));
     this.names = unique(formats.map(({ name }) => name));
     this.mediaTypes = unique(formats.flatMap(({ mediaTypes }) => mediaTypes));
     this.suffixes = unique(formats.flatMap(suffixesOf));
@@ -71,6 +80,19 @@ export function stackFormats(formats: readonly Format[]): FormatStack[] {
   return stacks;
 }
 
+/** Gives formats the media types of the `mediaTypes` option. */
+export function withMediaTypes(
+  stacks: readonly FormatStack[],
+  added: readonly (readonly [name: string, mediaTypes: readonly string[]])[],
+): FormatStack[] {
+  const stray = added.find(([name]) => !stacks.some((stack) => stack.isCalled(name)));
+  if (stray) throw new TypeError(`mediaTypes names "${stray[0]}", which is not among the formats.`);
+  return stacks.map((stack) => {
+    const own = added.flatMap(([name, mediaTypes]) => (stack.isCalled(name) ? mediaTypes : []));
+    return own.length > 0 ? new FormatStack(stack.formats, unique(own)) : stack;
+  });
+}
+
 /** The stacks that `consumes` or `produces` names, in that order. */
 export function chooseFormats(
   stacks: readonly FormatStack[],
@@ -79,7 +101,10 @@ export function chooseFormats(
 ): FormatStack[] {
   const able = stacks.filter((stack) => (option === 'consumes' ? stack.readers : stack.writers).length > 0);
   const chosen = labels?.map((label) => {
-    const stack = able.find((candidate) => candidate.isCalled(label));
+    const lower = label.toLowerCase();
+    const stack =
+      able.find((candidate) => candidate.isCalled(label)) ??
+      able.find(({ added, aliases }) => added.includes(lower) || (option === 'consumes' && aliases.includes(lower)));
     if (stack) return stack;
     const choices = able.map(({ name }) => name).join(', ');
     throw new TypeError(`${option} names "${label}", which is not among the formats for that: ${choices}.`);
@@ -89,7 +114,22 @@ export function chooseFormats(
 
 /** The format of a media type. One that ends in `+json` or `+xml` goes with JSON or XML. */
 export function stackFor(mediaType: string, stacks: readonly FormatStack[]): FormatStack | undefined {
-  const exact = stacks.find((stack) => stack.mediaTypes.includes(mediaType));
+  const exact =
+    stacks.find(({ added }) => added.includes(mediaType)) ??
+    stacks.find((stack) => stack.mediaTypes.includes(mediaType));
   const syntax = exact ? undefined : /\+(json|xml)$/.exec(mediaType)?.[1];
   return syntax ? stacks.find((stack) => stack.names.includes(syntax)) : exact;
+}
+
+/** The format that reads a body. `isListed` says that `consumes` has chosen these formats. */
+export function readerStackFor(
+  mediaType: string,
+  type: ValueType,
+  stacks: readonly FormatStack[],
+  isListed = false,
+): FormatStack | undefined {
+  const stack = stackFor(mediaType, stacks) ?? stacks.find(({ aliases }) => aliases.includes(mediaType));
+  // Any page can make a browser post plain text, so it is JSON only for a route that has asked for both.
+  const mayBeJson = isListed && mediaType === 'text/plain' && stack?.readersFor(type).length === 0;
+  return (mayBeJson ? stackFor('application/json', stacks) : undefined) ?? stack;
 }

@@ -1,3 +1,4 @@
+import type { CsvOptions } from '../model/annotations';
 import { isPlainObject } from '../model/plain-data';
 import { ANY, leafOf, type Property, type ValueType } from '../model/shape';
 
@@ -7,17 +8,20 @@ export interface RowTarget {
   readonly item: ValueType;
   /** The DTO's only list, if the body is not a list itself. */
   readonly property?: Property;
+  readonly csv?: CsvOptions;
 }
 
 export function rowTargetOf(type: ValueType): RowTarget | undefined {
   if (type.kind === 'any') return { item: ANY };
-  if (type.kind === 'list') return { item: type.item };
+  if (type.kind === 'list') return { item: type.item, csv: type.csv };
   if (type.kind !== 'object') return undefined;
   const lists = type.shape.properties.filter(
     ({ type, from }) => type.kind === 'list' && leafOf(type).kind !== 'file' && (!from || from.source === 'body'),
   );
   const [property] = lists;
-  return lists.length === 1 && property?.type.kind === 'list' ? { item: property.type.item, property } : undefined;
+  return lists.length === 1 && property?.type.kind === 'list'
+    ? { item: property.type.item, property, csv: property.type.csv }
+    : undefined;
 }
 
 /** The body that holds these rows. */

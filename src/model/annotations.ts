@@ -1,6 +1,7 @@
 import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
 import { rulesOf } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
+import { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
 
 /** A part of the request that a value can come from. */
@@ -34,6 +35,20 @@ export interface XmlOptions {
   itemName?: string;
   /** On a date: its spelling in UTC, made of `yyyy`, `MM`, `dd`, `HH`, `mm`, `ss`, `SSS` and literal text. */
   date?: string;
+  /** On a string: it is read as the XML inside its element, with the tags. It is still written as text. */
+  markup?: boolean;
+  /** On a class: the DOCTYPE of a document that has it as its root. Text alone is the system identifier. */
+  doctype?: string | { publicId: string; systemId: string };
+}
+
+/** How the rows of one list are read from CSV. */
+export interface CsvOptions {
+  /** The property of each column, for a file with no header. `null` passes a column over. */
+  columns?: readonly (string | null)[];
+  /** Chooses rows that are no items, such as totals. `row` counts from 1, as a spreadsheet does. */
+  skip?: (cells: readonly string[], row: number) => boolean;
+  /** The one character between cells. Default: a comma, a semicolon or a tab, whichever fits the file. */
+  delimiter?: string;
 }
 
 /** A path that `services()` serves a DTO at. */
@@ -65,7 +80,11 @@ export interface ReturnsAnnotation extends ReturnsOptions {
 
 export interface PropertyAnnotations {
   from?: { source: Source; name: string | undefined };
-  body?: 'message' | 'stream';
+  body?: 'message' | 'stream' | 'items';
+  /** The class of the rows of `@MessageItems`. */
+  items?: () => Class;
+  csv?: CsvOptions;
+  spelling?: DateSpelling;
   upload?: UploadOptions;
   wrapper?: Class;
   supply?: (request: never) => unknown;

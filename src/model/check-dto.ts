@@ -1,9 +1,10 @@
 import { propertyAnnotationsOf } from './annotations';
 import { lineageOf } from './metadata/origins';
-import { leafOf, shapesIn, type Class, type Property, type Shape } from './shape';
+import { leafOf, shapesIn, shapesOf, spellingOf, type Class, type Property, type Shape } from './shape';
 
 const NO_DECORATORS =
   'has fields but no decorators, so a request would fill nothing. Give each property a validator or @Expose()';
+const OR_KEEP = `To bind it unchecked, set unknown: 'keep' on the route, or on a binding() that is made before the route`;
 
 const converted = new WeakSet<Class>();
 
@@ -11,6 +12,17 @@ const converted = new WeakSet<Class>();
 export function noteConverter(type: Class): void {
   converted.add(type);
 }
+
+/** How many middleware functions with `unknown: 'keep'` have yet to see a request. */
+let keepers = 0;
+
+/** Notes that routes which are declared from now on may stand under `unknown: 'keep'`. Call the result once that app runs. */
+export function noteKeeper(): () => void {
+  keepers++;
+  return () => void keepers--;
+}
+
+const mayKeep = (shape: Shape, complete: boolean): boolean => shape.keepsUnknown || (!complete && keepers > 0);
 
 /** Whether the app around a route may yet turn out to have a converter for the class. Bare fields are a forgotten DTO. */
 function mayBeValueClass(type: Class): boolean {
@@ -34,19 +46,55 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
   if ((xml.as ?? 'element') !== 'element' && (leaf.kind === 'union' || leaf !== type)) {
     return `is no scalar, so it cannot be an XML ${xml.as}`;
   }
-  if (leaf.kind === 'any' && !transformed && !property.typeFor && rules.some((rule) => rule.kind === 'nested')) {
+  if (annotations?.items && leaf.kind !== 'object') return 'has @MessageItems, but its function gives no DTO class';
+  if (annotations?.spelling && (!spellingOf(leaf) || xml.date))
+    return 'has @DateFormat, so it must be a Date with no date in its @Xml';
+  if (xml.markup && (leaf.kind !== 'string' || xml.as === 'attribute'))
+    return "is no element's string, so it cannot hold markup";
+  if (annotations?.csv && type.kind !== 'list') return 'has @Csv, but is no list';
+  const rowShapes = shapesOf(leaf);
+  const isColumn = (column: string): boolean =>
+    rowShapes.some((row) => row.validated.some(({ key, name }) => key === column || name === column));
+  const stray =
+    leaf.kind === 'object' && annotations?.csv?.columns?.find((column) => column !== null && !isColumn(column));
+  if (stray && !mayKeep(shape, complete))
+    return `has the column "${stray}" in its @Csv, which is no property of its rows`;
+  const isUnknownClass = leaf.kind === 'any' && !transformed && !property.typeFor && !mayKeep(shape, complete);
+  if (isUnknownClass && rules.some((rule) => rule.kind === 'nested')) {
     return (
       'has @ValidateNested, but its class is not known. Add @Type(() => TheClass). If it has one, then the ' +
-      'decorators use another copy of class-transformer than express-dto-binder does: bundle or install only one'
+      `decorators use another copy of class-transformer than express-dto-binder does: bundle or install only one. ${OR_KEEP}`
     );
   }
   if (complete && annotations?.wrapper && !wrapper) {
     return `is in ${annotations.wrapper.name}, which is not in the wrappers option`;
   }
-  if (leaf.kind === 'object' && leaf.shape.opaque && !transformed && (complete || !mayBeValueClass(leaf.shape.type))) {
-    return `is a ${leaf.shape.name}, which ${NO_DECORATORS}, or give the class a converter before the route is declared`;
-  }
-  return undefined;
+  const opaque = opaqueIn(property);
+  return opaque && (complete || !(mayBeValueClass(opaque.type) || keepers > 0)) ? opaqueFault(opaque) : undefined;
+}
+
+function opaqueIn({ type, transformed }: Property): Shape | undefined {
+  const leaf = leafOf(type);
+  return leaf.kind === 'object' && leaf.shape.opaque && !transformed ? leaf.shape : undefined;
+}
+
+const opaqueFault = ({ name }: Shape): string =>
+  `is a ${name}, which ${NO_DECORATORS}, or give the class a converter before the route is declared. ${OR_KEEP}`;
+
+/**
+ * The faults that only a converter could mend. The result tells those for which this process still knows of none, and is
+ * for the end of start-up.
+ */
+export function doubtsAbout(root: Shape): (() => string[]) | undefined {
+  const doubts = [...shapesIn({ kind: 'object', shape: root })].flatMap((shape) =>
+    shape.properties.flatMap((property) => {
+      const opaque = opaqueIn(property);
+      return opaque ? { opaque, message: `${shape.name}.${property.key} ${opaqueFault(opaque)}.` } : [];
+    }),
+  );
+  if (doubts.length === 0 || keepers > 0) return undefined;
+  const hasNoConverter = (type: Class): boolean => keepers === 0 && !lineageOf(type).some((one) => converted.has(one));
+  return () => doubts.flatMap(({ opaque, message }) => (hasNoConverter(opaque.type) ? message : []));
 }
 
 /**
@@ -55,8 +103,10 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
  * @param complete - Whether all options are known. When a route is declared, its app's converters and wrappers are not.
  */
 export function checkDto(root: Shape, complete: boolean): void {
-  if (root.opaque) {
-    throw new TypeError(`${root.name} ${NO_DECORATORS}, and set "experimentalDecorators": true in tsconfig.json.`);
+  if (root.opaque && (complete || keepers === 0)) {
+    throw new TypeError(
+      `${root.name} ${NO_DECORATORS}, and set "experimentalDecorators": true in tsconfig.json. ${OR_KEEP}.`,
+    );
   }
   for (const shape of shapesIn({ kind: 'object', shape: root })) {
     for (const property of shape.properties) {

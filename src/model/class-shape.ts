@@ -1,6 +1,7 @@
 import { annotationsOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
 import { ancestryOf, lineageOf, originsOf } from './metadata/origins';
 import { partialKeysOf, rulesOf, typeRulesOf, type Rule } from './metadata/rules';
+import { swaggerKeysOf } from './metadata/swagger-keys';
 import { TransformerMetadata, type Direction } from './metadata/transformer-metadata';
 import { getKey, hasToJson, isPlainObject, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
@@ -17,6 +18,9 @@ interface Members {
   longestName: number;
   unsetKeys: string[];
   opaque: boolean;
+  /** The names of the class's own members, which kept input must not take. Those in `guarded` count in any letter case. */
+  taken: Set<string>;
+  guarded: Set<string>;
 }
 
 function descriptorOf(type: Class, key: string): PropertyDescriptor | undefined {
@@ -51,6 +55,18 @@ function shownFields(sample: PlainObject = {}): string[] {
   }
 }
 
+const settersOf = (type: Class): string[] =>
+  lineageOf(type).flatMap(({ prototype }) =>
+    Object.entries(Object.getOwnPropertyDescriptors(prototype)).flatMap(([key, member]) =>
+      'set' in member && member.set !== undefined ? key : [],
+    ),
+  );
+
+const namesOf = ({ key, name, exposedName }: Property): string[] => [key, name, exposedName];
+
+/** No class has a member with a longer name. */
+const LONGEST_MEMBER = 256;
+
 const areAllInGroups = (rules: readonly Rule[]): boolean =>
   rules.length > 0 && rules.every(({ metadata }) => metadata.groups?.length);
 
@@ -59,6 +75,7 @@ export class ClassShape implements Shape {
   readonly name: string;
   readonly xml: XmlOptions;
   readonly caseSensitive: boolean;
+  readonly keepsUnknown: boolean;
   private readonly transformer: TransformerMetadata;
   private known: Members | undefined;
 
@@ -69,6 +86,7 @@ export class ClassShape implements Shape {
   ) {
     this.name = type.name;
     this.caseSensitive = context.caseSensitive;
+    this.keepsUnknown = context.keepsUnknown && direction === 'in';
     // A subclass stays in its base's namespace, but has a name of its own.
     const inherited = ancestryOf(type).map((ancestor) => annotationsOf(ancestor).xml);
     const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
@@ -111,6 +129,13 @@ export class ClassShape implements Shape {
     return byName.get(name) ?? (this.caseSensitive ? undefined : byLowerName.get(name.toLowerCase()));
   }
 
+  keeps(key: string): boolean {
+    const { taken, guarded } = this.members;
+    if (!this.keepsUnknown || this.find(key) || taken.has(key) || key in this.type.prototype) return false;
+    if (key.length <= LONGEST_MEMBER && guarded.has(key.toLowerCase())) return false;
+    return this.transformer.open && !this.transformer.isHidden(key);
+  }
+
   extraName(key: string): string | undefined {
     return this.transformer.open && !this.transformer.isHidden(key) ? this.context.rename(key) : undefined;
   }
@@ -128,8 +153,12 @@ export class ClassShape implements Shape {
     const allRules = typeRulesOf(type);
     const partial = new Set(partialKeysOf(type));
     const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
-    // A response has the fields without decorators too.
-    const declared = direction === 'out' ? new Set([...decorated, ...shownFields(sample)]) : decorated;
+    const described = swaggerKeysOf(type);
+    // A response has the fields without decorators too, and so has a request under `unknown: 'keep'`.
+    const undecorated = direction === 'out' || this.keepsUnknown ? [...shownFields(sample), ...described] : [];
+    const declared = new Set([...decorated, ...undecorated, ...(this.keepsUnknown ? settersOf(type) : [])]);
+    const isFree = (key: string): boolean =>
+      direction === 'in' && !allRules.has(key) && !annotations.has(key) && !transformer.decorates(key);
     const ordered = [...declared].every((key) => fields.includes(key) || descriptorOf(type, key))
       ? new Set([...fields.filter((key) => declared.has(key)), ...declared])
       : declared;
@@ -146,6 +175,7 @@ export class ClassShape implements Shape {
           allRules: allRules.get(key) ?? [],
           defaultValue: fields.includes(key) ? sample?.[key] : undefined,
           partial: partial.has(key),
+          isFree: isFree(key),
           originalDefault: partial.has(key) ? originalDefaultOf(type, key) : undefined,
         },
         context,
@@ -159,7 +189,7 @@ export class ClassShape implements Shape {
       if (direction === 'out')
         return exposed || (transformer.open && (!descriptor || (showsGetters && 'get' in descriptor)));
       if (supply || (descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
-      if (!allRules.has(key) && !annotations.has(key) && !transformer.decorates(key)) return false;
+      if (isFree(key) && !this.keepsUnknown) return false;
       if (!rules.get(key)?.length && areAllInGroups(allRules.get(key)?.[0] ?? [])) return false;
       const { from, body, upload } = annotations.get(key) ?? {};
       return exposed || transformer.open || (from ?? body ?? upload) !== undefined;
@@ -168,6 +198,7 @@ export class ClassShape implements Shape {
     const named = properties.filter(
       ({ from }) => direction === 'out' || (from?.source !== 'header' && from?.source !== 'cookie'),
     );
+    const closed = all.filter((property) => property.from ?? property.upload ?? !properties.includes(property));
     return {
       properties,
       // What cannot be sent is not required, but its validators still run.
@@ -180,7 +211,9 @@ export class ClassShape implements Shape {
       byLowerName: new Map(named.toReversed().map((property) => [property.name.toLowerCase(), property])),
       longestName: Math.max(0, ...named.map(({ name }) => name.toLowerCase().length)),
       unsetKeys: fields.filter((key) => sample?.[key] === undefined),
-      opaque: decorated.size === 0 && (!sample || fields.length > 0),
+      opaque: decorated.size === 0 && (!sample || (fields.length + described.length > 0 && !this.keepsUnknown)),
+      taken: new Set([...fields, ...all.flatMap(namesOf)]),
+      guarded: new Set(closed.flatMap(namesOf).map((name) => name.toLowerCase())),
     };
   }
 }
@@ -197,6 +230,8 @@ export function bareShape(type: Class): Shape {
     opaque: true,
     caseSensitive: false,
     excludesAll: false,
+    keepsUnknown: false,
+    keeps: () => false,
   };
   return { type, name: type.name, xml: annotationsOf(type).xml ?? {}, ...members, find: nothing, extraName: nothing };
 }

@@ -5,6 +5,7 @@ import {
   assertLegacyDecorator,
   markClass,
   verbsOf,
+  type CsvOptions,
   type PropertyAnnotations,
   type ResponseType,
   type ReturnsOptions,
@@ -13,6 +14,7 @@ import {
   type XmlOptions,
 } from './annotations';
 import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
+import { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
 import { checkClassXmlOptions, checkXmlOptions } from './xml-options';
 
@@ -90,6 +92,60 @@ export function Returns(type: ResponseType, options: ReturnsOptions = {}): Class
  */
 export function MessageBody(): PropertyDecorator {
   return onProperty('MessageBody', { body: 'message' });
+}
+
+/**
+ * Gives a property the body's rows as an `AsyncIterable`, each bound and validated as it arrives. CSV and JSON Lines may
+ * be as large as `limits.stream`. A bad row throws its 400 from the loop.
+ *
+ * @example
+ * ```ts
+ * class ImportPrices { @MessageItems(() => Price) prices!: AsyncIterable<Price>; }
+ * ```
+ */
+export function MessageItems(row: () => Class): PropertyDecorator {
+  if (typeof row !== 'function' || /^class\b/.test(String(row))) {
+    throw new TypeError('@MessageItems needs a function that gives the class of a row, as in () => Row');
+  }
+  return onProperty('MessageItems', { body: 'items', items: row });
+}
+
+/**
+ * Says how a list's rows are read from CSV, where the file itself cannot tell.
+ *
+ * @example
+ * ```ts
+ * class ImportPrices {
+ *   @Csv({ columns: ['sku', 'price'], skip: ([first]) => first === 'Total' })
+ *   @MessageItems(() => Price) prices!: AsyncIterable<Price>;
+ * }
+ * ```
+ */
+export function Csv(options: CsvOptions): PropertyDecorator {
+  const { columns = [], skip = String, delimiter = ',', ...others } = options;
+  const areNames = Array.isArray(columns) && columns.every((name) => name === null || typeof name === 'string');
+  if (Object.keys(others).length > 0 || !areNames || typeof skip !== 'function' || !/^[^"\r\n]$/.test(delimiter)) {
+    throw new TypeError('@Csv takes columns (a list of names), skip (a function) and delimiter (one character)');
+  }
+  return onProperty('Csv', { csv: { ...options } });
+}
+
+/**
+ * Fixes how a date is spelled, in every format and both ways.
+ *
+ * @param pattern - Such as `'d.M.yyyy HH:mm'`, or `'epoch-seconds'` or `'epoch-millis'`.
+ * @param options - `zone` is the IANA time zone of text that names none. Default: UTC.
+ * @example
+ * ```ts
+ * class NewTask { @DateFormat('d.M.yyyy', { zone: 'Europe/Berlin' }) @IsDate() due!: Date; }
+ * ```
+ */
+export function DateFormat(pattern: string, options: { zone?: string } = {}): PropertyDecorator {
+  const { zone, ...others } = options;
+  if (typeof pattern !== 'string' || Object.keys(others).length > 0) {
+    throw new TypeError("@DateFormat takes a pattern such as 'd.M.yyyy', and the option zone");
+  }
+  return onProperty('DateFormat', { spelling: new DateSpelling(pattern, zone) });
 }
 
 /**
@@ -174,6 +230,7 @@ export function Wrapped(wrapper: Class): PropertyDecorator {
 export function Xml(options: XmlOptions): ClassDecorator & PropertyDecorator {
   checkXmlOptions(options);
   return (target: object, key?: string | symbol): void => {
+    if (key !== undefined && options.doctype) throw new TypeError(`@Xml's "doctype" goes on a class`);
     if (key !== undefined) return onProperty('Xml', { xml: options })(target, key);
     checkClassXmlOptions(options);
     annotationsOf(target).xml = options;

@@ -1,4 +1,17 @@
 // All that a DTO file imports. The client's entry point and the standalone one both export it.
 export { HttpError } from '../errors/http-error';
-export { From, FromRequest, MessageBody, RequestStream, Returns, Route, Upload, Wrapped, Xml } from './decorators';
+export {
+  Csv,
+  DateFormat,
+  From,
+  FromRequest,
+  MessageBody,
+  MessageItems,
+  RequestStream,
+  Returns,
+  Route,
+  Upload,
+  Wrapped,
+  Xml,
+} from './decorators';
 export { IntersectionType, OmitType, PartialType, PickType } from './mapped-types';

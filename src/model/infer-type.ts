@@ -41,30 +41,39 @@ function containerOf(clues: TypeClues, own: RuleEvidence): Container | undefined
   // `Object` is what tsc emits for a record, and for `Line[] | null` too.
   if (clues.design === Object && !clues.wholeBody) return 'array or record';
   // `each` on a single value is harmless in class-validator, so people leave it there.
-  return clues.typeOfClass(clues.design) || own.scalar ? undefined : 'array';
+  if (clues.typeOfClass(clues.design) || own.scalar) return undefined;
+  const describesItems = clues.explicit ?? clues.rules.some((rule) => rule.each && rule.kind === 'check');
+  return describesItems || clues.wholeBody ? 'array' : 'array or record';
+}
+
+/** The same scalar, to which JSON's strings and numbers both convert. */
+export function leniently(type: ValueType): ValueType {
+  const { kind } = type;
+  const isScalar = kind === 'string' || kind === 'number' || kind === 'boolean' || kind === 'date' || kind === 'enum';
+  return isScalar ? { ...type, lenient: true } : type;
 }
 
 /** `@Type` wins, but a validator can narrow it: `Number` to an integer, or to an enum. */
 function narrowed(explicit: ValueType | undefined, byRules: ValueType | undefined): ValueType | undefined {
   if (!explicit || !byRules) return explicit ?? byRules;
   // No instance passes a scalar's validator. `@Type(() => ObjectId) @IsMongoId()` has always bound a string.
-  if (explicit.kind === 'object') return byRules;
+  if (explicit.kind === 'object') return byRules.kind === 'string' ? byRules : leniently(byRules);
   const narrows = byRules.kind === 'enum' && (explicit.kind === 'number' || explicit.kind === 'string');
-  return narrows || byRules.kind === explicit.kind ? byRules : explicit;
+  return narrows || byRules.kind === explicit.kind ? leniently(byRules) : explicit;
 }
 
 function singleType(clues: TypeClues, own: RuleEvidence): ValueType {
   const { explicit, design, defaultValue, typeOfClass } = clues;
   const designed = typeOfClass(design);
-  return (
+  const type =
     narrowed(explicit, own.scalar) ??
     typeOfClass(own.instanceOf) ??
     designed ??
     typeOfValues([defaultValue]) ??
     typeOfClass(classOf(defaultValue)) ??
     (own.saysObject || isPlainObject(defaultValue) ? { kind: 'map', item: ANY, container: 'record' } : undefined) ??
-    (own.saysCoordinate ? { kind: 'number', integer: false } : ANY)
-  );
+    (own.saysCoordinate ? { kind: 'number', integer: false } : ANY);
+  return own.saysCoordinate && !own.scalar ? leniently(type) : type;
 }
 
 function itemType(clues: TypeClues, each: RuleEvidence): ValueType {
@@ -91,5 +100,7 @@ export function inferType(clues: TypeClues): ValueType {
   const item = itemType(clues, each);
   if (container === 'map' || container === 'record') return { kind: 'map', item, container };
   const list = listOf(item, container === 'set' ? 'set' : 'array', !each.saysAnything && clues.explicit !== undefined);
-  return container === 'array or record' ? { ...list, orRecord: true } : list;
+  const orSingle =
+    !own.saysList && !isStructured(item) && clues.rules.some((rule) => rule.each && rule.kind === 'check');
+  return { ...list, ...(orSingle && { orSingle }), ...(container === 'array or record' && { orRecord: true }) };
 }

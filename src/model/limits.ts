@@ -65,8 +65,8 @@ export function tooManyFields(limit: number): HttpError {
   return refusal('TooManyFields', `The request has more than ${limit} fields (limits.fields)`);
 }
 
-export function tooLarge(what: string, limit: number, option: string): HttpError {
-  return refusal('PayloadTooLarge', `${what} is larger than ${limit} bytes (${option})`);
+export function tooLarge(what: string, limit: number, option: string, advice?: string): HttpError {
+  return refusal('PayloadTooLarge', `${what} is larger than ${limit} bytes (${option})${advice ? `. ${advice}` : ''}`);
 }
 
 /** What an instance counts as. Each property costs time and memory, sent or not, and one with a default is also written. */

@@ -14,6 +14,7 @@ export interface ModelOptions {
   transformer?: TransformerOptions;
   validator?: RuleOptions;
   caseSensitive?: boolean;
+  keepsUnknown?: boolean;
 }
 
 const SCALARS = new Map<unknown, ValueType>([
@@ -40,6 +41,7 @@ export class Model implements ShapeContext {
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
   readonly caseSensitive: boolean;
+  readonly keepsUnknown: boolean;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
@@ -49,6 +51,7 @@ export class Model implements ShapeContext {
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
     this.caseSensitive = options.caseSensitive ?? false;
+    this.keepsUnknown = options.keepsUnknown ?? false;
   }
 
   shapeOf(type: Class, direction: Direction): Shape {

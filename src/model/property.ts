@@ -1,10 +1,21 @@
-import type { TypeMetadata } from 'class-transformer';
+import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
 import type { PropertyAnnotations } from './annotations';
-import { inferType } from './infer-type';
+import { inferType, leniently } from './infer-type';
 import type { Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
 import { synchronous } from './promises';
-import { ANY, leafOf, unwrap, type Class, type Property, type Shape, type ValueType, type Wrapper } from './shape';
+import {
+  ANY,
+  leafOf,
+  shapesOf,
+  unwrap,
+  withLeaf,
+  type Class,
+  type Property,
+  type Shape,
+  type ValueType,
+  type Wrapper,
+} from './shape';
 
 /** What reading a class needs from the model. */
 export interface ShapeContext {
@@ -12,6 +23,7 @@ export interface ShapeContext {
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
   readonly caseSensitive: boolean;
+  readonly keepsUnknown: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
@@ -31,6 +43,8 @@ export interface PropertyFacts {
   allRules: readonly (readonly Rule[])[];
   defaultValue: unknown;
   partial: boolean;
+  /** It has no decorator that holds for a request, so it is free-form. */
+  isFree: boolean;
   /** The default that `PartialType` has taken away. It still tells the type. */
   originalDefault: unknown;
 }
@@ -49,9 +63,29 @@ function unionOf({ options }: TypeMetadata, direction: Direction, context: Shape
   };
 }
 
+/** The class that a `@Type` function gives without a look at the data, as `(type) => Number` does. */
+function constantClassOf(typeFunction: TypeMetadata['typeFunction'], key: string): unknown {
+  let looks = false;
+  const look = (): never => {
+    looks = true;
+    throw new Error('There is no data yet');
+  };
+  try {
+    const help = Object.defineProperties(
+      { property: key },
+      { object: { get: look, enumerable: true }, newObject: { get: look } },
+    );
+    const type: unknown = synchronous(typeFunction(help as TypeHelpOptions), '@Type');
+    return !looks && typeof type === 'function' ? type : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 function namedClass({ owner, key }: PropertyFacts, metadata: TypeMetadata | undefined): unknown {
-  if (!metadata || metadata.typeFunction?.length || metadata.options.discriminator) return undefined;
+  if (!metadata || metadata.options.discriminator) return undefined;
   if (!metadata.typeFunction) return metadata.reflectedType;
+  if (metadata.typeFunction.length > 0) return constantClassOf(metadata.typeFunction, key);
   const type: unknown = synchronous(metadata.typeFunction(), '@Type');
   if (typeof type === 'function') return type;
   throw new TypeError(`@Type on ${owner.name}.${key} gives no class. Is there a circular import?`);
@@ -60,14 +94,34 @@ function namedClass({ owner, key }: PropertyFacts, metadata: TypeMetadata | unde
 /** The type of a class that `@Type` names. As in `instanceToPlain`, its own `@Exclude()` holds for a subclass too. */
 function namedType(named: unknown, direction: Direction, context: ShapeContext): ValueType | undefined {
   const type = context.typeOfClass(named, direction, true);
+  if (type && [String, Number, Boolean, Date].includes(named as never)) return leniently(type);
   return direction === 'out' && type?.kind === 'object' && type.shape.excludesAll
     ? { ...type, hidesSubclasses: true }
     : type;
 }
 
+/** A date follows its `@DateFormat`, or else a converter for `Date`. */
+function spelled(
+  type: ValueType,
+  { annotations: { spelling }, direction }: PropertyFacts,
+  context: ShapeContext,
+): ValueType {
+  const leaf = leafOf(type);
+  const isDate = leaf.kind === 'date' || (leaf.kind === 'converted' && leaf.converter.type === Date);
+  if (spelling && (isDate || leaf.kind === 'any')) return withLeaf(type, () => ({ kind: 'date', spelling }));
+  const dates = isDate ? context.typeOfClass(Date, direction, true) : undefined;
+  return dates?.kind === 'converted' ? withLeaf(type, () => dates) : type;
+}
+
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, owner, key } = facts;
+  const { csv } = annotations;
+  if (facts.isFree) return ANY;
   if (annotations.body === 'stream') return { kind: 'stream' };
+  if (annotations.body === 'items') {
+    const item = context.typeOfClass(annotations.items!(), direction, true) ?? ANY;
+    return { kind: 'list', item, container: 'array', streams: true, csv };
+  }
   const sample = facts.defaultValue ?? facts.originalDefault;
   const wrapper = context.wrapperFor(sample?.constructor);
   const types = (facts.allRules.length > 0 ? facts.allRules : [[]]).map((rules) =>
@@ -81,7 +135,8 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
     }),
   );
-  return types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!;
+  const type = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
+  return csv && type.kind === 'list' ? { ...type, csv } : type;
 }
 
 const hasKind = (rules: readonly Rule[], ...kinds: Rule['kind'][]): boolean =>
@@ -99,7 +154,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     .map((candidate) => context.wrapperFor(candidate))
     .find(Boolean);
 
-  const typeFunction = metadata?.typeFunction?.length && !explicitType ? metadata.typeFunction : undefined;
+  const typeFunction = metadata?.typeFunction?.length && !explicitType && !named ? metadata.typeFunction : undefined;
   const typeFor = (object: object): ValueType => {
     const chosen: unknown = synchronous(typeFunction?.({ newObject: undefined, object, property: key }), '@Type');
     return declaredType(facts, context, namedType(chosen, direction, context) ?? ANY, chosen);
@@ -115,6 +170,10 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
   const outOfGroup = allRules.length > 0 && rules.length === 0;
   const isNested = type.kind === 'object' || type.kind === 'union';
   const nestedRules = allRules.filter((rule) => rule.kind === 'nested');
+  // A condition that is in force decides for each request.
+  const mustBeThere = !outOfGroup && (hasKind(rules, 'optional', 'condition') || !optional);
+  const holdsObjects = shapesOf(leafOf(type)).length > 0 || hasKind(rules, 'nested');
+  const isSpelled = annotations.spelling && (direction === 'in' || explicitType);
   return {
     key,
     name: direction === 'in' && (from?.source === 'body' || from?.source === 'query') ? pinnedName! : name,
@@ -136,16 +195,14 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     exposedName: transformer.nameOf(key) ?? key,
     exposed: transformer.isExposed(key),
     transforms,
-    explicitType,
+    explicitType: isSpelled ? leafOf(type) : explicitType,
     typeFor: typeFunction && typeFor,
-    required:
-      (isNested || upload !== undefined || body === 'message') &&
-      !outOfGroup &&
-      // A condition that is in force decides for each request.
-      (hasKind(rules, 'optional', 'condition') || !optional),
+    required: (isNested || upload !== undefined || body === 'message') && mustBeThere,
+    refusesNull: holdsObjects && mustBeThere && defaultValue !== null && !wrapper,
     // An object of the server's own, such as the user, is looked into only where the class asks for that.
     descends:
-      (nestedRules.length === 0 && !supply) ||
-      nestedRules.some((rule) => rules.includes(rule) || ungrouped.includes(rule)),
+      body !== 'items' &&
+      ((nestedRules.length === 0 && !supply) ||
+        nestedRules.some((rule) => rules.includes(rule) || ungrouped.includes(rule))),
   };
 }

@@ -12,6 +12,25 @@ export class Unreadable {
     readonly sent: unknown,
     readonly code: FieldErrorCode = 'InvalidValue',
   ) {}
+
+  /** The message for the field of this name. */
+  messageFor(field: string): string {
+    return `${field} ${this.problem}`;
+  }
+}
+
+/** Text that is not valid in its charset. `sent` has U+FFFD for the bad bytes. */
+export class Undecodable extends Unreadable {
+  constructor(
+    readonly charset: string,
+    sent: string,
+  ) {
+    super(`is not valid ${charset}`, sent, 'InvalidEncoding');
+  }
+
+  override messageFor(field: string): string {
+    return `The text is not valid ${this.charset} in ${field}. Send UTF-8, or name its charset`;
+  }
 }
 
 export const repeated = (sent: unknown): Unreadable =>
@@ -33,13 +52,38 @@ export function asSent(value: unknown): unknown {
 
 const blankGroups = new WeakMap<object, PlainObject>();
 
-/** Notes that a form has inputs under this name, and that all are blank. `empty` is the object or list that they would make. */
-export function markBlank(parent: object, name: string, empty: object): void {
+/** Notes that a form has inputs under this name, and that all are blank. `empty` is the text, object or list that they would make. */
+export function markBlank(parent: object, name: string, empty: object | ''): void {
   if (!blankGroups.has(parent)) blankGroups.set(parent, {});
   setKey(blankGroups.get(parent)!, name, empty);
 }
 
 export const blankGroupIn = (parent: object, name: string): unknown => getKey(blankGroups.get(parent) ?? {}, name);
+
+/** Why a body has no value for a property, where its reader knows more than that none was sent. */
+export type Absence = 'blank' | 'no column';
+
+/** What a reader can tell of the value at a path inside the body. */
+export interface Locator {
+  readonly locate?: (path: readonly (string | number)[]) => string | undefined;
+  readonly absence?: (path: readonly (string | number)[]) => Absence | undefined;
+}
+
+/** A locator that hands each path on to the part of the body that it leads into. */
+export function locatorBy(
+  partOf: (path: readonly (string | number)[]) => [Locator, readonly (string | number)[]],
+): Locator {
+  return {
+    locate(path) {
+      const [part, inner] = partOf(path);
+      return part.locate?.(inner);
+    },
+    absence(path) {
+      const [part, inner] = partOf(path);
+      return part.absence?.(inner);
+    },
+  };
+}
 
 const typed = new WeakSet<object>();
 

@@ -1,8 +1,9 @@
 import type { TransformFnParams } from 'class-transformer';
-import type { Source, UploadOptions, XmlOptions } from './annotations';
+import type { CsvOptions, Source, UploadOptions, XmlOptions } from './annotations';
 import type { Rule } from './metadata/rules';
 import { getKey, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
+import { DateSpelling } from './scalars/date-spelling';
 
 /** Any class, abstract or not, whatever its constructor takes. */
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
@@ -78,9 +79,25 @@ export interface Variant {
 
 /** The type of a value, as the decorators give it. */
 export type ValueType =
-  | { readonly kind: 'string' | 'boolean' | 'date' | 'bigint' | 'bytes' | 'file' | 'stream' | 'any' }
-  | { readonly kind: 'number'; readonly integer: boolean }
-  | { readonly kind: 'enum'; readonly members: readonly EnumMember[] }
+  | {
+      readonly kind: 'string' | 'boolean' | 'date' | 'bigint' | 'bytes' | 'file' | 'stream' | 'any';
+      /** @internal JSON's strings and numbers both convert to it, as `@Type` asks. */
+      readonly lenient?: boolean;
+      /** @internal A date's `@DateFormat`. */
+      readonly spelling?: DateSpelling;
+    }
+  | {
+      readonly kind: 'number';
+      readonly integer: boolean;
+      /** @internal */
+      readonly lenient?: boolean;
+    }
+  | {
+      readonly kind: 'enum';
+      readonly members: readonly EnumMember[];
+      /** @internal */
+      readonly lenient?: boolean;
+    }
   | { readonly kind: 'converted'; readonly converter: Converter }
   | {
       readonly kind: 'object';
@@ -106,6 +123,12 @@ export type ValueType =
       readonly orRecord?: boolean;
       /** Nothing says how deep the list is, so an item may be such a list again. */
       readonly orNested?: boolean;
+      /** @internal No validator insists on a list, so one scalar binds as a list of one. */
+      readonly orSingle?: boolean;
+      /** @internal `@MessageItems`: the property gets the items one by one. */
+      readonly streams?: boolean;
+      /** @internal Its `@Csv` options. */
+      readonly csv?: CsvOptions;
     }
   | { readonly kind: 'map'; readonly item: ValueType; readonly container: 'record' | 'map' };
 
@@ -154,6 +177,8 @@ export interface Property {
   readonly typeFor: ((object: object) => ValueType) | undefined;
   /** @internal A missing value is an error even with no validator to say so. */
   readonly required: boolean;
+  /** @internal It may be absent, but null is an error even with no validator to say so. */
+  readonly refusesNull: boolean;
   /** @internal It is from a `PartialType`: left out, it meets no rule. */
   readonly partial: boolean;
   /** @internal The function of `@FromRequest`. */
@@ -170,7 +195,7 @@ export interface Shape {
   readonly name: string;
   /** The properties that are read, or written, in declared order. */
   readonly properties: readonly Property[];
-  /** The property that takes the whole body: `@MessageBody()` or `@RequestStream()`. */
+  /** The property that takes the whole body: `@MessageBody()`, `@MessageItems()` or `@RequestStream()`. */
   readonly body: Property | undefined;
   /** The class's `@Xml` options. */
   readonly xml: XmlOptions;
@@ -188,6 +213,10 @@ export interface Shape {
   readonly opaque: boolean;
   /** @internal Whether the class itself has `@Exclude()`. */
   readonly excludesAll: boolean;
+  /** @internal Whether `unknown: 'keep'` is on. */
+  readonly keepsUnknown: boolean;
+  /** @internal Whether input under this key, which names no property, stays on the instance. */
+  keeps(key: string): boolean;
   /** @internal The wire name of an instance's undeclared key, or undefined if it is not written. */
   extraName(key: string): string | undefined;
 }
@@ -243,6 +272,20 @@ export function typeOfObject(type: ValueType, object: PlainObject): ValueType {
 export function leafOf(type: ValueType): ValueType {
   return type.kind === 'list' || type.kind === 'map' ? leafOf(type.item) : type;
 }
+
+/** The same lists and records around another leaf. */
+export function withLeaf(type: ValueType, change: (leaf: ValueType) => ValueType): ValueType {
+  return type.kind === 'list' || type.kind === 'map' ? { ...type, item: withLeaf(type.item, change) } : change(type);
+}
+
+/** The `@DateFormat` of a date. */
+export const spellingOf = (type: ValueType): DateSpelling | undefined =>
+  type.kind === 'date' ? type.spelling : undefined;
+
+export const isLenient = (type: ValueType): boolean => 'lenient' in type && type.lenient === true;
+
+/** True for the type of a `@MessageItems` property. */
+export const streamsItems = (type: ValueType): boolean => type.kind === 'list' && type.streams === true;
 
 /** The type of a list's or a record's items. Any other type is its own. */
 export function itemTypeOf(type: ValueType): ValueType {

@@ -17,6 +17,16 @@ type Check = readonly [expected: string, fits: (value: unknown) => boolean];
 const oneOf = (...choices: unknown[]): Check => [`one of ${choices.join(', ')}`, (value) => choices.includes(value)];
 const NAME_CHECK: Check = ['an XML name without a prefix', isXmlName];
 
+const isSystemId = (value: unknown): boolean => typeof value === 'string' && /^[^"<>\p{C}]+$/u.test(value);
+
+function isDoctype(value: unknown): boolean {
+  const { publicId, systemId } = Object(value) as { publicId?: unknown; systemId?: unknown };
+  return (
+    isSystemId(value) ||
+    (isSystemId(systemId) && typeof publicId === 'string' && /^[\w '()+,./:=?;!*#@$%-]+$/.test(publicId))
+  );
+}
+
 const CHECKS: Record<keyof XmlOptions, Check> = {
   name: NAME_CHECK,
   prefix: ['an XML name other than xmlns', (value) => isXmlName(value) && value !== 'xmlns'],
@@ -24,6 +34,8 @@ const CHECKS: Record<keyof XmlOptions, Check> = {
   namespace: ['a string', (value) => typeof value === 'string'],
   as: oneOf('element', 'attribute', 'text'),
   list: oneOf('wrapped', 'repeated'),
+  markup: oneOf(true, false),
+  doctype: ["a DTD's URL, or { publicId, systemId }", isDoctype],
   order: ['a number', Number.isFinite],
   date: [
     'a pattern with yyyy, MM and dd',
@@ -50,6 +62,6 @@ export function checkXmlOptions(options: XmlOptions): void {
 
 /** Throws for an option that means something only on a property. */
 export function checkClassXmlOptions(options: XmlOptions): void {
-  const misplaced = Object.keys(options).find((key) => !['name', 'namespace', 'prefix'].includes(key));
+  const misplaced = Object.keys(options).find((key) => !['name', 'namespace', 'prefix', 'doctype'].includes(key));
   if (misplaced) throw new TypeError(`@Xml's "${misplaced}" goes on a property, not on a class`);
 }

@@ -1,8 +1,9 @@
 import bytes from 'bytes';
+import { isCharset } from '../formats/charset';
 import type { Format } from '../formats/format';
 import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../model/limits';
 import { NAMING_POLICIES } from '../model/naming';
-import { isObject } from '../model/plain-data';
+import { isObject, isPlainObject } from '../model/plain-data';
 import type { LimitOptions, Options } from './options';
 
 type Check = readonly [expected: string, fits: (value: unknown) => boolean];
@@ -45,7 +46,15 @@ const FILTER_METHODS = ['beforeBind', 'afterValidate', 'onResult'];
 
 const CHECKS: Record<keyof Options, Check> = {
   limits: ['an object', isObject],
-  unknown: oneOf('drop', 'reject'),
+  unknown: oneOf('drop', 'reject', 'keep'),
+  coerce: BOOLEAN,
+  lists: oneOf('jsv', 'repeated'),
+  bigIntegers: oneOf('number', 'string', 'bigint', 'reject'),
+  charset: ["a charset's name, such as 'windows-1250'", (value) => isString(value) && isCharset(value)],
+  mediaTypes: [
+    "lists of media types by format, such as { json: ['application/x-amz-json-1.1'] }",
+    (value) => isPlainObject(value) && Object.values(value).every(matching(MEDIA_TYPE)),
+  ],
   sources: ['a list of "route", "query" and "body"', allOf(oneOf('route', 'query', 'body')[1])],
   caseSensitive: BOOLEAN,
   conflicts: oneOf('override', 'reject'),
@@ -101,9 +110,9 @@ const CHECKS: Record<keyof Options, Check> = {
 
 /** Options that people bring along from the two libraries and from body-parser. */
 const HINTS = new Map([
-  ['whitelist', 'Undecorated properties are never bound.'],
+  ['whitelist', `Undecorated properties are dropped, unless unknown: 'keep' is set.`],
   ['forbidNonWhitelisted', `Use unknown: 'reject'.`],
-  ['enableImplicitConversion', 'Text is always converted, strictly.'],
+  ['enableImplicitConversion', 'Text is always converted, strictly. For the strings in JSON, use coerce: true.'],
   ['exposeDefaultValues', 'Defaults are always kept.'],
   ['docs', 'It goes on bind(), handle() or add().'],
   ['exceptionFactory', 'Use messages or mapError.'],

@@ -26,7 +26,8 @@ export const NO_OPTIONS: Layer = [];
 const seen = { labels: new Set<string>(), suffixes: new Set<string>() };
 
 function remember(format: Format): void {
-  for (const label of [format.name, ...format.mediaTypes]) seen.labels.add(label.toLowerCase());
+  for (const label of [format.name, ...format.mediaTypes, ...(format.aliases ?? [])])
+    seen.labels.add(label.toLowerCase());
   for (const suffix of suffixesOf(format)) seen.suffixes.add(suffix.toLowerCase());
 }
 
@@ -53,6 +54,13 @@ function partsOf(options: Options, caller: string, plugin?: string): Part[] {
   const given = [...(consumes ?? []), ...(produces ?? [])].filter((choice) => typeof choice !== 'string');
   const formats = [...new Set([...(rest.formats ?? []), ...given])];
   formats.forEach(remember);
+  const added = Object.entries(rest.mediaTypes ?? {});
+  labelsOf(
+    added.map(([name]) => name),
+    'mediaTypes',
+    caller,
+  );
+  for (const label of added.flatMap(([, mediaTypes]) => mediaTypes)) seen.labels.add(label.toLowerCase());
   for (const { type } of rest.converters ?? []) noteConverter(type);
   const part: Part = {
     ...rest,

@@ -67,8 +67,18 @@ export type LimitOptions = {
 export interface Options {
   /** Bounds on a request. */
   limits?: LimitOptions;
-  /** What happens to input that names no property. Default `'drop'`. */
-  unknown?: 'drop' | 'reject';
+  /** What happens to input that names no property. With `'keep'` it stays on the instance, unchecked. Default `'drop'`. */
+  unknown?: 'drop' | 'reject' | 'keep';
+  /** Converts JSON's strings as query text is converted, so that `"7"` is a number. Default false. */
+  coerce?: boolean;
+  /** Whether one query or form value for a list is JSV, as `a,b` is (the default), or always one item. */
+  lists?: 'jsv' | 'repeated';
+  /** What an integer beyond 2^53 in free-form JSON becomes. Default `'number'`, which rounds it. */
+  bigIntegers?: 'number' | 'string' | 'bigint' | 'reject';
+  /** The charset of a body that names none, and is not evidently UTF-8. */
+  charset?: string;
+  /** More media types for formats, by their names, such as `{ json: ['application/x-amz-json-1.1'] }`. */
+  mediaTypes?: Readonly<Record<string, readonly string[]>>;
   /** Which parts of the request may fill a property that no decorator pins to one. Default: all three. */
   sources?: readonly ('route' | 'query' | 'body')[];
   /** Whether a client must spell names in their exact letter case. Default false. */

@@ -1,7 +1,9 @@
 import { Binder } from '../binding/binder';
 import { BUILT_IN_FORMATS } from '../formats/built-in';
+import { parseField } from '../formats/form/parse-field';
+import type { BigIntegers } from '../formats/json-digits';
 import { Offer } from '../formats/offer';
-import { chooseFormats, stackFormats, type FormatStack } from '../formats/registry';
+import { chooseFormats, stackFormats, withMediaTypes, type FormatStack } from '../formats/registry';
 import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../model/limits';
 import { Model } from '../model/model';
 import { ResponseProjector } from '../projection/response-projector';
@@ -21,7 +23,7 @@ interface Engine {
 
 const ENGINE_OPTIONS: readonly (keyof Part)[] = [
   ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
-  'caseSensitive',
+  ...(['caseSensitive', 'coerce', 'bigIntegers'] as const),
   ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
   ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
   ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
@@ -37,13 +39,16 @@ export class Settings {
   readonly options: Part;
   readonly limits: Readonly<Limits>;
   readonly blank: 'absent' | 'keep';
+  readonly lists: 'jsv' | 'repeated';
+  readonly bigIntegers: BigIntegers;
+  readonly charset: string | undefined;
   readonly dates: 'iso' | 'wcf';
   readonly tempDirectory: string | undefined;
   readonly rawHandlers: NonNullable<Part['rawHandlers']>;
   private readonly givenLimits: Partial<Limits>;
   private readonly inner = new WeakMap<Layer, Settings>();
   private knownEngine: Engine | undefined;
-  private knownFormats: { consumes: readonly FormatStack[]; offer: Offer } | undefined;
+  private knownFormats: { all: readonly FormatStack[]; consumes: readonly FormatStack[]; offer: Offer } | undefined;
 
   private constructor(
     readonly parts: Layer,
@@ -55,6 +60,9 @@ export class Settings {
     const objects = objectsIn(this.givenLimits.body ?? DEFAULT_LIMITS.body);
     this.limits = { ...DEFAULT_LIMITS, objects, ...this.givenLimits };
     this.blank = this.options.blank ?? 'absent';
+    this.lists = this.options.lists ?? 'jsv';
+    this.bigIntegers = this.options.bigIntegers ?? 'number';
+    this.charset = this.options.charset;
     this.dates = this.options.dates ?? 'iso';
     this.tempDirectory = this.options.tempDirectory;
     this.rawHandlers = this.all('rawHandlers');
@@ -74,6 +82,11 @@ export class Settings {
 
   get consumes(): readonly FormatStack[] {
     return this.formats.consumes;
+  }
+
+  /** Every format, whatever `consumes` and `produces` say. */
+  get stacks(): readonly FormatStack[] {
+    return this.formats.all;
   }
 
   get offer(): Offer {
@@ -108,12 +121,11 @@ export class Settings {
   private get formats(): NonNullable<Settings['knownFormats']> {
     if (this.knownFormats) return this.knownFormats;
     const { render, consumes, produces } = this.options;
-    const stacks = stackFormats([
-      ...BUILT_IN_FORMATS,
-      ...this.all('formats'),
-      ...(render ? [renderFormat(render)] : []),
-    ]);
+    const formats = [...BUILT_IN_FORMATS, ...this.all('formats'), ...(render ? [renderFormat(render)] : [])];
+    const added = this.parts.flatMap(({ mediaTypes = {} }) => Object.entries(mediaTypes));
+    const stacks = withMediaTypes(stackFormats(formats), added);
     return (this.knownFormats = {
+      all: stacks,
       consumes: chooseFormats(stacks, 'consumes', consumes),
       offer: new Offer(chooseFormats(stacks, 'produces', produces)),
     });
@@ -140,6 +152,7 @@ export class Settings {
     const model = new Model({
       naming,
       caseSensitive: options.caseSensitive,
+      keepsUnknown: options.unknown === 'keep',
       converters: this.all('converters'),
       wrappers: wrappers.length > 0 ? wrappers : undefined,
       transformer,
@@ -151,6 +164,7 @@ export class Settings {
       binder: new Binder(model, {
         engine,
         rejectsUnknown,
+        readField: options.coerce ? (text, type) => parseField(text, type, this, 1) : undefined,
         revivers: this.all('revivers'),
         transformer,
         validator: options,

@@ -4,7 +4,7 @@ import { asSent } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
 import type { Settings } from '../options/settings';
 import { decodeBody, streamLimit } from '../request/decode-body';
-import { bodyLimit, type Decoded } from '../request/reading';
+import { bodyLimit, type Decoded, type FormCheck } from '../request/reading';
 import { answerError, logError } from './answer-error';
 import type { BufferOptions, Exchange } from './exchange';
 import type { Plan } from './plan';
@@ -68,16 +68,28 @@ async function requestStream({ req, res, body }: Exchange, settings: Settings): 
 }
 
 /** Reads the body as `type`, and puts it on `req.body`. */
-export async function readBody(exchange: Exchange, { settings }: Plan, type: ValueType): Promise<Decoded | undefined> {
+export async function readBody(
+  exchange: Exchange,
+  { settings }: Plan,
+  type: ValueType,
+  checkForm?: FormCheck,
+): Promise<Decoded | undefined> {
   const { body } = exchange;
   if (type.kind === 'stream') return { value: await requestStream(exchange, settings), typed: true };
   // A format that reads a stream cannot read it twice, so a second `bind` uses the first one's reading.
   if (exchange.decoded && !body.loaded && body.taken && !body.form) return exchange.decoded;
-  const decoded = await decodeBody(body, type, settings);
+  const check: FormCheck | undefined =
+    checkForm &&
+    ((fields) => {
+      // An error handler may show the form again.
+      exchange.req.body = asSent(fields);
+      return checkForm(fields);
+    });
+  const decoded = await decodeBody(body, type, settings, check);
   if (!decoded) return undefined;
   // The mark tells Express 4's parsers that the stream has been used.
   if (!body.keeps) body.req._body = true;
-  // A typed format's reader marks only what will be refused, so its tree is left alone until then.
-  exchange.req.body = decoded.typed ? decoded.value : asSent(decoded.value);
+  // Unless it rejects big integers, a typed format's reader marks only what will be refused, so its tree can wait until then.
+  exchange.req.body = decoded.typed && settings.bigIntegers !== 'reject' ? decoded.value : asSent(decoded.value);
   return (exchange.decoded = decoded);
 }

@@ -1,22 +1,24 @@
 import type { Request } from 'express';
-import { spreadOverInputs } from '../binding/blank-groups';
+import { isBlankIn, spreadOverInputs } from '../binding/blank-groups';
 import type { Sources } from '../binding/convert/sources';
-import { validationError, type FieldIssue } from '../binding/field-errors';
-import type { Key } from '../binding/path';
+import { validationError, type FieldIssue, type Reporting } from '../binding/field-errors';
 import { Run, type Issue } from '../binding/run';
+import { HttpError } from '../errors/http-error';
 import { fitFields } from '../formats/form/fit';
 import type { ObjectBudget } from '../model/limits';
 import type { PlainObject } from '../model/plain-data';
 import { andThen } from '../model/promises';
-import { asSent } from '../model/read-marks';
+import { asSent, locatorBy, type Locator } from '../model/read-marks';
+import { streamsItems } from '../model/shape';
 import { isRead } from '../request/body-stream';
 import { directValues } from '../request/direct-values';
 import { queryPairs } from '../request/query';
-import type { Decoded } from '../request/reading';
+import type { Decoded, FormCheck } from '../request/reading';
+import { messageItemsOf } from './message-items';
 import type { Plan } from './plan';
 
 /** Gives the body for one DTO. It is not called if a custom binder does without. */
-export type BodyReader = () => Promise<Decoded | undefined>;
+export type BodyReader = (checkForm?: FormCheck) => Promise<Decoded | undefined>;
 
 function queryOf(req: Request, { shape, settings, ignoredQuery, readsQuery }: Plan): PlainObject | undefined {
   if (!readsQuery || !req.url?.includes('?')) return undefined;
@@ -64,7 +66,8 @@ export class DtoBinding {
 
   /** Gives the valid DTO, or throws a 400 with all its bad fields. */
   async bind(read: BodyReader): Promise<object> {
-    return this.validate(this.plan.binders.length > 0 ? await this.bindCustom(read) : this.build(await read()));
+    if (this.plan.binders.length > 0) return this.validate(await this.bindCustom(read));
+    return this.validate(this.build(await read((fields) => this.checkEarly(fields))));
   }
 
   /** The same for a body that is at hand, with no custom binder. It gives a promise only if some of the DTO's code is async. */
@@ -79,12 +82,31 @@ export class DtoBinding {
 
   private build(decoded: Decoded | undefined): object {
     const { req, plan } = this;
-    const sources = req
+    const sources: Sources = req
       ? sourcesOf(req, plan, decoded)
       : { body: decoded?.value, typed: decoded?.typed, open: plan.openSources };
+    if (streamsItems(plan.bodyType)) {
+      sources.body = messageItemsOf(
+        decoded,
+        plan,
+        () => this.newRun(),
+        (issues, locator) => this.errorOf(issues, locator),
+      );
+    }
     [this.decoded, this.query] = [decoded, sources.query];
     this.run.budget = this.item?.budget ?? plan.settings.budgetFor(decoded?.size);
     return plan.settings.binder.build(plan.shape, sources, this.run);
+  }
+
+  /** Before a file is stored, refuses what the rest of its form cannot mend. */
+  private checkEarly(fields: unknown): void | Promise<void> {
+    const { shape, settings } = this.plan;
+    const run = this.newRun();
+    this.decoded = { value: fields, typed: false };
+    const sources = sourcesOf(this.req!, this.plan, this.decoded);
+    this.query = sources.query;
+    settings.binder.checkEarly(shape, sources, run);
+    return andThen(run.issues(), (issues) => (issues.length > 0 ? this.refuse(issues) : undefined));
   }
 
   private validate(dto: object): object | Promise<object> {
@@ -118,17 +140,26 @@ export class DtoBinding {
     const { body } = shape;
     if (req && decoded?.typed && req.body === decoded.value) req.body = asSent(decoded.value);
     // A reader knows paths inside the body, and the DTO's body property is one step above those.
-    const locate = (path: Key[]): string | undefined =>
-      body && path[0] !== body.name ? undefined : decoded?.locate?.(path.slice(body ? 1 : 0));
-    const { messages } = settings.options;
-    const translate = messages && ((issue: FieldIssue): unknown => messages(issue, req!));
+    const inBody = locatorBy((path) => [
+      (body && path[0] !== body.name ? undefined : decoded) ?? {},
+      path.slice(body ? 1 : 0),
+    ]);
     const trees = [body ? { [body.name]: decoded?.value } : decoded?.value, this.query];
+    const absence: Locator['absence'] = (path) =>
+      inBody.absence!(path) ?? (trees.some((tree) => isBlankIn(tree, path)) ? 'blank' : undefined);
+    const isEmpty =
+      !decoded && (!req || ['POST', 'PUT', 'PATCH'].includes(req.method)) && this.plan.openSources.includes('body');
     return andThen(
       spreadOverInputs(issues, trees, settings.binder, () => this.newRun()),
       (all) => {
-        const listed = all.slice(0, item?.errors ?? settings.limits.errors);
-        throw validationError(listed, { prefix: item && [item.index], locate, translate });
+        throw this.errorOf(all.slice(0, item?.errors ?? settings.limits.errors), { ...inBody, absence, isEmpty });
       },
     );
+  }
+
+  private errorOf(issues: readonly Issue[], reporting: Reporting): HttpError {
+    const { messages } = this.plan.settings.options;
+    const translate = messages && ((issue: FieldIssue): unknown => messages(issue, this.req!));
+    return validationError(issues, { ...reporting, prefix: this.item && [this.item.index], translate });
   }
 }

@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers';
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { returnsOf } from '../model/annotations';
-import { checkDto } from '../model/check-dto';
+import { checkDto, doubtsAbout } from '../model/check-dto';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
@@ -93,7 +94,9 @@ export class Endpoint {
     if (typeof type !== 'function' || !type.prototype) {
       throw new TypeError(`${caller} needs a DTO class first. Is there a circular import?`);
     }
-    this.planFor(outer).check(false);
+    const doubts = doubtsAbout(this.planFor(outer).check(false).shape);
+    // The app may be made, with its converters, after its routes.
+    if (doubts) setImmediate(() => doubts().forEach((message) => process.emitWarning(message))).unref();
   }
 
   /** `entry` has the options of the entry point, such as SOAP. They override all others. */

@@ -21,7 +21,9 @@ export async function serve(exchange: Exchange, plan: Plan, handler?: AnyHandler
   const release = exchange.body.hold();
   try {
     if (!(await beforeBinding(exchange, plan, handler !== undefined))) return false;
-    const dto = await new DtoBinding(exchange.req, plan).bind(() => readBody(exchange, plan, plan.bodyType));
+    const dto = await new DtoBinding(exchange.req, plan).bind((check) =>
+      readBody(exchange, plan, plan.bodyType, check),
+    );
     const accepted = afterBinding(exchange, plan, dto);
     if (accepted !== true && !(await accepted)) return false;
     if (plan.status) exchange.res.statusCode = plan.status;

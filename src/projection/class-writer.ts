@@ -2,7 +2,16 @@ import { TransformationType, type ClassTransformOptions } from 'class-transforme
 import { Generator } from '../model/generate';
 import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { isPromise, synchronous } from '../model/promises';
-import { ANY, isStructured, type Property, type Shape, type ValueType } from '../model/shape';
+import {
+  ANY,
+  isLenient,
+  isRecordType,
+  isStructured,
+  leafOf,
+  type Property,
+  type Shape,
+  type ValueType,
+} from '../model/shape';
 
 /** The state of projecting one response. */
 export interface Projection {
@@ -55,10 +64,11 @@ function coerce(value: unknown, convert: (value: never) => unknown): unknown {
   return value === null || value === undefined || isPromise(value) ? value : convert(value as never);
 }
 
-const coercionOf = ({ explicitType, type, wrapper }: Property): ((value: never) => unknown) | undefined =>
-  explicitType && !wrapper && type.kind !== 'map' && !(type.kind === 'list' && type.orRecord)
-    ? COERCIONS[explicitType.kind]
-    : undefined;
+/** `type` is what a `@Type` that looks at the data has chosen. */
+function coercionOf(property: Property, type = property.type): ((value: never) => unknown) | undefined {
+  const named = property.typeFor && isLenient(leafOf(type)) ? leafOf(type) : property.explicitType;
+  return named && !property.wrapper && !isRecordType(type) ? COERCIONS[named.kind] : undefined;
+}
 
 /** Writes objects by the rules of one class. */
 export class ClassWriter {
@@ -136,8 +146,8 @@ export class ClassWriter {
     if (held === ABSENT) return;
     const transformed = this.transform(property, source, held);
     const isChanged = property.transformed && transformed !== held;
-    const convert = isChanged ? undefined : coercionOf(property);
     const declared = property.typeFor?.(source) ?? property.type;
+    const convert = isChanged ? undefined : coercionOf(property, declared);
     // What a transform makes is meant to be of another kind.
     const type = isChanged && projection.exact && !(isObject(transformed) && isStructured(declared)) ? ANY : declared;
     this.put(
@@ -196,7 +206,7 @@ export class ClassWriter {
     const steps = properties.map((property, index) => {
       const value = `v${index}`;
       const kinds = coercionOf(property) ? [property.explicitType!.kind] : ['string', 'number', 'boolean'];
-      const plain = !property.transformed && property.name !== '__proto__';
+      const plain = !property.transformed && !property.typeFor && property.name !== '__proto__';
       const ready = plain ? kinds.map((kind) => `typeof ${value} === '${kind}'`).join(' || ') : 'false';
       return `${property.exposed ? `if (${value} === ${absent}) ${value} = source[${code.constant(property.key)}];` : ''}
         if (${ready}) out[${code.constant(property.name)}] = ${value};

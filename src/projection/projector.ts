@@ -2,6 +2,8 @@ import type { Model } from '../model/model';
 import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import {
   formatWith,
+  leafOf,
+  spellingOf,
   type Class,
   type Converter,
   type TypeOfKind,
@@ -58,6 +60,8 @@ export abstract class Projector<Site, Rules> {
 
   protected object(value: object, type: ValueType, site: Site, depth: number): unknown {
     if (Array.isArray(value)) return this.list(value, type, site, depth);
+    const spelling = value instanceof Date ? spellingOf(leafOf(type)) : undefined;
+    if (spelling && !Number.isNaN(+value)) return spelling.write(value as Date);
     const known = this.knownOf(value);
     if (known?.converter) return this.leaf(formatWith(known.converter, value), site);
     if (known && !known.rules && !known.wrapper) {

@@ -13,7 +13,7 @@ import {
   type BodyRequest,
   type SizeLimit,
 } from './body-stream';
-import { FileStore } from './files';
+import { FileStore, type StoreOptions } from './files';
 import { parsedBodyOf } from './parsed-body';
 import { peekBytes, readBytes, whenClosed } from './read-bytes';
 import { discardUnread } from './unread-body';
@@ -144,9 +144,9 @@ export class BodySource {
     return stream;
   }
 
-  fileStore(directory: string | undefined): FileStore {
+  fileStore(options: StoreOptions): FileStore {
     this.watch();
-    return (this.store ??= new FileStore(directory));
+    return (this.store ??= new FileStore(options));
   }
 
   /** Keeps the files for a handler that is still at work when the response ends. Call the result to let go. */

@@ -12,6 +12,8 @@ export type BodyRequest = IncomingMessage & { body?: unknown; rawBody?: unknown;
 export interface SizeLimit {
   readonly bytes: number;
   readonly option: string;
+  /** What the refusal suggests, as a sentence. */
+  readonly advice?: string;
   /** Once it has inflated to `from` bytes, it may be only `ratio` times the bytes that have arrived. */
   readonly inflation?: { readonly ratio: number; readonly from: number };
 }
@@ -21,7 +23,8 @@ const MAX_ENCODINGS = 2;
 /** Each chunk takes a trip to the thread pool and through every generator below. This is the size that a socket gives. */
 const ZLIB = { chunkSize: 64 * 1024 };
 
-export const bodyTooLarge = ({ bytes, option }: SizeLimit): HttpError => tooLarge('The body', bytes, option);
+export const bodyTooLarge = ({ bytes, option, advice }: SizeLimit): HttpError =>
+  tooLarge('The body', bytes, option, advice);
 
 export const requestAborted = (cause?: unknown): HttpError =>
   refusal('RequestAborted', 'The request ended before its body did', { cause });

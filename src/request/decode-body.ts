@@ -1,16 +1,16 @@
 import { Readable } from 'node:stream';
 import { parse as parseContentType } from 'content-type';
 import { decodeText } from '../formats/charset';
-import { fitEntries } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
-import { mayConvert, restoreDigits } from '../formats/json-digits';
-import { stackFor, type FormatStack } from '../formats/registry';
+import { markRounded, mayConvert, restoreDigits } from '../formats/json-digits';
+import { readerStackFor, stackFor, type FormatStack } from '../formats/registry';
 import { assertDepth } from '../model/limits';
-import type { ValueType } from '../model/shape';
+import { streamsItems, type ValueType } from '../model/shape';
 import type { BodyPlace, BodySource } from './body-source';
 import { isRead, type BodyRequest, type SizeLimit } from './body-stream';
+import { IN_MEMORY } from './files';
 import { entriesOfParsed } from './parsed-body';
-import { areTyped, bodyLimit, Reading, unsupported, type BodyOptions, type Decoded } from './reading';
+import { areTyped, bodyLimit, Reading, unsupported, type BodyOptions, type Decoded, type FormCheck } from './reading';
 import { assertSignedLabel } from './signed-label';
 
 const NO_PARAMETERS = Object.freeze({});
@@ -43,17 +43,19 @@ const isForm = ({ names }: FormatStack): boolean => names.includes('multipart') 
 const declaredSize = ({ headers }: BodyRequest): number =>
   headers['content-encoding'] === undefined ? Number(headers['content-length'] ?? Infinity) : Infinity;
 
+const STREAM_IT = 'A route with @MessageItems takes rows of any size';
+
 /** Another parser has rounded JSON's numbers. Their digits can still be had if the bytes were kept. */
 async function withDigits(value: unknown, body: BodySource, type: ValueType, options: BodyOptions): Promise<unknown> {
   try {
-    return restoreDigits(value, decodeText(await body.bytes(bodyLimit(options))), type);
+    return restoreDigits(value, decodeText(await body.bytes(bodyLimit(options))), type, options);
   } catch {
     // That parser has taken what this library would not, and its result stands.
     return value;
   }
 }
 
-/** Takes what another parser has made, maybe as a promise. A form goes by the rules for its keys, and anything else stays as it is. */
+/** Takes what another parser has made of a body that is no form, maybe as a promise. */
 function adopt(
   { value, hasBytes }: BodyPlace & { at: 'parsed' },
   body: BodySource,
@@ -61,13 +63,11 @@ function adopt(
   options: BodyOptions,
   stack?: FormatStack,
 ): unknown {
-  const { limits, tempDirectory } = options;
-  if (stack && isForm(stack)) {
-    body.form = entriesOfParsed(body.req, value, limits, () => body.fileStore(tempDirectory));
-    return fitEntries(body.form, type, options);
-  }
-  assertDepth(value, limits.depth);
-  return hasBytes && stack?.names.includes('json') && mayConvert(type) ? withDigits(value, body, type, options) : value;
+  assertDepth(value, options.limits.depth);
+  const mindsIntegers = options.bigIntegers !== 'number';
+  if (hasBytes && stack?.names.includes('json'))
+    return mindsIntegers || mayConvert(type) ? withDigits(value, body, type, options) : value;
+  return mindsIntegers ? markRounded(value, type) : value;
 }
 
 /** A body of a type that no format reads. */
@@ -94,6 +94,7 @@ export async function decodeBody(
   body: BodySource,
   type: ValueType,
   options: BodyOptions,
+  checkForm?: FormCheck,
 ): Promise<Decoded | undefined> {
   const { req } = body;
   const { verify, consumes } = options.options;
@@ -102,7 +103,7 @@ export async function decodeBody(
   if (place.at === 'nowhere' && (req.headers['content-type'] === undefined || isRead(req))) return undefined;
 
   const { type: mediaType, parameters } = contentTypeOf(req);
-  const stack = stackFor(mediaType, options.consumes);
+  const stack = readerStackFor(mediaType, type, options.consumes, consumes !== undefined);
   const readers = stack?.readersFor(type) ?? [];
   const [format] = readers;
   // Any page can make a browser post an empty form, which must not run a route that takes no forms.
@@ -115,11 +116,20 @@ export async function decodeBody(
   }
 
   const typed = areTyped(readers);
-  if (body.form && isForm(stack)) return { value: fitEntries(body.form, type, options), typed };
+  // A small form never reaches the disk, and is read to its end so that all its bad fields are listed.
+  const check = checkForm && declaredSize(req) > IN_MEMORY ? checkForm : undefined;
+  const reading = new Reading(type, mediaType, parameters, readers, body, options, check);
+  if (body.form && isForm(stack)) return reading.decodeForm(body.form);
   // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
   if (place.at === 'parsed' && place.hasBytes && !typed && !isForm(stack)) place = body.locate(false);
   if (place.at === 'parsed') {
-    return { value: await adopt(place, body, type, options, stack), typed, size: declaredSize(req) };
+    const size = declaredSize(req);
+    if (!isForm(stack)) return { value: await adopt(place, body, type, options, stack), typed, size };
+    const entries = entriesOfParsed(req, place.value, options.limits, () => body.fileStore(options));
+    return { ...(await reading.decodeForm(entries)), size };
+  }
+  if (format.readItems && streamsItems(type) && place.at !== 'text') {
+    return reading.decodeItems(await body.stream(streamLimit(options)));
   }
 
   const streams = !format.read && !format.readBytes;
@@ -127,8 +137,8 @@ export async function decodeBody(
   let input: string | Buffer | Readable;
   if (place.at === 'text') input = place.text;
   else if (streams) input = await body.stream((isMultipart ? formLimit : streamLimit)(options));
-  else input = await body.bytes(bodyLimit(options));
+  else input = await body.bytes({ ...bodyLimit(options), advice: stack.name === 'csv' ? STREAM_IT : undefined });
   if (!(input instanceof Readable) && input.length === 0 && !format.readsEmpty) return undefined;
-  const decoded = await new Reading(type, mediaType, parameters, readers, body, options).decodeAll(input);
+  const decoded = await reading.decodeAll(input);
   return place.at === 'text' || (streams && !isMultipart) ? { ...decoded, size: declaredSize(req) } : decoded;
 }

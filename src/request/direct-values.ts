@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { parse as parseCookies } from 'cookie';
 import { fitField, type FieldOptions } from '../formats/form/fit';
 import { headerText } from '../formats/form/header-text';
-import { parseJson } from '../formats/parse-json';
+import { parseJson, type JsonOptions } from '../formats/parse-json';
 import { getKey, isObject } from '../model/plain-data';
 import { isMarkedTyped, markTyped } from '../model/read-marks';
 import { isContainer, scalarText } from '../model/scalars/scalar-text';
@@ -40,11 +40,16 @@ function headerValue(property: Property, name: string, req: IncomingMessage): un
 }
 
 /** `res.cookie()` writes an object as `j:` and its JSON. A string keeps that text, as does free-form data without cookie-parser. */
-function fromJsonCookie(text: string | undefined, { type }: Property, req: IncomingMessage, depth: number): unknown {
+function fromJsonCookie(
+  text: string | undefined,
+  { type }: Property,
+  req: IncomingMessage,
+  options: JsonOptions,
+): unknown {
   const keepsText = type.kind === 'string' || (type.kind === 'any' && !('cookies' in req));
   if (!text?.startsWith('j:') || keepsText) return text;
   try {
-    return markTyped(parseJson(text.slice(2), type, depth, 1));
+    return markTyped(parseJson(text.slice(2), type, options, 1));
   } catch (error) {
     if (error instanceof SyntaxError) return text;
     throw error;
@@ -82,7 +87,7 @@ export function directValues(
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
       cookies ??= parseCookies(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
-      sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options.limits.depth);
+      sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options);
     } else if (hasParams && takesRouteValue(property, shape)) {
       sent = routeValue(property, params);
     }

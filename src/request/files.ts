@@ -6,16 +6,24 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { refusal } from '../errors/http-error';
-import { decodeText } from '../formats/charset';
+import { decodeText, guessFor } from '../formats/charset';
 import { assertFileSize } from '../formats/form/entries';
 import type { ReadContext } from '../formats/format';
+import { FormatStack } from '../formats/registry';
 import type { Limits } from '../model/limits';
 import { ReceivedFile, type UploadedFile } from '../model/uploaded-file';
+import { formatOfFile } from './file-format';
 
 export type FileInfo = Parameters<ReadContext['saveFile']>[0];
 
+export interface StoreOptions {
+  readonly tempDirectory: string | undefined;
+  readonly charset: string | undefined;
+  readonly stacks: readonly FormatStack[];
+}
+
 /** A file up to this size stays in memory. */
-const IN_MEMORY = 64 * 1024;
+export const IN_MEMORY = 64 * 1024;
 
 const REMOVED =
   'The upload is gone: its temporary file was removed when the response ended. ' +
@@ -35,9 +43,9 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
   readonly #charset: string | undefined;
   /** The bytes, or the path of a file. */
   readonly #content: Buffer | string;
-  readonly #store: FileStore | undefined;
+  readonly #store: FileStore;
 
-  constructor({ field, name, type, charset }: FileInfo, size: number, content: Buffer | string, store?: FileStore) {
+  constructor({ field, name, type, charset }: FileInfo, size: number, content: Buffer | string, store: FileStore) {
     super();
     this.#store = store;
     this.field = field;
@@ -55,7 +63,8 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
   }
 
   async text(): Promise<string> {
-    return decodeText(await this.bytes(), this.#charset);
+    const { stacks, charset } = this.#store.options;
+    return decodeText(await this.bytes(), this.#charset, guessFor(formatOfFile(this, stacks)?.readers ?? [], charset));
   }
 
   async bytes(): Promise<Buffer> {
@@ -72,7 +81,7 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
   }
 
   #explain(error: NodeJS.ErrnoException): Error {
-    if (error.code === 'ENOENT' && this.#store?.disposed) {
+    if (error.code === 'ENOENT' && this.#store.hasRemoved(this.#content)) {
       [error.message, error.stack] = [REMOVED, error.stack?.replace(error.message, REMOVED)];
     }
     return error;
@@ -89,11 +98,11 @@ export class FileStore {
   readonly files: UploadedFile[] = [];
   private readonly paths: string[] = [];
   private saving: Promise<unknown> = Promise.resolve();
-  disposed = false;
+  private disposed = false;
 
   /** @param inMemory - The size up to which a file needs no disk. */
   constructor(
-    private readonly directory: string | undefined,
+    readonly options: StoreOptions,
     private readonly inMemory = IN_MEMORY,
   ) {}
 
@@ -112,7 +121,11 @@ export class FileStore {
   /** Removes every temporary file, also one that is still being written. */
   async dispose(): Promise<void> {
     this.disposed = true;
-    await Promise.all(this.paths.splice(0).map((path) => rm(path, { force: true })));
+    await Promise.all(this.paths.map((path) => rm(path, { force: true })));
+  }
+
+  hasRemoved(path: unknown): boolean {
+    return this.disposed && this.paths.includes(path as string);
   }
 
   private assertRoom({ files }: Limits): void {
@@ -121,8 +134,9 @@ export class FileStore {
   }
 
   private async newPath(): Promise<string> {
-    if (this.directory !== undefined) await mkdir(this.directory, { recursive: true, mode: 0o700 });
-    return join(this.directory ?? tmpdir(), `upload-${randomUUID()}`);
+    const { tempDirectory } = this.options;
+    if (tempDirectory !== undefined) await mkdir(tempDirectory, { recursive: true, mode: 0o700 });
+    return join(tempDirectory ?? tmpdir(), `upload-${randomUUID()}`);
   }
 
   private async receive(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {

@@ -54,7 +54,7 @@ function fieldsOf(value: unknown, name: string): { name: string; value: unknown 
 }
 
 /** The files that another parser has put in memory or on disk. They stay its own to remove. */
-function foreignFiles(req: BodyRequest): StoredFile[] {
+function foreignFiles(req: BodyRequest, store: () => FileStore): StoredFile[] {
   const { file, files } = req as WithFiles;
   return [['', file] as const, ...Object.entries<ForeignFile | ForeignFile[]>({ ...(files as object) })].flatMap(
     ([key, held]) =>
@@ -64,7 +64,7 @@ function foreignFiles(req: BodyRequest): StoredFile[] {
         if (originalname === undefined || content === undefined) return [];
         const field = headerText(fieldname);
         if (found.truncated) throw tooLarge(`The file in "${clip(field)}"`, size, "the upload middleware's fileSize");
-        return new StoredFile({ field, name: headerText(originalname), type }, size, content);
+        return new StoredFile({ field, name: headerText(originalname), type }, size, content, store());
       }),
   );
 }
@@ -76,7 +76,7 @@ export function entriesOfParsed(req: BodyRequest, form: unknown, limits: Limits,
   if (fields.length > limits.fields) throw tooManyFields(limits.fields);
   const [first] = fields;
   if (first) assertIsForm(first.value === '' ? first.name : `${first.name}=`);
-  const files = foreignFiles(req);
+  const files = foreignFiles(req, store);
   for (const file of files) store().add(file, limits);
   return [...fields, ...files.map((file) => ({ name: file.field, file }))];
 }

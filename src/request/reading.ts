@@ -1,42 +1,51 @@
 import { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
-import { decodeText } from '../formats/charset';
-import type { FormEntry } from '../formats/form/entries';
+import { decodeText, guessFor } from '../formats/charset';
+import { fitEntries, type FormEntry } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
-import type { Format, ReadContext } from '../formats/format';
+import type { Format, ReadContext, ReadItem } from '../formats/format';
+import { lineBlocks } from '../formats/line-blocks';
 import type { FormatStack } from '../formats/registry';
 import { assertDepth } from '../model/limits';
 import { clip, isThenable } from '../model/plain-data';
 import { synchronous } from '../model/promises';
+import type { Locator } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
 import type { BodyRequest, SizeLimit } from './body-stream';
-import type { FileInfo, FileStore } from './files';
+import type { FileInfo, FileStore, StoreOptions } from './files';
+import { readDocuments } from './form-documents';
 import { readBytes } from './read-bytes';
 
-export interface BodyOptions extends FieldOptions {
+export interface BodyOptions extends FieldOptions, Pick<ReadContext, 'charset'> {
+  readonly lists: ReadContext['lists'];
+  readonly bigIntegers: ReadContext['bigIntegers'];
   readonly consumes: readonly FormatStack[];
+  /** Every format. A file in a form is read by these. */
+  readonly stacks: readonly FormatStack[];
   readonly tempDirectory: string | undefined;
   /** These two matter only in whether they are set. */
   readonly options: { readonly consumes?: unknown; readonly verify?: unknown };
 }
 
-type Locate = Parameters<ReadContext['locate']>[0];
-
 /** A decoded body. */
-export interface Decoded {
+export interface Decoded extends Locator {
   readonly value: unknown;
   readonly typed: boolean;
-  readonly locate?: Locate;
+  /** In place of a value: the rows for `@MessageItems`, as they arrive. */
+  readonly items?: AsyncIterable<ReadItem>;
   /** The size in bytes, where `limits.body` has not bounded it. It is `Infinity` if it is not known. */
   readonly size?: number;
 }
+
+/** Throws if the fields of a form so far show that the request is bad, whatever follows. */
+export type FormCheck = (fields: unknown) => void | Promise<void>;
 
 /** What a body came with, and where its files and its form's parts are kept. */
 export interface BodyHolder {
   readonly req: BodyRequest;
   form: readonly FormEntry[] | undefined;
-  fileStore(directory: string | undefined): FileStore;
+  fileStore(options: StoreOptions): FileStore;
 }
 
 export const bodyLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.body, option: 'limits.body' });
@@ -61,8 +70,11 @@ function blame(error: unknown, format: Format): unknown {
 export class Reading implements ReadContext {
   readonly limits: ReadContext['limits'];
   readonly blank: ReadContext['blank'];
+  readonly lists: ReadContext['lists'];
+  readonly bigIntegers: ReadContext['bigIntegers'];
+  readonly charset: string | undefined;
   readonly request: BodyRequest;
-  private place: Locate | undefined;
+  private locator: Locator | undefined;
   /** The reader whose turn it is. */
   private turn = 0;
   private input: Buffer | Readable | string = '';
@@ -74,26 +86,44 @@ export class Reading implements ReadContext {
     private readonly readers: readonly Format[],
     private readonly body: BodyHolder,
     private readonly options: BodyOptions,
+    private readonly formCheck?: FormCheck,
   ) {
     this.limits = options.limits;
     this.blank = options.blank;
+    this.lists = options.lists;
+    this.bigIntegers = options.bigIntegers;
+    this.charset = options.charset;
     this.request = body.req;
   }
 
   decode(bytes: Uint8Array, charset?: string): string {
-    return decodeText(bytes, charset ?? 'utf8');
+    return decodeText(bytes, charset ?? (this.charset ? undefined : 'utf8'), guessFor([], this.charset));
   }
 
   saveFile(file: FileInfo, content: AsyncIterable<Uint8Array>): Promise<UploadedFile> {
-    return this.body.fileStore(this.options.tempDirectory).save(file, content, this.limits);
+    return this.body.fileStore(this.options).save(file, content, this.limits);
   }
 
-  keepForm(entries: readonly FormEntry[]): void {
-    this.body.form = entries;
+  async checkForm(entries: () => readonly FormEntry[]): Promise<void> {
+    await this.formCheck?.(fitEntries(entries(), this.type, this));
   }
 
-  locate(place: Locate): void {
-    this.place = (path) => synchronous(place(path), 'The function given to locate');
+  async fitForm(entries: readonly FormEntry[]): Promise<unknown> {
+    const { body, options } = this;
+    body.form = entries;
+    const { fields, locator } = await readDocuments(entries, this.type, options, (type, { mediaType, readers }, text) =>
+      new Reading(type, mediaType, {}, readers, body, options).decodeAll(text),
+    );
+    this.locator = locator;
+    return fitEntries(fields, this.type, this);
+  }
+
+  locate(place: NonNullable<Locator['locate']>): void {
+    this.locator = { locate: (path) => synchronous(place(path), 'The function given to locate') };
+  }
+
+  useLocator(locator: Locator): void {
+    this.locator = locator;
   }
 
   fallback(): unknown {
@@ -106,7 +136,7 @@ export class Reading implements ReadContext {
     const format = this.readers[0]!;
     const finish = (value: unknown): Decoded => {
       if (!format.checksDepth) assertDepth(value, this.limits.depth);
-      return { value, typed: areTyped(this.readers), locate: this.place };
+      return { value, typed: areTyped(this.readers), ...this.locator };
     };
     const fail = (error: unknown): never => {
       throw blame(error, format);
@@ -119,6 +149,30 @@ export class Reading implements ReadContext {
     }
   }
 
+  /** The same for a form whose parts are at hand. */
+  async decodeForm(entries: readonly FormEntry[]): Promise<Decoded> {
+    return { value: await this.fitForm(entries), typed: areTyped(this.readers), ...this.locator };
+  }
+
+  /** The rows of a stream. The first reader must have `readItems`. */
+  decodeItems(stream: Readable): Decoded {
+    return { value: undefined, typed: areTyped(this.readers), items: this.itemsOf(stream) };
+  }
+
+  private async *itemsOf(stream: Readable): AsyncGenerator<ReadItem> {
+    const { readers, parameters, charset, limits } = this;
+    try {
+      yield* readers[0]!.readItems!(
+        lineBlocks(stream, parameters.charset, guessFor(readers, charset), limits.body),
+        this,
+      );
+    } catch (error) {
+      throw error instanceof SyntaxError ? blame(error, readers[0]!) : error;
+    } finally {
+      stream.destroy();
+    }
+  }
+
   /** Hands the input to the current reader, in the form that it asks for. */
   private read(input: Buffer | Readable | string): unknown {
     this.input = input;
@@ -128,13 +182,10 @@ export class Reading implements ReadContext {
       return readBytes(input, bodyLimit(this.options)).then((bytes) => this.read(bytes));
     }
     if (format.read) {
-      const sniffer = this.readers.find((reader) => 'charsetOf' in reader);
-      const text =
-        typeof input === 'string'
-          ? input
-          : decodeText(input, this.parameters.charset, (bytes) =>
-              synchronous(sniffer?.charsetOf?.(bytes), 'charsetOf'),
-            );
+      const decode = (bytes: Buffer): string =>
+        format.textOf?.(bytes, this) ??
+        decodeText(bytes, this.parameters.charset, guessFor(this.readers, this.charset));
+      const text = typeof input === 'string' ? input : decode(input);
       return format.read(text, this);
     }
     const bytes = typeof input === 'string' ? Buffer.from(input) : input;

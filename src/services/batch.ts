@@ -1,6 +1,6 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
 import { isObject, isPlainObject } from '../model/plain-data';
-import type { ValueType } from '../model/shape';
+import { streamsItems, type ValueType } from '../model/shape';
 import { readBody } from '../pipeline/body-steps';
 import { DtoBinding } from '../pipeline/dto-binding';
 import type { Exchange } from '../pipeline/exchange';
@@ -19,7 +19,7 @@ const listOf = (item: ValueType): ValueType => ({ kind: 'list', item, container:
 /** Binds every request of the batch. If any is bad, one error lists the bad fields of all. */
 async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
   const { bodyType, settings, shape } = plan;
-  if (bodyType.kind === 'stream')
+  if (bodyType.kind === 'stream' || streamsItems(bodyType))
     throw refusal('MalformedBody', `${shape.name} takes a raw body, so it has no batches`);
   const decoded = await readBody(exchange, plan, listOf(bodyType));
   const items = decoded?.value;

@@ -7,11 +7,12 @@ import { stackFor, type FormatStack } from '../formats/registry';
 export function formatNamed(
   label: string,
   stacks: readonly FormatStack[],
+  find: (mediaType: string) => FormatStack | undefined = (mediaType) => stackFor(mediaType, stacks),
 ): { stack: FormatStack | undefined; mediaType: string; parameters: Readonly<Record<string, string>> } {
   if (typeof label !== 'string') throw new TypeError('"format" must be the name of a format, or a Content-Type.');
   if (label.includes('/')) {
     const { type, parameters } = parseContentType(label);
-    return { stack: stackFor(type, stacks), mediaType: type, parameters };
+    return { stack: find(type), mediaType: type, parameters };
   }
   const stack = stacks.find((one) => one.isCalled(label));
   return { stack, mediaType: stack?.mediaTypes[0] ?? label, parameters: {} };

@@ -1,14 +1,16 @@
 import { Readable } from 'node:stream';
 import type { Request } from 'express';
+import { readerStackFor } from '../formats/registry';
 import { assertDepth } from '../model/limits';
 import { stringTagOf } from '../model/plain-data';
 import { andThen, ignoreRejection, isPromise } from '../model/promises';
-import type { DtoClass } from '../model/shape';
+import { streamsItems, type DtoClass } from '../model/shape';
 import { NO_OPTIONS } from '../options/layer';
 import type { Options } from '../options/options';
 import { DtoBinding } from '../pipeline/dto-binding';
 import { Endpoint, type Plan } from '../pipeline/plan';
-import { bodyTooLarge, type BodyRequest } from '../request/body-stream';
+import { bodyStream, bodyTooLarge, type BodyRequest } from '../request/body-stream';
+import { streamLimit } from '../request/decode-body';
 import { FileStore } from '../request/files';
 import { bodyLimit, Reading, unsupported, type Decoded } from '../request/reading';
 import { blankRequest, formatNamed } from './named-format';
@@ -64,22 +66,29 @@ function decode(
     assertDepth(input, settings.limits.depth);
     return { value: input, typed: true };
   }
-  const content = bytesOf(input, caller);
-  const { stack, mediaType, parameters } = formatNamed(format, settings.consumes);
+  const { consumes } = settings;
+  const { stack, mediaType, parameters } = formatNamed(format, consumes, (label) =>
+    readerStackFor(label, bodyType, consumes, settings.options.consumes !== undefined),
+  );
   const readers = stack?.readersFor(bodyType) ?? [];
   const [reader] = readers;
   if (!reader) throw unsupported(mediaType, bodyType, settings.consumes);
-  if (content.length === 0 && !reader.readsEmpty) return undefined;
-  const isBounded = 'read' in reader || 'readBytes' in reader;
-  if (isBounded && Buffer.byteLength(content) > settings.limits.body) throw bodyTooLarge(bodyLimit(settings));
   // No response tells when the files may go, so they stay in memory.
   let files: FileStore | undefined;
   const holder = {
     req: (request as BodyRequest | undefined) ?? (idle ??= blankRequest()),
     form: undefined,
-    fileStore: () => (files ??= new FileStore(undefined, Infinity)),
+    fileStore: () => (files ??= new FileStore(settings, Infinity)),
   };
-  return new Reading(bodyType, mediaType, parameters, readers, holder, settings).decodeAll(content);
+  const reading = new Reading(bodyType, mediaType, parameters, readers, holder, settings);
+  if (input instanceof Readable && reader.readItems && streamsItems(bodyType)) {
+    return reading.decodeItems(bodyStream(input, [], streamLimit(settings)));
+  }
+  const content = bytesOf(input, caller);
+  if (content.length === 0 && !reader.readsEmpty) return undefined;
+  const isBounded = 'read' in reader || 'readBytes' in reader;
+  if (isBounded && Buffer.byteLength(content) > settings.limits.body) throw bodyTooLarge(bodyLimit(settings));
+  return reading.decodeAll(content);
 }
 
 /** The function gives a promise only if the format or some of the DTO's code is async. */

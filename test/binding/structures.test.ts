@@ -118,7 +118,6 @@ describe.each(['compiled', 'reference'] as const)('with the %s engine', (engine)
     });
 
     test.each([
-      [{ tags: 'red' }, ['tags']],
       [{ tags: { 0: 'red' } }, ['tags']],
       [{ tags: ['a', 5, ['b']] }, ['tags[1]', 'tags[2]']],
       [{ tags: [null] }, ['tags']],

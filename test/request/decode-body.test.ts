@@ -81,7 +81,8 @@ describe.each(documents)('a body of type %s', (type, make) => {
   test('passes at limits.body and is refused one byte past it, before and after inflating', async () => {
     const fits = make('a'.repeat(100));
     const limited = serving({ limits: { body: fits.length } });
-    const tooLarge = `413 PayloadTooLarge: The body is larger than ${fits.length} bytes (limits.body)`;
+    const advice = type === 'text/csv' ? '. A route with @MessageItems takes rows of any size' : '';
+    const tooLarge = `413 PayloadTooLarge: The body is larger than ${fits.length} bytes (limits.body)${advice}`;
     const over = make('a'.repeat(101));
     expect((await post(limited, type, fits)).status).toBe(200);
     expect((await post(limited, type, gzipSync(fits)).set('Content-Encoding', 'gzip')).status).toBe(200);

@@ -50,6 +50,7 @@ export function generateBuild(builder: Builder, general: Build): Build {
         }`,
       store: `if (${ready}) instance[${code.constant(slot.property.key)}] = ${value};
         else if (${value} !== undefined) ${theSlot}.store(instance, ${value}, path, run);`,
+      settle: slot.conditions.length > 0 ? `${theSlot}.settle(instance, ${value}, run);` : '',
     };
   });
   // From the last, because V8 can undo the latest property without making the object a hash table.
@@ -65,6 +66,7 @@ export function generateBuild(builder: Builder, general: Build): Build {
     const instance = new ${code.constant(shape.type)}();
     ${steps.map(({ store }) => store).join('\n')}
     ${shape.supplied.length > 0 ? `${self}.supply(instance, object, path, run);` : ''}
+    ${steps.map(({ settle }) => settle).join('')}
     ${unset.map((key) => `if (instance[${key}] === undefined) delete instance[${key}];`).join('\n')}
     return ${builder.revives ? `${self}.revive(instance, run)` : 'instance'};`,
   );

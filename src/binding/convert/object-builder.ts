@@ -2,13 +2,14 @@ import { debug } from '../../debug';
 import { canGenerate } from '../../model/generate';
 import { weightOf, weightOfRecord } from '../../model/limits';
 import { extendsClass } from '../../model/model';
-import { clip, recordOf, type PlainObject } from '../../model/plain-data';
+import { clip, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { synchronous } from '../../model/promises';
 import type { Property, Reviver, Shape } from '../../model/shape';
 import type { BinderOptions } from '../options';
 import type { Path } from '../path';
 import { instantiateWithLibrary } from '../reference';
-import type { Run } from '../run';
+import { isMisfit, type Run } from '../run';
+import { freeForm } from './free-form';
 import { generateBuild } from './generate-build';
 import { PropertyConverter, SuppliedConverter, type Build } from './property-converter';
 import { Slot } from './slot';
@@ -40,10 +41,10 @@ export class ObjectBuilder {
     builderOf: (shape: Shape) => ObjectBuilder,
   ) {
     this.slots = shape.properties.map(
-      (property) => new Slot(property, new PropertyConverter(property, builderOf, options), options.transformer),
+      (property) => new Slot(property, new PropertyConverter(property, builderOf, options), options),
     );
     this.suppliedSlots = shape.supplied.map(
-      (property) => new Slot(property, new SuppliedConverter(property, builderOf, options), options.transformer),
+      (property) => new Slot(property, new SuppliedConverter(property, builderOf, options), options),
     );
     this.needsObject = this.slots.some((slot) => slot.needsObject);
     this.pinsSources = shape.body !== undefined || shape.properties.some(({ from }) => from !== undefined);
@@ -57,7 +58,8 @@ export class ObjectBuilder {
 
   /** True for a key that names no property and may be dropped. */
   ignores(key: string): boolean {
-    return !this.options.rejectsUnknown && this.shape.find(key) === undefined && !debug.enabled;
+    const { shape } = this;
+    return !this.options.rejectsUnknown && shape.find(key) === undefined && !shape.keeps(key) && !debug.enabled;
   }
 
   /** Finds each property's value in an object: under its exact name, else in any letter case. */
@@ -77,14 +79,14 @@ export class ObjectBuilder {
           found.set(property, { value, typed });
       } else if (this.options.rejectsUnknown) {
         run.refuse(path, key, 'is not a known field', 'UnknownField');
-      } else if (debug.enabled) {
+      } else if (debug.enabled && !this.shape.keeps(key)) {
         this.logDropped(key, property, run);
       }
     }
     return found;
   }
 
-  /** Makes an instance from matched values. `input` has the keys that a transform may look at besides. */
+  /** Makes an instance from matched values. `input` also has the keys that name no property. */
   fill(found: ReadonlyMap<Property, Sent>, input: PlainObject, path: Path | undefined, run: Run): object {
     run.budget.spend(this.weight);
     const object = this.needsObject
@@ -103,7 +105,9 @@ export class ObjectBuilder {
       instance = new (this.shape.type as new () => object)();
       values.forEach((_, index) => store(instance, index));
     }
+    if (this.shape.keepsUnknown) this.keepUnknown(instance as PlainObject, input, path, run);
     this.supply(instance, object, path, run);
+    values.forEach((value, index) => this.slots[index]!.settle(instance, value, run));
     for (const key of this.shape.unsetKeys) {
       if ((instance as PlainObject)[key] === undefined) delete (instance as PlainObject)[key];
     }
@@ -119,6 +123,7 @@ export class ObjectBuilder {
       if (value === undefined && defaultValue === undefined && Object.hasOwn(instance, key))
         delete (instance as PlainObject)[key];
       slot.store(instance, value, path, run);
+      slot.settle(instance, value, run);
     }
   }
 
@@ -146,6 +151,15 @@ export class ObjectBuilder {
       (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
       instance,
     );
+  }
+
+  private keepUnknown(instance: PlainObject, input: PlainObject, path: Path | undefined, run: Run): void {
+    run.budget.spend(weightOfRecord(input) - 1);
+    for (const key of Object.keys(input)) {
+      if (!this.shape.keeps(key)) continue;
+      const value = freeForm(input[key], path, key, run);
+      if (value !== undefined && !isMisfit(value)) setKey(instance, key, value);
+    }
   }
 
   /** Each row of a list may have the same key, and a request may have thousands. */

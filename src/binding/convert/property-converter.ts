@@ -1,9 +1,18 @@
 import { HttpError } from '../../errors/http-error';
 import { weightOfRecord } from '../../model/limits';
 import type { Rule } from '../../model/metadata/rules';
-import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
+import {
+  getKey,
+  isAsyncIterable,
+  isObject,
+  isPlainObject,
+  recordOf,
+  setKey,
+  type PlainObject,
+} from '../../model/plain-data';
 import { ignoreRejection, isPromise } from '../../model/promises';
 import { isMarkedTyped, Unreadable } from '../../model/read-marks';
+import { isContainer } from '../../model/scalars/scalar-text';
 import {
   discriminatorIn,
   isStructured,
@@ -15,11 +24,12 @@ import {
 } from '../../model/shape';
 import type { ReceivedFile } from '../../model/uploaded-file';
 import type { BinderOptions } from '../options';
-import type { Key, Path } from '../path';
+import { formatPath, stepsOf, type Key, type Path } from '../path';
 import { FAILED, fittingPart, isMisfit, Partly, type Run } from '../run';
 import { requests } from '../validate/request-of';
 import { argumentsFor, messageOf } from '../validate/rule-message';
-import { convertScalar, expectation } from './convert-scalar';
+import { adviceOn, convertScalar, expectation, problemWith } from './convert-scalar';
+import { freeForm } from './free-form';
 
 /** Makes an instance of one class from an object with wire names. */
 export type Build = (input: PlainObject, typed: boolean, path: Path | undefined, run: Run) => object;
@@ -34,8 +44,6 @@ const matchesMediaType = (type: string, pattern: string): boolean =>
 
 /** Converts the values of one property, at any depth down to the next class. */
 export class PropertyConverter {
-  /** `@Type(() => Number)` asks for a JSON string to be converted too. */
-  private readonly convertsStrings: boolean;
   /** The rule that says the type. Its `message` and `context` hold for a value that does not convert. */
   private readonly typeRule: Rule | undefined;
 
@@ -44,28 +52,32 @@ export class PropertyConverter {
     private readonly builderOf: (shape: Shape) => { readonly build: Build },
     private readonly options: BinderOptions,
   ) {
-    this.convertsStrings = property.explicitType !== undefined || property.typeFor !== undefined;
     this.typeRule = property.rules.find((rule) => rule.builtIn && TYPE_RULES.has(rule.name));
   }
 
   /** Gives the converted value, `FAILED`, or a {@link Partly}. */
   convert(type: ValueType, value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
-    if (value instanceof Unreadable)
-      return run.refuse(parent, key, value.problem, value.code, value.code === 'InvalidValue' ? { type } : undefined);
+    if (value instanceof Unreadable) return this.unreadable(type, value, parent, key, run);
     if (value === null) return null;
     if (!typed && typeof value === 'object' && isMarkedTyped(value)) typed = true;
+    if (typed && typeof value === 'string' && this.options.readField) {
+      const isField = type.kind === 'list' || (isStructured(type) && /^\s*\{/.test(value));
+      return this.convert(type, isField ? this.options.readField(value, type) : value, false, parent, key, run);
+    }
     switch (type.kind) {
       case 'any':
-        return this.freeForm(value, parent, key, run);
+        return freeForm(value, parent, key, run);
       case 'stream':
         return value;
       case 'list':
+        if (type.streams && isAsyncIterable(value)) return value;
         if (Array.isArray(value)) return this.list(type, value, typed, { parent, key }, run);
         if (type.orRecord && isPlainObject(value) && this.isRecordOf(type.item, value)) {
           return this.record(type, value, typed, { parent, key }, run);
         }
         // Text formats cannot always tell one item from a list of one.
-        if (!typed) return this.list(type, [value], typed, { parent, key }, run);
+        if (!typed || (type.orSingle && !isContainer(value)))
+          return this.list(type, [value], typed, { parent, key }, run);
         break;
       case 'object':
         if (isPlainObject(value)) return this.builderOf(type.shape).build(value, typed, { parent, key }, run);
@@ -85,7 +97,7 @@ export class PropertyConverter {
   /** For a transform: what `@Type` names is converted where it fits, and all else stays as it came. */
   convertLoosely(value: unknown, typed: boolean, parent: Path | undefined, key: Key, run: Run): unknown {
     const { explicitType, type } = this.property;
-    if (!explicitType || value instanceof Unreadable) return this.freeForm(value, parent, key, run);
+    if (!explicitType || value instanceof Unreadable) return freeForm(value, parent, key, run);
     if (Array.isArray(value)) {
       run.budget.spend();
       const items = value.map((item, index) => this.convertLoosely(item, typed, { parent, key }, index, run));
@@ -96,24 +108,7 @@ export class PropertyConverter {
     }
     const converted = convertScalar(explicitType, value, false);
     if (isPromise(converted)) ignoreRejection(converted);
-    return converted === undefined || converted instanceof HttpError
-      ? this.freeForm(value, parent, key, run)
-      : converted;
-  }
-
-  /** Free-form data passes as it is, unless its reader has marked a part of it. */
-  private freeForm(value: unknown, parent: Path | undefined, key: Key, run: Run): unknown {
-    if (value instanceof Unreadable) return run.refuse(parent, key, value.problem, value.code);
-    if (!Array.isArray(value) && !isPlainObject(value)) return value;
-    run.budget.spend(Array.isArray(value) ? 1 : weightOfRecord(value));
-    const path = { parent, key };
-    let fits = true;
-    const visit = (item: unknown, step: Key): void => {
-      if (isObject(item) && isMisfit(this.freeForm(item, path, step, run))) fits = false;
-    };
-    if (Array.isArray(value)) value.forEach(visit);
-    else for (const name in value) visit(value[name], name);
-    return fits ? value : new Partly(value);
+    return converted === undefined || converted instanceof HttpError ? freeForm(value, parent, key, run) : converted;
   }
 
   private isRecordOf(item: ValueType, object: PlainObject): boolean {
@@ -128,13 +123,20 @@ export class PropertyConverter {
     key: Key,
     run: Run,
   ): unknown {
-    const converted = convertScalar(type, value, typed && !this.convertsStrings);
+    const converted = convertScalar(type, value, typed);
     if (type.kind === 'file' && converted) return this.file(converted as ReceivedFile, parent, key, run);
     if (converted === undefined || converted instanceof HttpError)
       return this.misfit(type, value, converted, parent, key, run);
     if (isPromise(converted))
       run.await(converted, undefined, (error) => this.misfit(type, value, error, parent, key, run));
     return converted;
+  }
+
+  private unreadable(type: ValueType, mark: Unreadable, parent: Path | undefined, key: Key, run: Run): unknown {
+    const [{ sent, code }, path] = [mark, { parent, key }];
+    if (code !== 'InvalidValue') return run.refuseMarked(mark, path);
+    if (!run.doubts || typeof sent !== 'string') return run.refuseMarked(mark, path, { type });
+    return run.doubt(sent, path, code, mark.messageFor(formatPath(stepsOf(path))), { type });
   }
 
   /** `error` is what a converter has thrown, if anything. */
@@ -145,16 +147,21 @@ export class PropertyConverter {
     parent: Path | undefined,
     key: Key,
     run: Run,
-  ): typeof FAILED {
+  ): unknown {
     if (run.full) return FAILED;
+    const isDoubt = run.doubts !== undefined && !isObject(value);
+    if (isDoubt && run.hasEnoughDoubts) return new Partly(value);
     const rule = isStructured(type)
       ? this.property.rules.find(({ name, each }) => !each && name === (type.kind === 'list' ? 'isArray' : 'isObject'))
       : this.typeRule;
     const detail = { type, constraints: rule?.constraints, context: rule?.metadata.context as unknown };
     const own = error instanceof HttpError ? error : undefined;
-    const message = own?.message ?? (rule?.metadata.message ? this.ownMessage(rule, value, run) : undefined);
-    if (message === undefined) return run.refuse(parent, key, `must be ${expectation(type)}`, 'InvalidValue', detail);
-    run.add({ parent, key }, own?.code ?? 'InvalidValue', message, detail);
+    const [path, code] = [{ parent, key }, own?.code ?? 'InvalidValue'];
+    const given = own?.message ?? (rule?.metadata.message ? this.ownMessage(rule, value, run) : undefined);
+    const message = given ?? `${formatPath(stepsOf(path))} ${problemWith(type, value)}`;
+    const advice = given === undefined ? adviceOn(type, value) : undefined;
+    if (isDoubt) return run.doubt(value, path, code, message, { ...detail, advice });
+    run.add(path, code, message, { ...detail, advice });
     return FAILED;
   }
 
@@ -180,7 +187,7 @@ export class PropertyConverter {
     });
   }
 
-  private item(type: ValueType, value: unknown, typed: boolean, parent: Path, key: Key, run: Run): unknown {
+  item(type: ValueType, value: unknown, typed: boolean, parent: Path, key: Key, run: Run): unknown {
     if (value !== null && value !== undefined) return this.convert(type, value, typed, parent, key, run);
     const { kind } = leafOf(type);
     if (this.property.nullableItems || (kind !== 'object' && kind !== 'union' && kind !== 'file')) return null;
@@ -209,7 +216,7 @@ export class PropertyConverter {
   private record(type: TypeOfKind<'list' | 'map'>, values: PlainObject, typed: boolean, path: Path, run: Run): unknown {
     let [record, fits] = [values, true];
     if (type.item.kind === 'any' && typed) {
-      fits = !isMisfit(this.freeForm(values, path.parent, path.key, run));
+      fits = !isMisfit(freeForm(values, path.parent, path.key, run));
     } else {
       run.budget.spend(weightOfRecord(values));
       record = {};

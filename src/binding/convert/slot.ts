@@ -1,10 +1,13 @@
-import { TransformationType, type ClassTransformOptions } from 'class-transformer';
+import { TransformationType } from 'class-transformer';
 import { HttpError } from '../../errors/http-error';
-import type { PlainObject } from '../../model/plain-data';
-import { isPromise, synchronous } from '../../model/promises';
+import { conditionsOf } from '../../model/metadata/rules';
+import { isObject, type PlainObject } from '../../model/plain-data';
+import { ignoreRejection, isPromise, synchronous } from '../../model/promises';
 import type { Property, ValueType } from '../../model/shape';
+import type { BinderOptions } from '../options';
 import type { Path } from '../path';
-import { FAILED, fittingPart, isMisfit, type Run } from '../run';
+import { Doubtful, FAILED, fittingPart, isMisfit, type Run } from '../run';
+import { requests } from '../validate/request-of';
 import type { PropertyConverter } from './property-converter';
 
 const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
@@ -19,13 +22,16 @@ export class Slot {
   readonly needsObject: boolean;
   /** Whether it can get a value when none was sent. */
   readonly fillsAbsent: boolean;
+  /** Its `@ValidateIf` functions. Where one is false, a scalar that does not fit is bound as it was sent. */
+  readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
 
   constructor(
     readonly property: Property,
     private readonly converter: PropertyConverter,
-    private readonly options: ClassTransformOptions,
+    private readonly options: BinderOptions,
   ) {
     const { transformed, exposed, typeFor, wrapper, defaultValue, partial } = property;
+    this.conditions = wrapper ? [] : conditionsOf(property);
     this.needsObject = transformed || typeFor !== undefined;
     // class-transformer runs an exposed property's transform on nothing too, and computed properties count on that.
     this.fillsAbsent = !partial && defaultValue === undefined && (wrapper !== undefined || (transformed && exposed));
@@ -33,8 +39,46 @@ export class Slot {
 
   /** Gives the value to assign, `undefined` to leave the property alone, `FAILED`, or a {@link Partly}. */
   resolve(sent: unknown, typed: boolean, object: PlainObject, path: Path | undefined, run: Run): unknown {
+    if (this.conditions.length === 0) return this.convert(sent, typed, object, path, run);
+    const outer = run.doubts;
+    const doubts = (run.doubts = []);
+    try {
+      const value = this.convert(sent, typed, object, path, run);
+      return doubts.length > 0 ? new Doubtful(value, doubts) : value;
+    } finally {
+      run.doubts = outer;
+    }
+  }
+
+  /** Once the instance is filled, asks the conditions whether what {@link resolve} gave may stay. */
+  settle(instance: object, value: unknown, run: Run): void {
+    if (!(value instanceof Doubtful)) return;
+    const { key, defaultValue } = this.property;
+    const isExcused = !this.isValidated(instance, run);
+    run.settle(value.doubts, !isExcused);
+    if (isExcused && value.value !== FAILED) run.unmarkFailed(instance, key);
+    // The rules of other properties count on this one's type. Under a condition further out, it may yet stay.
+    else if (!run.doubts && !isObject((instance as PlainObject)[key]) && Object.hasOwn(instance, key))
+      (instance as PlainObject)[key] = isObject(defaultValue) ? undefined : defaultValue;
+  }
+
+  private isValidated(instance: object, run: Run): boolean {
+    if (run.request) requests.set(instance, run.request);
+    return this.conditions.every((condition) => {
+      try {
+        const result = condition(instance, (instance as PlainObject)[this.property.key]);
+        if (isPromise(result)) ignoreRejection(result);
+        return Boolean(result);
+      } catch {
+        // It was written for a value that has the type.
+        return true;
+      }
+    });
+  }
+
+  private convert(sent: unknown, typed: boolean, object: PlainObject, path: Path | undefined, run: Run): unknown {
     const { property } = this;
-    if (countsAsAbsent(property, sent, typed)) sent = undefined;
+    if (countsAsAbsent(property, sent, typed && !this.options.readField)) sent = undefined;
     if (sent === undefined && !this.fillsAbsent) return undefined;
 
     const value = property.transformed
@@ -51,6 +95,7 @@ export class Slot {
   /** Puts what {@link resolve} gave on the instance. */
   store(instance: object, value: unknown, path: Path | undefined, run: Run): void {
     const { key, name } = this.property;
+    if (value instanceof Doubtful) value = value.value;
     if (isMisfit(value)) run.markFailed(instance, key);
     if (value === FAILED || value === undefined) return;
     try {
@@ -66,7 +111,7 @@ export class Slot {
     const { transforms, key, name } = this.property;
     let value = sent === undefined ? undefined : this.converter.convertLoosely(sent, typed, path, name, run);
     if (isMisfit(value)) return FAILED;
-    const { options } = this;
+    const { transformer: options } = this.options;
     try {
       for (const transform of transforms) {
         value = transform({ value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options });

@@ -31,14 +31,14 @@ export interface Sources {
 const isAbsent = (property: Property, { value, typed }: Sent): boolean => countsAsAbsent(property, value, typed);
 
 /**
- * Chooses each property's value among the sources. `fields` are the body's. `input` is what a transform may look at.
+ * Chooses each property's value among the sources. `fields` are the body's. `input` is what a transform may look at, or `unknown: 'keep'` may keep.
  */
 export function mergeSources(
   builder: ObjectBuilder,
   fields: PlainObject,
   sources: Sources,
   run: Run,
-): { found: Map<Property, Sent>; input: PlainObject } {
+): { found: Map<Property, Sent & { source: OpenSource }>; input: PlainObject } {
   const { shape } = builder;
   const { body, typed = false, query = {}, direct, open = OPEN_SOURCES, queryWins, rejectsConflicts } = sources;
   const found = new Map<Property, Sent & { source: OpenSource }>();
@@ -69,6 +69,7 @@ export function mergeSources(
     if (property.from || open.includes('route')) offer(property, { value, typed: false }, 'route');
   }
 
-  const visible = builder.needsObject ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
+  const visible =
+    builder.needsObject || shape.keepsUnknown ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
   return { found, input: recordOf(visible.flatMap(({ input }) => Object.entries(input))) };
 }

@@ -7,6 +7,7 @@ export function passTest({ property, runsUserCode }: PropertyChecker, code: Gene
   if (runsUserCode || property.wrapper) return undefined;
   const tests = property.rules.filter(({ kind }) => kind === 'check').map((rule) => quickTest(rule, 'value', code));
   if (property.required) tests.push('value !== undefined && value !== null');
+  else if (property.refusesNull) tests.push('value !== null');
   return tests.includes(undefined) ? undefined : ['true', ...tests].join(' && ');
 }
 

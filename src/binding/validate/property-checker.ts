@@ -1,5 +1,5 @@
-import type { Rule } from '../../model/metadata/rules';
-import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { conditionsOf, type Rule } from '../../model/metadata/rules';
+import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
 import { isRecordType, itemTypeOf, leafOf, unwrap, type Property, type ValueType } from '../../model/shape';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Path } from '../path';
@@ -40,6 +40,16 @@ function membersOf(value: object, type: ValueType): Members | undefined {
     : undefined;
 }
 
+function withoutNulls(items: unknown): unknown {
+  if (Array.isArray(items)) return items.includes(null) ? items.filter((item) => item !== null) : items;
+  if (items instanceof Map) return new Map([...items].filter(([, item]) => item !== null));
+  return items instanceof Set ? new Set([...items].filter((item) => item !== null)) : items;
+}
+
+/** What `@ValidateNested` asks of a value that has no class. */
+const holdsOnlyObjects = (value: unknown): boolean =>
+  Array.isArray(value) ? value.every(holdsOnlyObjects) : isObject(value);
+
 /** Validates one property: its conditions, its rules, its presence, and then the objects inside it. */
 export class PropertyChecker {
   /** Whether objects with rules of their own can be inside. */
@@ -49,7 +59,9 @@ export class PropertyChecker {
   /** Whether any of the user's code may call `requestOf`. */
   private readonly showsRequest: boolean;
   private readonly optional: boolean;
-  private readonly conditions: ((object: object, value: unknown) => boolean)[];
+  private readonly conditions: ((object: object, value: unknown) => unknown)[];
+  /** `@IsOptional({ each: true })` spares a null item the other `each` rules. */
+  private readonly takesNullItems: boolean;
   private readonly nested: Rule | undefined;
   private readonly steps: Step[];
   private readonly presenceSteps: Step[];
@@ -67,9 +79,8 @@ export class PropertyChecker {
     this.steps = [...new Set([...this.presenceSteps, ...steps])];
     this.hasSizeRule = steps.some(isSizeStep);
     this.optional = rules.some(({ kind }) => kind === 'optional');
-    this.conditions = rules
-      .filter(({ kind }) => kind === 'condition')
-      .map(({ constraints }) => constraints[0] as never);
+    this.conditions = conditionsOf(property);
+    this.takesNullItems = rules.some(({ kind, each }) => kind === 'optional' && each);
     this.nested = rules.find(({ kind }) => kind === 'nested');
     this.runsUserCode = rules.some((rule) => !rule.builtIn || rule.conditional || rule.kind === 'condition');
     this.showsRequest = this.runsUserCode || rules.some(({ metadata }) => typeof metadata.message === 'function');
@@ -108,9 +119,11 @@ export class PropertyChecker {
   descend(owner: object, value: unknown, parent: Path | undefined, run: Run, wrongSize = false): void {
     if (!this.descends || value === undefined || value === null) return;
     this.visitValue(value, parent, run, wrongSize);
-    // Conversion vouches for all other values. What a transform returns can be anything.
-    const { type, name, transformed } = this.property;
-    if (!this.nested || !transformed || this.holdsOnlyInstances(value, type)) return;
+    if (!this.nested) return;
+    // Conversion vouches for a class's instances. Free-form data, and what a transform returns, can be anything.
+    const { type, name, transformed, typeFor } = this.property;
+    const isFreeForm = !typeFor && leafOf(type).kind === 'any';
+    if (transformed ? this.holdsOnlyInstances(value, type) : !isFreeForm || holdsOnlyObjects(value)) return;
     if (run.request) requests.set(owner, run.request);
     const message = messageOf(this.nested, argumentsFor(this.nested, owner, value), this.options.validator);
     run.add({ parent, key: name }, this.nested.name, message, { context: this.nested.metadata.context as unknown });
@@ -145,7 +158,8 @@ export class PropertyChecker {
   private runStep(step: Step, object: object, value: unknown, run: Run, done: (outcome: Outcome) => void): void {
     // class-validator's `each` knows a Map, but not a record.
     const asMap = step.rule.each && isRecordType(this.property.type) && isPlainObject(value);
-    step.run(object, asMap ? new Map(Object.entries(value)) : value, run, done);
+    const subject = asMap ? new Map(Object.entries(value)) : value;
+    step.run(object, step.rule.each && this.takesNullItems ? withoutNulls(subject) : subject, run, done);
   }
 
   /** Each rule waits for the one before it, also for an async one. `passed` runs if none is broken. */
@@ -176,7 +190,7 @@ export class PropertyChecker {
     parent: Path | undefined,
     run: Run,
   ): void {
-    const { name: key, required } = this.property;
+    const { name: key, required, refusesNull } = this.property;
     const missing = value === undefined || value === null;
     const property = missing ? this.property : undefined;
     if (outcomes.some((outcome) => outcome !== undefined)) {
@@ -185,10 +199,12 @@ export class PropertyChecker {
         outcomes[i] === undefined ? [] : [[rule.name, { rule, message: outcomes[i] }] as const],
       );
       for (const [code, { rule, message }] of new Map(broken)) {
-        const detail = { constraints: rule.constraints, context: rule.metadata.context as unknown, missing, property };
+        const isCustom = !rule.builtIn || !!rule.metadata.message || message === '';
+        const context: unknown = rule.metadata.context;
+        const detail = { constraints: rule.constraints, context, missing, property, isCustom };
         run.add({ parent, key }, code, message, detail);
       }
-    } else if (required && missing && !this.skips(value)) {
+    } else if ((required ? missing : refusesNull && value === null) && !this.skips(value)) {
       run.add({ parent, key }, 'Required', `${formatPath(stepsOf({ parent, key }))} is required`, {
         missing,
         property,

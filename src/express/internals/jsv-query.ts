@@ -10,15 +10,17 @@ import { exchangeOf, existingExchangeOf, type ExpressExchange } from './attach';
 const equipped = new WeakSet<object>();
 
 function assertReadable(value: unknown): void {
-  if (value instanceof Unreadable) throw refusal('MalformedQuery', `A query key ${value.problem}`);
+  if (value instanceof Unreadable) {
+    throw refusal(value.code === 'InvalidEncoding' ? value.code : 'MalformedQuery', `A query key ${value.problem}`);
+  }
   if (typeof value === 'object' && value !== null) Object.values(value).forEach(assertReadable);
 }
 
 function decode(req: Request): PlainObject | undefined {
   const exchange = existingExchangeOf(req);
   if (!exchange?.hasJsvQuery || exchange.jsvQuery) return exchange?.jsvQuery;
-  const { limits, blank } = exchange.settings;
-  const tree = fitFields(queryPairs(req, limits.fields), ANY, { limits, blank, guess: true });
+  const { limits, blank, bigIntegers } = exchange.settings;
+  const tree = fitFields(queryPairs(req, limits.fields), ANY, { limits, blank, bigIntegers, guess: true });
   assertReadable(tree);
   return (exchange.jsvQuery = tree);
 }

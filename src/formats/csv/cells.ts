@@ -1,29 +1,39 @@
 import { isStructured, type ValueType } from '../../model/shape';
-import { parseField } from '../form/fit';
+import { parseField } from '../form/parse-field';
+import type { JsonOptions } from '../parse-json';
 import { DateStyle } from './dates';
 import { restore } from './formulas';
 import { NumberStyle } from './numbers';
 
-/** Reads the cells of one file. It must observe them all first, since they tell how the file spells its values. */
+const isPlainDate = (type: ValueType): boolean => type.kind === 'date' && !type.spelling;
+
+/** Reads the cells of one file. It must observe them first, since they tell how the file spells its values. */
 export class CellReader {
   private readonly numbers: NumberStyle;
   private readonly dates = new DateStyle();
 
   constructor(
     delimiter: string,
-    private readonly depth: number,
+    private readonly options: JsonOptions,
   ) {
     this.numbers = new NumberStyle(delimiter);
   }
 
-  observe(cell: string, type: ValueType | undefined): void {
-    if (type?.kind === 'number') this.numbers.observe(cell);
-    else if (type?.kind === 'date') this.dates.observe(cell);
+  observe(cell: string, type: ValueType): void {
+    if (type.kind === 'number') this.numbers.observe(cell);
+    else if (isPlainDate(type)) this.dates.observe(cell);
   }
 
-  read(cell: string, type: ValueType): unknown {
-    if (type.kind === 'number') return this.numbers.respell(cell, type.integer);
-    if (type.kind === 'date') return this.dates.respell(restore(cell));
-    return isStructured(type) ? parseField(restore(cell), type, this.depth, 2) : restore(cell);
+  /** Whether cells that have not been observed yet could tell how to read this one. */
+  isOpen(cell: string, type: ValueType): boolean {
+    return type.kind === 'number' ? this.numbers.isOpen(cell) : isPlainDate(type) && this.dates.isOpen(cell);
+  }
+
+  /** `column` stands for the cells that share a currency. */
+  read(cell: string, type: ValueType, column?: unknown): unknown {
+    const text = restore(cell);
+    if (type.kind === 'number') return this.numbers.respell(text, type.integer, column);
+    if (isPlainDate(type)) return this.dates.respell(text);
+    return isStructured(type) ? parseField(text, type, this.options, 2, 'trimmed') : text;
   }
 }

@@ -1,30 +1,47 @@
 import { isUtf8 } from 'node:buffer';
+import { refusal } from '../../errors/http-error';
+import { LIKELY_IN_UTF8 } from '../charset';
 import type { Format } from '../format';
 import { rowTargetOf } from '../rows';
 import { readCsv } from './read';
+import { readCsvItems } from './read-items';
 import { writeCsv, writeCsvItems } from './write';
 
 /**
  * Excel on Windows saves CSV in the system's code page, and nothing labels it. A file that is mostly UTF-8 is damaged
  * UTF-8, and is left to be refused: as windows-1252, each of its accents would become two wrong letters.
  */
-function charsetOf(bytes: Buffer): string | undefined {
+function guessCharset(bytes: Buffer): string | undefined {
   if (isUtf8(bytes)) return undefined;
+  assertNoWorkbook(bytes);
   const text = bytes.toString();
-  // By chance, a letter and a closing quote in windows-1252 can be valid UTF-8, but hardly one of these.
-  const likely = text.match(/[\xA0-\u017F\u0370-\u052F\u2000-\u20CF\u3000-\u9FFF\uAC00-\uD7A3]/g) ?? [];
   const invalid = text.split('\uFFFD').length - 1;
-  return likely.length >= invalid ? undefined : 'windows-1252';
+  if ((text.match(LIKELY_IN_UTF8)?.length ?? 0) >= invalid) return undefined;
+  // Western words are mostly ASCII. Whole words beyond it are Cyrillic, Greek or the like, and only the app knows which.
+  const inWords =
+    bytes
+      .toString('latin1')
+      .match(/[\xC0-\xFF]{4,}/g)
+      ?.join('').length ?? 0;
+  return inWords * 2 > invalid ? undefined : 'windows-1252';
+}
+
+/** Windows labels a CSV file as it does a workbook. */
+function assertNoWorkbook(bytes: Buffer): void {
+  if (!['d0cf11e0', '504b0304'].includes(bytes.toString('hex', 0, 4))) return;
+  throw refusal('UnsupportedMediaType', 'The file is a workbook or an archive, and no CSV. Save it as CSV');
 }
 
 export const csvFormat: Format = {
   name: 'csv',
   mediaTypes: ['text/csv', 'application/csv'],
+  aliases: ['text/tab-separated-values', 'application/vnd.ms-excel', 'text/x-csv', 'text/comma-separated-values'],
   rich: true,
   checksDepth: true,
   canRead: (_, type) => rowTargetOf(type) !== undefined,
-  charsetOf,
+  guessCharset,
   read: readCsv,
+  readItems: readCsvItems,
   write: writeCsv,
   writeItems: writeCsvItems,
 };

@@ -1,6 +1,7 @@
 import { CsvError, Parser, type Info, type Options } from 'csv-parse';
 import { refusal } from '../../errors/http-error';
 import { ObjectBudget, tooManyFields, type Limits } from '../../model/limits';
+import type { ReadContext } from '../format';
 
 /** A row that has something in it. */
 export interface Row {
@@ -9,11 +10,25 @@ export interface Row {
   readonly cells: readonly string[];
 }
 
-/** Rows, and the header above them where one was looked for. */
-export interface Table {
+/** How a file is split into cells. */
+export interface Dialect {
   readonly delimiter: string;
+  readonly trim?: boolean;
+}
+
+/** The part of a file that has not been split yet. */
+export interface Remainder {
+  readonly bytes: Buffer;
+  /** The number of rows before it. */
+  readonly above: number;
+}
+
+/** What the top of a file shows, and all that stands below its header. */
+export interface Layout extends Dialect {
   readonly header: Row | undefined;
-  readonly rows: readonly Row[];
+  /** The header's score, or that of the best row where the file has no header. */
+  readonly score: number;
+  readonly rest: Remainder;
 }
 
 /** Scores a row as the header, given the rows at the top of the file. 0 means that it is none. */
@@ -26,7 +41,7 @@ type PlacedRow = Row & { readonly end: number };
 const DELIMITERS = ['\t', ';', ','];
 
 /** How far down the header may be, under titles and notes. */
-const HEAD_ROWS = 30;
+export const HEAD_ROWS = 30;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';
 
@@ -58,15 +73,23 @@ class Splitter extends Parser {
   }
 }
 
-/** `above` is the number of rows before these bytes. */
-function split(bytes: Buffer, options: Options, limits: CsvLimits, above: number, rows: PlacedRow[] = []): PlacedRow[] {
+/** Adds to `rows`. Unless the bytes are the file's last, they may end inside a quoted cell, whose row is then left over. */
+function split(
+  { bytes, above }: Remainder,
+  options: Options,
+  limits: CsvLimits,
+  rows: PlacedRow[],
+  isLast = true,
+): Remainder {
   const { fields: limit } = limits;
   const budget = new ObjectBudget(limits.objects);
   let records = 0;
   let number = above;
+  let end = 0;
   let mayHaveSwallowed = false;
   const onRecord = (cells: string[], info: Info): void => {
     number = above + ++records + info.empty_lines;
+    end = info.bytes;
     if (cells.length > limit) throw tooManyFields(limit);
     // The parser builds an Error for each such row, which is slow.
     if (info.invalid_field_length > Math.max(limit, HEAD_ROWS)) {
@@ -87,22 +110,37 @@ function split(bytes: Buffer, options: Options, limits: CsvLimits, above: number
   };
   try {
     new Splitter({ ...usual, ...options }, onRecord).run(bytes);
+    if (!isLast) number += bytes.toString('latin1', end).match(/\r\n?|\n/g)?.length ?? 0;
+    end = bytes.length;
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const problem = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'A quote is misplaced';
-    throw new SyntaxError(`${problem} in row ${number + 1}, column ${Number(error.index) + 1}`, { cause: error });
+    const isOpen = error.code === 'CSV_QUOTE_NOT_CLOSED';
+    const problem = isOpen ? 'A quote is never closed' : 'A quote is misplaced';
+    if (isLast || !isOpen)
+      throw new SyntaxError(`${problem} in row ${number + 1}, column ${Number(error.index) + 1}`, { cause: error });
   }
   // A quote that was left open takes in the rows up to the next quote. Only a strict reading tells that from real text.
   if (mayHaveSwallowed && options.relax_quotes !== false)
-    split(bytes, { ...options, relax_quotes: false }, limits, above);
-  return rows;
+    split({ bytes: bytes.subarray(0, end), above }, { ...options, relax_quotes: false }, limits, []);
+  return { bytes: bytes.subarray(end), above: number };
+}
+
+/** The rows that have something in them, and what is left over. */
+export function rowsIn(
+  text: Remainder,
+  { delimiter, trim }: Dialect,
+  limits: CsvLimits,
+  isLast = true,
+): { rows: Row[]; rest: Remainder } {
+  const rows: PlacedRow[] = [];
+  return { rows, rest: split(text, { delimiter, trim }, limits, rows, isLast) };
 }
 
 /** The top of the file under one delimiter, as far as it parses. */
-function headOf(bytes: Buffer, delimiter: string, limits: CsvLimits, above: number): PlacedRow[] {
+function headOf(text: Remainder, delimiter: string, limits: CsvLimits): PlacedRow[] {
   const rows: PlacedRow[] = [];
   try {
-    split(bytes, { delimiter, to: HEAD_ROWS }, limits, above, rows);
+    split(text, { delimiter, to: HEAD_ROWS }, limits, rows);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
@@ -110,13 +148,21 @@ function headOf(bytes: Buffer, delimiter: string, limits: CsvLimits, above: numb
 }
 
 /** Finds the delimiter and the header together: they are the pair that scores best, and the first such. */
-export function readTable(text: string, limits: CsvLimits, score: HeaderScore, hasHeader: boolean): Table {
+export function layoutOf(
+  text: string,
+  context: ReadContext,
+  score: HeaderScore,
+  hasHeader: boolean,
+  declared?: string,
+): Layout {
+  const { limits, mediaType } = context;
   const hint = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(text);
   const bytes = Buffer.from(hint ? text.slice(hint[0].length) : text);
-  const above = hint ? 1 : 0;
-  let best: { delimiter: string; row?: PlacedRow; score: number } = { delimiter: hint?.[1] ?? ',', score: 0 };
-  for (const delimiter of hint ? [hint[1]!] : DELIMITERS) {
-    const head = headOf(bytes, delimiter, limits, above);
+  const whole = { bytes, above: hint ? 1 : 0 };
+  const known = hint?.[1] ?? declared ?? (mediaType === 'text/tab-separated-values' ? '\t' : undefined);
+  let best: { delimiter: string; row?: PlacedRow; score: number } = { delimiter: known ?? ',', score: 0 };
+  for (const delimiter of known ? [known] : DELIMITERS) {
+    const head = headOf(whole, delimiter, limits);
     for (const row of head) {
       const points = score(row, head);
       // A file with one column shows no delimiter, and is read with the usual one.
@@ -125,8 +171,14 @@ export function readTable(text: string, limits: CsvLimits, score: HeaderScore, h
     }
   }
   const { delimiter, row: header } = best;
-  if (!header || !hasHeader) return { delimiter, header: undefined, rows: split(bytes, { delimiter }, limits, above) };
+  if (!header || !hasHeader) return { delimiter, header: undefined, score: best.score, rest: whole };
   // Where every name of the header has a space before it, so has every value.
   const trim = header.cells.length > 1 && header.cells.slice(1).every((cell) => cell.startsWith(' '));
-  return { delimiter, header, rows: split(bytes.subarray(header.end), { delimiter, trim }, limits, header.number) };
+  return {
+    delimiter,
+    trim,
+    header,
+    score: best.score,
+    rest: { bytes: bytes.subarray(header.end), above: header.number },
+  };
 }

@@ -3,6 +3,7 @@ import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { shapesOf, type Shape, type ValueType } from '../../model/shape';
 import { sizeOfData, tooExpanded } from '../expansion';
 import type { WriteContext } from '../format';
+import { faultIn } from '../json-position';
 import { stringifyJsv } from '../jsv/stringify';
 import { rowsOf } from '../rows';
 import { TextBuilder } from '../text-builder';
@@ -17,9 +18,18 @@ const NEEDS_QUOTES = /[",\r\n;\t]/;
 /** A table of up to this many cells is never refused. */
 const ALWAYS_WRITTEN = 1_000_000;
 
+/** JSV, unless a reader would take that for JSON and so for another value, as it would `[ ]` or `["a\t"]`. */
+function nestedText(value: object): string {
+  const jsv = stringifyJsv(value);
+  if (!/\\|null|\s/.test(jsv.replace(/"[^"\\]*"/g, '')) || faultIn(jsv) >= 0) return jsv;
+  return JSON.stringify(value, function (this: PlainObject, key, item: unknown) {
+    return typeof item === 'bigint' || this[key] instanceof Uint8Array ? scalarText(this[key]) : item;
+  });
+}
+
 function cellOf(value: unknown): string {
   if (value === null || value === undefined) return '';
-  const text = neutralise(isContainer(value) ? stringifyJsv(value) : scalarText(value));
+  const text = neutralise(isContainer(value) ? nestedText(value) : scalarText(value));
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 

@@ -1,20 +1,43 @@
+import { isUtf8 } from 'node:buffer';
+import { HttpError } from '../../errors/http-error';
 import { tooLarge, type Limits } from '../../model/limits';
 import { clip, isPlainObject } from '../../model/plain-data';
 import { markTyped, Unreadable } from '../../model/read-marks';
-import { typeAt, type Property, type ValueType } from '../../model/shape';
+import { isStructured, leafOf, typeAt, type Property, type ValueType } from '../../model/shape';
 import type { UploadedFile } from '../../model/uploaded-file';
-import { parseJson } from '../parse-json';
+import { isCharset, isUtf8Label, utf8Or } from '../charset';
+import { parseJson, type JsonOptions } from '../parse-json';
 import { fitFields, type FieldOptions } from './fit';
 import { splitKey } from './keys';
 import type { Pair } from './pairs';
 
 /** One part of a form, before it is fitted to a DTO. */
 export type FormEntry = { readonly name: string } & (
-  { readonly value: unknown } | { readonly json: string } | { readonly file: UploadedFile }
+  | { readonly value: unknown }
+  | { readonly json: string }
+  | { readonly document: unknown }
+  | { readonly file: UploadedFile }
 );
 
 /** A browser fills a hidden field of this name with the charset that it has sent the form in. */
 export const CHARSET_FIELD = '_charset_';
+
+/**
+ * The charset that a field called `charset` or the option names. The field may mean something else, so it does not
+ * count for a form that is UTF-8. `label` is a Unicode charset that the form was sent as, if any.
+ */
+export function legacyCharsetOf(
+  label: string | undefined,
+  field: string | undefined,
+  option: string | undefined,
+  bytesOf: () => Buffer,
+): string | undefined {
+  const isUsable = (name: string | undefined): name is string =>
+    name !== undefined && isCharset(name) && !/^(?:utf|ucs|unicode)/i.test(name);
+  if (isUsable(field) && !isUtf8(bytesOf())) return field;
+  if (label !== undefined || (field !== undefined && isUtf8Label(field))) return undefined;
+  return isUsable(option) ? utf8Or(option, bytesOf()) : undefined;
+}
 
 export interface Target {
   readonly type: ValueType;
@@ -34,6 +57,15 @@ export function targetOf(name: string, root: ValueType, depth: number): Target {
   );
 }
 
+/** Whether a file in this place is a document to be read: its field names a class or a list, and no upload. */
+export function takesDocument({ type, property }: Target): boolean {
+  const { kind } = leafOf(type);
+  return isStructured(type) && !property?.transformed && kind !== 'file' && !(type.kind === 'list' && kind === 'any');
+}
+
+export const documentTooLarge = (field: string, limit: number): HttpError =>
+  tooLarge(`The file in "${clip(field)}"`, limit, 'limits.body');
+
 export const maxSizeOf = ({ property }: Target): number | undefined => property?.upload?.maxSize as number | undefined;
 
 export function assertFileSize(field: string, size: number, maxSize: number | undefined, limits: Limits): void {
@@ -42,10 +74,10 @@ export function assertFileSize(field: string, size: number, maxSize: number | un
   throw tooLarge(`The file in "${clip(field)}"`, maxSize ?? limits.fileSize, option);
 }
 
-function readJson(text: string, { type, level }: Target, depth: number): unknown {
+function readJson(text: string, { type, level }: Target, options: JsonOptions): unknown {
   if (type.kind === 'string' && !text.startsWith('"')) return text;
   try {
-    return markTyped(parseJson(text, type, depth, level));
+    return markTyped(parseJson(text, type, options, level));
   } catch (error) {
     if (error instanceof SyntaxError) return new Unreadable(`is not valid JSON: ${error.message}`, text);
     throw error;
@@ -64,7 +96,7 @@ export function fitEntries(entries: readonly FormEntry[], type: ValueType, optio
       assertFileSize(name, entry.file.size, maxSizeOf(target), limits);
       return target.property ? [[name, entry.file]] : [];
     }
-    const value = readJson(entry.json, target, limits.depth);
+    const value = 'document' in entry ? entry.document : readJson(entry.json, target, options);
     // A list can come as a part for each item, also when it has only one.
     const isItem = target.type.kind === 'list' && !target.type.orRecord && isPlainObject(value);
     return [[isItem ? `${name}[]` : name, value]];

@@ -3,42 +3,31 @@ import { tooDeep, type Limits } from '../../model/limits';
 import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { markBlank, repeated, Unreadable } from '../../model/read-marks';
 import { parseBoolean } from '../../model/scalars/scalars';
-import { ANY, isStructured, typeAt, typeOfObject, type Property, type ValueType } from '../../model/shape';
-import { fitJsv } from '../jsv/fit';
-import { JsvSyntaxError, parseNestedJsv } from '../jsv/parse';
-import { parseJson } from '../parse-json';
+import {
+  ANY,
+  isStructured,
+  typeAt,
+  typeOfObject,
+  type Property,
+  type TypeOfKind,
+  type ValueType,
+} from '../../model/shape';
+import { type JsonOptions } from '../parse-json';
 import { FieldNode, fieldTree } from './keys';
 import type { Pair } from './pairs';
+import { parseField } from './parse-field';
 
-export interface FieldOptions {
+export interface FieldOptions extends JsonOptions {
   readonly limits: Readonly<Limits>;
   readonly blank: 'absent' | 'keep';
+  /** With `'repeated'`, one value for a list of scalars is one item. */
+  readonly lists?: 'jsv' | 'repeated';
   /** With no DTO to go by, text in brackets or braces is taken for JSV, if it parses. */
   readonly guess?: boolean;
 }
 
-const STRINGIFIED_OBJECT = 'was sent as "[object Object]". Send it as JSV, such as {name:value}';
 const MIXED = 'was sent both as a value and with keys below it';
 const INDEX = /^\d+$/;
-
-/** Reads the one piece of text that holds a whole list or object: JSON if it looks it and parses, else JSV. */
-export function parseField(text: string, type: ValueType, depth: number, level: number): unknown {
-  if (text.startsWith('[object Object]')) return new Unreadable(STRINGIFIED_OBJECT, text);
-  if (text.startsWith('{"') || text.startsWith('[{"')) {
-    try {
-      const single = type.kind === 'list' && !type.orRecord && text.startsWith('{');
-      return parseJson(single ? `[${text}]` : text, type, depth, level);
-    } catch (error) {
-      if (!(error instanceof SyntaxError)) throw error;
-    }
-  }
-  try {
-    return fitJsv(parseNestedJsv(text, depth, level), type);
-  } catch (error) {
-    if (error instanceof JsvSyntaxError) return new Unreadable(`is not valid JSV: ${error.message}`, text);
-    throw error;
-  }
-}
 
 /** The type that a property's fields are read as. A transform gets them as they came. */
 export const fieldTypeOf = (property: Property): ValueType => (property.transformed ? ANY : property.type);
@@ -58,8 +47,7 @@ function emptyOf(node: FieldNode, type: ValueType): object | undefined {
 }
 
 function noteBlank(parent: object, node: FieldNode, property: Property | undefined): void {
-  const empty = property && emptyOf(node, fieldTypeOf(property));
-  if (empty) markBlank(parent, property.name, empty);
+  if (property) markBlank(parent, property.name, emptyOf(node, fieldTypeOf(property)) ?? '');
 }
 
 const firstValuesOf = (children: ReadonlyMap<string, FieldNode>): PlainObject =>
@@ -78,7 +66,7 @@ class FieldFitter {
       return new Unreadable(MIXED, values.length > 1 ? ownValues(values) : ownValues(values)[0], 'RepeatedValue');
     const isList =
       type.kind === 'list'
-        ? node.listed || node.values.length > 1
+        ? node.listed || node.values.length > 1 || (this.options.lists === 'repeated' && this.isOneItem(node, type))
         : type.kind === 'any' && (node.listed || values.length > 1);
     if (isList) return this.fitItems(node.values, typeAt(type, ''), level);
     if (values.length === 0) return undefined;
@@ -108,6 +96,11 @@ class FieldFitter {
     return sent ? object : undefined;
   }
 
+  /** A list of objects can be told from one of them. */
+  private isOneItem({ values: [value] }: FieldNode, { item }: TypeOfKind<'list'>): boolean {
+    return typeof value === 'string' && !isStructured(item);
+  }
+
   private fitIndexed(children: ReadonlyMap<string, FieldNode>, type: ValueType, level: number): unknown {
     const { fields } = this.options.limits;
     const indexed = [...children].map(([key, node]) => ({ index: Number(key), node }));
@@ -132,10 +125,10 @@ class FieldFitter {
     if (typeof value !== 'string') return value;
     // An unescaped plus has become a space, which base64 would skip.
     if (type.kind === 'bytes') return value.replaceAll(' ', '+');
-    const { limits, guess } = this.options;
-    if (isStructured(type)) return parseField(value, type, limits.depth, level);
-    if (!guess || !/^[[{]/.test(value)) return value;
-    const parsed = parseField(value, type, limits.depth, level);
+    const { options } = this;
+    if (isStructured(type)) return parseField(value, type, options, level);
+    if (!options.guess || !/^[[{]/.test(value)) return value;
+    const parsed = parseField(value, type, options, level);
     return parsed instanceof Unreadable ? value : parsed;
   }
 }
@@ -151,5 +144,6 @@ export function fitField(sent: string | readonly string[], property: Property, o
   const node = new FieldNode();
   node.listed = typeof sent !== 'string';
   for (const value of typeof sent === 'string' ? [sent] : sent) node.add(value);
-  return new FieldFitter(options).fit(node, fieldTypeOf(property), 1, property.type);
+  const { limits, blank, bigIntegers } = options;
+  return new FieldFitter({ limits, blank, bigIntegers }).fit(node, fieldTypeOf(property), 1, property.type);
 }

@@ -1,11 +1,22 @@
 import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
+import { HttpError } from '../../errors/http-error';
 import { tooLarge, tooManyFields } from '../../model/limits';
 import { leafOf } from '../../model/shape';
 import type { Format, ReadContext } from '../format';
-import { CHARSET_FIELD, fitEntries, maxSizeOf, targetOf, type FormEntry, type Target } from './entries';
+import {
+  CHARSET_FIELD,
+  documentTooLarge,
+  legacyCharsetOf,
+  maxSizeOf,
+  takesDocument,
+  targetOf,
+  type FormEntry,
+  type Target,
+} from './entries';
 import { headerText } from './header-text';
+import { undecodable } from './pairs';
 import { partsOf, type Part } from './parts';
 
 /** Room for one part's boundary and headers, and for the text around the parts. */
@@ -21,10 +32,21 @@ function dispositionOf({ headers }: Part): { name: string; filename?: string } {
   return { name: headerText(name), filename: filename && headerText(filename) };
 }
 
+/** A part that is no file, as it came. */
+interface TextPart {
+  readonly name: string;
+  readonly bytes: Buffer;
+  readonly charset: string | undefined;
+  readonly isJson: boolean;
+}
+
+/** Text that does not decode may yet be mended by a later `_charset_`. */
+const isSettled = (entry: FormEntry): boolean =>
+  'json' in entry || ('value' in entry && typeof entry.value === 'string');
+
 class FormReader {
-  /** Text is decoded last, since `_charset_` may come after it. */
-  private readonly entries: (() => FormEntry)[] = [];
-  private charset: string | undefined;
+  /** Text is decoded last, since the field that names its charset may come after it. */
+  private readonly received: (TextPart | FormEntry)[] = [];
   private parts = 0;
   private fields = 0;
   private textBytes = 0;
@@ -39,9 +61,31 @@ class FormReader {
       this.parts++;
       await this.readPart(part);
     }
-    const entries = this.entries.map((entry) => entry());
-    this.context.keepForm(entries);
-    return fitEntries(entries, this.context.type, this.context);
+    return this.context.fitForm(this.entries());
+  }
+
+  private entries(): FormEntry[] {
+    const texts = this.received.filter((part) => 'bytes' in part);
+    const fieldOf = (wanted: string): string | undefined =>
+      texts
+        .findLast(({ name }) => name === wanted)
+        ?.bytes.toString('latin1')
+        .trim() || undefined;
+    const unlabelled = (): Buffer => Buffer.concat(texts.flatMap(({ bytes, charset }) => (charset ? [] : bytes)));
+    const usual =
+      fieldOf(CHARSET_FIELD) ?? legacyCharsetOf(undefined, fieldOf('charset'), this.context.charset, unlabelled);
+    return this.received.map((part) => ('bytes' in part ? this.decode(part, usual) : part));
+  }
+
+  private decode({ name, bytes, charset, isJson }: TextPart, usual: string | undefined): FormEntry {
+    const label = charset ?? (isJson ? undefined : usual) ?? 'utf8';
+    try {
+      const text = this.context.decode(bytes, label);
+      return isJson && text !== '' ? { name, json: text } : { name, value: text };
+    } catch (error) {
+      if ((error as HttpError).code !== 'InvalidEncoding') throw error;
+      return { name, value: undecodable(bytes, label) };
+    }
   }
 
   /** Whatever is not a file's content counts as body, also before the first part and after the last. */
@@ -71,12 +115,7 @@ class FormReader {
       return this.readFile(file, part.content, target);
     }
     this.countField();
-    const bytes = await this.gather(part.content);
-    if (name === CHARSET_FIELD) this.charset = bytes.toString('latin1').trim() || undefined;
-    this.entries.push(() => {
-      const text = this.context.decode(bytes, charset ?? (isJson ? undefined : this.charset));
-      return isJson && text !== '' ? { name, json: text } : { name, value: text };
-    });
+    this.received.push({ name, bytes: await this.gather(part.content), charset, isJson });
   }
 
   private async readFile(
@@ -88,7 +127,13 @@ class FormReader {
     const first = await chunks.next();
     // This is what a file input sends when no file was chosen.
     if (first.done && file.name === '') return this.countField();
-    const count = (chunk: Buffer): number => (this.fileBytes += chunk.length);
+    await this.context.checkForm(() => this.entries().filter(isSettled));
+    const start = this.fileBytes;
+    const { body } = this.context.limits;
+    const limit = takesDocument(target) ? body : Infinity;
+    const count = (chunk: Buffer): void => {
+      if ((this.fileBytes += chunk.length) - start > limit) throw documentTooLarge(file.field, body);
+    };
     async function* counted(): AsyncGenerator<Buffer> {
       for (let next = first; !next.done; next = await chunks.next()) {
         count(next.value);
@@ -96,7 +141,7 @@ class FormReader {
       }
     }
     const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target) }, counted());
-    this.entries.push(() => ({ name: file.field, file: saved }));
+    this.received.push({ name: file.field, file: saved });
   }
 
   private countField(): void {

@@ -1,8 +1,9 @@
 import { refusal } from '../../errors/http-error';
-import type { Format } from '../format';
-import { CHARSET_FIELD, targetOf } from './entries';
+import { decodeText, evidentCharset, isCharset, wideUnitOf } from '../charset';
+import type { Format, ReadContext } from '../format';
+import { CHARSET_FIELD, legacyCharsetOf, targetOf } from './entries';
 import { fitFields } from './fit';
-import { parsePairs } from './pairs';
+import { bytesOfEscapes, parsePairs } from './pairs';
 
 /** No form starts so. It is what `curl -d` sends when nobody sets the Content-Type. */
 const DOCUMENTS: readonly (readonly [name: string, mediaType: string, start: RegExp])[] = [
@@ -22,20 +23,30 @@ export function assertIsForm(text: string): void {
   );
 }
 
-const CHARSET_PAIR = new RegExp(`(?:^|&)${CHARSET_FIELD}=([\\w.-]+)`);
+const fieldIn = (text: string, name: string): string | undefined =>
+  new RegExp(`(?:^|&)${name}=([\\w.-]+)`).exec(text)?.[1];
+
+/** The charset of a form's escapes. Under any Unicode charset, they stand for UTF-8. */
+function charsetOf(text: string, { parameters, charset: option }: ReadContext): string {
+  const named = parameters.charset ?? fieldIn(text, CHARSET_FIELD);
+  if (named !== undefined && !/^(?:utf|ucs|unicode)/i.test(named)) return named;
+  return legacyCharsetOf(named, fieldIn(text, 'charset'), option, () => bytesOfEscapes(text)) ?? 'utf8';
+}
 
 export const formFormat: Format = {
   name: 'form',
   mediaTypes: ['application/x-www-form-urlencoded'],
   checksDepth: true,
+  // Bytes that were sent bare become escapes, so that each field is decoded by itself.
+  textOf(bytes, { parameters }) {
+    const { charset, skip } = evidentCharset(bytes, parameters.charset);
+    if (charset && (skip > 0 || !isCharset(charset) || wideUnitOf(charset, bytes))) return decodeText(bytes, charset);
+    return bytes.toString('latin1').replace(/[\x80-\xff]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
+  },
   read(text, context) {
     assertIsForm(text);
-    const { charset = CHARSET_PAIR.exec(text)?.[1] } = context.parameters;
-    // Escapes stand for UTF-8 under any Unicode charset.
-    const decode =
-      charset && !/^utf/i.test(charset) ? (bytes: Uint8Array) => context.decode(bytes, charset) : undefined;
     // A form that was saved as a file ends with a line end. A value's own would be escaped.
-    const pairs = parsePairs(text.replace(/\r?\n$/, ''), context.limits.fields, decode);
+    const pairs = parsePairs(text.replace(/\r?\n$/, ''), context.limits.fields, charsetOf(text, context));
     const isTaken = targetOf(CHARSET_FIELD, context.type, context.limits.depth).property !== undefined;
     return fitFields(isTaken ? pairs : pairs.filter(([key]) => key !== CHARSET_FIELD), context.type, context);
   },

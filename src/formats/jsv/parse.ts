@@ -22,6 +22,12 @@ const [QUOTE, COMMA, COLON, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = 
 const isLineEnd = (code: number): boolean => code === 10 || code === 13;
 const isSpace = (code: number): boolean => code === 32 || code === 9 || isLineEnd(code);
 
+/**
+ * What a comma with a space after it means outside brackets. In `'prose'` it is part of the text, as in `Doe, Jane`. In
+ * `'trimmed'` it separates, and the space is layout.
+ */
+export type Commas = 'jsv' | 'prose' | 'trimmed';
+
 class Parser {
   private at = 0;
 
@@ -32,8 +38,8 @@ class Parser {
   ) {}
 
   /** Items with commas between them are a list, even without brackets. */
-  document(): JsvValue {
-    const items = this.items();
+  document(commas: Commas): JsvValue {
+    const items = commas === 'jsv' ? this.items() : this.looseItems(commas);
     if (this.at < this.text.length) this.fail('Expected a comma or the end');
     return items.length > 1 ? withoutTrailingSlot(items) : items[0]!;
   }
@@ -41,6 +47,23 @@ class Parser {
   private items(): JsvValue[] {
     const items = [this.value()];
     while (this.take(COMMA)) items.push(this.value());
+    return items;
+  }
+
+  private looseItems(commas: Commas): JsvValue[] {
+    const items: JsvValue[] = [];
+    do {
+      const start = this.at;
+      const code = this.skipSpace();
+      this.at = start;
+      if (code === OPEN_LIST || code === OPEN_OBJECT || code === QUOTE) {
+        items.push(this.value());
+        continue;
+      }
+      let text = this.bare(start, COMMA);
+      while (commas === 'prose' && this.text.startsWith(', ', this.at)) text += `,${this.bare(this.at + 1, COMMA)}`;
+      items.push((commas === 'trimmed' ? text.trim() : text) || null);
+    } while (this.take(COMMA));
     return items;
   }
 
@@ -137,8 +160,8 @@ function withoutTrailingSlot(items: JsvValue[]): JsvValue[] {
 }
 
 /** Reads JSV that stands `level` levels down in a larger value. */
-export function parseNestedJsv(text: string, depth: number, level: number): JsvValue {
-  return new Parser(text, depth, level).document();
+export function parseNestedJsv(text: string, depth: number, level: number, commas: Commas = 'jsv'): JsvValue {
+  return new Parser(text, depth, level).document(commas);
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { Enum, Field, MapField, Type } from 'protobufjs';
 import { isPlainObject, setKey, type PlainObject } from '../../model/plain-data';
 import { scalarText } from '../../model/scalars/scalar-text';
-import { ANY, leafOf, type Shape, type ValueType } from '../../model/shape';
+import { ANY, leafOf, spellingOf, type Shape, type ValueType } from '../../model/shape';
 import { bareName, boxedField, enumOf, isTimestamp, messageOf, pairingsOf, standsFor } from './fields';
 
 /** protobufjs would wrap an integer that is too large around, and turn anything else into a zero. */
@@ -91,7 +91,7 @@ export class MessageWriter {
     const [choices, message] = [enumOf(field), messageOf(field)];
     if (choices) return constantOf(value, choices, type);
     if (!message) return scalarOf(value, field.type);
-    if (isTimestamp(message)) return timestampOf(value);
+    if (isTimestamp(message)) return timestampOf(spellingOf(type)?.read(scalarText(value)) ?? value);
     const boxed = boxedField(message);
     if (boxed) return { value: scalarOf(value, boxed.type) ?? misfit(field) };
     return isPlainObject(value) ? this.message(value, message) : undefined;

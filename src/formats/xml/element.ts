@@ -16,6 +16,12 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
   /** Its own text and CDATA, joined. */
   readonly text: string;
+  /** The text of its parent between the sibling before it and itself. */
+  readonly lead?: string;
+  /** Its own text after its last child. */
+  readonly tail?: string;
+  /** All between its tags as it was written, if it has children. */
+  readonly markup?: string;
   /** The namespace declarations in force. */
   readonly declarations?: Declarations;
 }
@@ -79,3 +85,11 @@ export const hasText = ({ text }: XmlElement): boolean => text.trim() !== '';
 /** True for an element that holds nothing but its text. */
 export const isLeaf = (element: XmlElement): boolean =>
   element.children.length === 0 && dataAttributes(element).length === 0;
+
+/** Its text and that of the elements inside it, in order. The children for which `keeps` is false give none. */
+export function wordsOf(element: XmlElement, keeps: (child: XmlElement) => boolean = () => true): string {
+  const { children, text, tail = '' } = element;
+  return children.length === 0
+    ? text
+    : children.map((child) => (child.lead ?? '') + (keeps(child) ? wordsOf(child) : '')).join('') + tail;
+}

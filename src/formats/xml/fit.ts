@@ -2,7 +2,7 @@ import type { XmlOptions } from '../../model/annotations';
 import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { repeated, Unreadable } from '../../model/read-marks';
 import { parseDateAs } from '../../model/scalars/dates';
-import { ANY, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
 import {
   dataAttributes,
   hasText,
@@ -11,16 +11,19 @@ import {
   localName,
   namespaceOf,
   schemaAttribute,
+  wordsOf,
   type XmlElement,
 } from './element';
+import { escapeText } from './escape';
 import { holdsRecord, isEntry, wrapsItems } from './lists';
 import { classElementName, ITEM_NAME, propertyElementName } from './names';
+import { assertDeclaredRoot, qualifiedName, sortNamesakes } from './namespaces';
 import { indexOf } from './property-index';
 
 const NO_OPTIONS: XmlOptions = {};
 
-/** Of a list's or a record's options, only the spelling of dates holds for its items. */
-const itemOptions = ({ date }: XmlOptions): XmlOptions => (date === undefined ? NO_OPTIONS : { date });
+/** Of a list's or a record's options, only those for a scalar hold for its items. */
+const itemOptions = ({ date, markup }: XmlOptions): XmlOptions => ((date ?? markup) ? { date, markup } : NO_OPTIONS);
 
 const childNamed = ({ children }: XmlElement, name: string): XmlElement | undefined =>
   children.find((child) => child.name === name);
@@ -76,9 +79,14 @@ function fitEntries(element: XmlElement, item: ValueType, xml = NO_OPTIONS): Pla
   for (const [name, text] of dataAttributes(element)) {
     setKey(record, name, Object.hasOwn(record, name) ? repeated([record[name], text]) : fitText(text, item, xml));
   }
-  for (const [key, group] of groupBy(entries, ({ name }) => name)) {
+  const put = (key: string, group: readonly XmlElement[]): void => {
     const value = fitGroup(group, item, xml);
     setKey(record, key, Object.hasOwn(record, key) ? repeated([record[key], value]) : value);
+  };
+  for (const [key, group] of groupBy(entries, ({ name }) => name)) {
+    const { own, foreign } = sortNamesakes(group, element);
+    put(key, own);
+    for (const [name, others] of groupBy(foreign, qualifiedName)) put(name, others);
   }
   return record;
 }
@@ -103,6 +111,12 @@ function fitGroup(group: readonly XmlElement[], type: ValueType, xml: XmlOptions
   return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, itemOptions(xml)));
 }
 
+const UNCLEAR_NAMESPACE = 'was sent in several namespaces. @Xml({ namespace }) can choose one';
+
+const ONLY_ELEMENTS = 'must be a string, but holds only elements. @Xml({ markup: true }) takes them as one';
+
+const markupOf = ({ markup, text }: XmlElement): string => markup ?? escapeText(text);
+
 function fitObject(element: XmlElement, shape: Shape): unknown {
   const index = indexOf(shape);
   if (!index.text && hasText(element) && element.children.length === 0) return element.text;
@@ -114,19 +128,41 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
     element.children,
     (child) => index.find(child.name, false, () => namespaceOf(child)) ?? child.name,
   );
+  // In a class with a string as its text, an element that names no property is part of that text, as `<b>` is.
+  const isInline = (child: XmlElement): boolean => !index.find(child.name, false, () => namespaceOf(child));
+  const takesWords = index.text?.type.kind === 'string' || index.text?.type.kind === 'any';
+  const hasWords = takesWords && element.children.some((child) => isInline(child) && wordsOf(child).trim() !== '');
   for (const [key, group] of groups) {
-    if (typeof key === 'string') setUnknown(key, fitGroup(group, ANY, NO_OPTIONS));
-    else setKey(object, key.name, fitGroup(group, key.type, key.xml));
+    if (typeof key === 'string') {
+      if (!hasWords && !index.text?.xml.markup) setUnknown(key, fitGroup(group, ANY, NO_OPTIONS));
+      continue;
+    }
+    const { own, foreign, isUnclear } = sortNamesakes(group, element, key.xml.namespace, shape.xml.namespace);
+    setKey(
+      object,
+      key.name,
+      isUnclear
+        ? new Unreadable(UNCLEAR_NAMESPACE, own.map(fitFreeForm), 'RepeatedValue')
+        : fitGroup(own, key.type, key.xml),
+    );
+    for (const [name, others] of groupBy(foreign, qualifiedName)) setUnknown(name, fitGroup(others, ANY, NO_OPTIONS));
   }
-  for (const [name, text, namespace] of dataAttributes(element)) {
+  const attributes = dataAttributes(element);
+  // As with elements, `lang` wins over `xml:lang`.
+  if (attributes.length > 1) attributes.sort((a, b) => Number(a[2] !== '') - Number(b[2] !== ''));
+  for (const [name, text, namespace] of attributes) {
     const property = index.find(name, true, () => namespace);
+    const isTaken = property && Object.hasOwn(object, property.name);
+    const isDeclared = namespace === property?.xml.namespace;
     if (!property) setUnknown(name, text);
-    else if (Object.hasOwn(object, property.name))
-      setKey(object, property.name, repeated([object[property.name], text]));
+    else if (isTaken && namespace === '') setKey(object, property.name, repeated([object[property.name], text]));
+    else if (isTaken && !isDeclared) setUnknown(`ns:${name}`, text);
     else setKey(object, property.name, fitText(text, property.type, property.xml));
   }
-  if (index.text && (element.text !== '' || !index.text.optional) && !Object.hasOwn(object, index.text.name)) {
-    setKey(object, index.text.name, fitText(element.text, index.text.type, index.text.xml));
+  if (index.text && !Object.hasOwn(object, index.text.name)) {
+    const { name, type, xml, optional } = index.text;
+    const text = xml.markup ? markupOf(element) : hasWords ? wordsOf(element, isInline) : element.text;
+    if (text !== '' || !optional) setKey(object, name, fitText(text, type, xml));
   }
   for (const { name } of index.bareLists) if (!Object.hasOwn(object, name)) setKey(object, name, []);
   return object;
@@ -141,9 +177,10 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
     element.children.find(({ name }) => fold(name) === tagName)?.text.trim() ??
     dataAttributes(element).find(([name]) => fold(name) === tagName)?.[1];
   const typeName = localName(schemaAttribute(element, 'type') ?? element.name);
-  const variant = variants.find(({ name, shape }) =>
-    sent === undefined ? typeName === name || typeName === classElementName(shape) : sent === String(name),
-  );
+  const namedBy = (spell: (name: string) => string): Variant | undefined =>
+    variants.find(({ name, shape }) => [String(name), classElementName(shape)].map(spell).includes(spell(typeName)));
+  const variant =
+    sent === undefined ? (namedBy(String) ?? namedBy(fold)) : variants.find(({ name }) => sent === String(name));
   if (!variant) return {};
   const object = fitObject(element, variant.shape);
   if (typeof object === 'string') return object;
@@ -170,7 +207,10 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
     case 'any':
       return fitFreeForm(element);
     default: {
+      if (xml.markup) return markupOf(element);
       if (element.children.length === 0) return fitText(element.text, type, xml);
+      if (type.kind === 'string')
+        return hasText(element) ? wordsOf(element) : new Unreadable(ONLY_ELEMENTS, fitFreeForm(element));
       // .NET writes a DateTimeOffset as its instant and its offset.
       const instant = type.kind === 'date' && childNamed(element, 'OffsetMinutes') && childNamed(element, 'DateTime');
       return instant ? instant.text : fitEntries(element, ANY);
@@ -178,9 +218,13 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
   }
 }
 
-/** The root's name is free, but one that says "list" is not read as a DTO with nothing in it. */
+/** The root's name is free unless `@Xml` declares it, but one that says "list" is not read as a DTO with nothing in it. */
 export function fitDocument(root: XmlElement, type: ValueType): unknown {
   const misplacedList =
     type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape);
-  return misplacedList ? [] : fitElement(root, type);
+  if (misplacedList) return [];
+  const holdsItems = type.kind === 'list' && wrapsItems(root, type.item);
+  if (type.kind !== 'map')
+    for (const element of holdsItems ? root.children : [root]) assertDeclaredRoot(element, itemTypeOf(type));
+  return fitElement(root, type);
 }

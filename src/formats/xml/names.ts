@@ -1,5 +1,5 @@
-import type { Property, Shape, ValueType } from '../../model/shape';
-import { XML_NAME_CHARACTERS } from '../../model/xml-options';
+import type { Property, Shape, TypeOfKind, ValueType, Variant } from '../../model/shape';
+import { isXmlName, XML_NAME_CHARACTERS } from '../../model/xml-options';
 
 const NOT_IN_NAME = new RegExp(`^[^${XML_NAME_CHARACTERS.start}]|[^${XML_NAME_CHARACTERS.rest}]`, 'g');
 
@@ -12,6 +12,18 @@ export function encodeName(name: string): string {
 export const classElementName = (shape: Shape): string => shape.xml.name ?? encodeName(shape.name || 'item');
 
 export const propertyElementName = (property: Property): string => property.xml.name ?? encodeName(property.name);
+
+/** The union of a repeated list that has no element name of its own, and whose items are so named by their classes. */
+export function namedVariantsOf({ xml, type }: Property): TypeOfKind<'union'> | undefined {
+  const isNamed = xml.list === 'repeated' && xml.name === undefined && type.kind === 'list';
+  return isNamed && type.item.kind === 'union' ? type.item : undefined;
+}
+
+/** Its class's `@Xml` name, else the discriminator's value, in the letter case of the class where they are one word. */
+export function variantElementName({ name, shape }: Variant): string {
+  const isOwnWord = isXmlName(name) && name.toLowerCase() !== shape.name.toLowerCase();
+  return shape.xml.name ?? (isOwnWord ? name : classElementName(shape));
+}
 
 /** The name of a list of items with this name. */
 export const listName = (item: string): string => `ArrayOf${item.charAt(0).toUpperCase()}${item.slice(1)}`;

@@ -17,10 +17,17 @@ interface Internals {
 /** xml2js's own handlers, which are bound already. */
 interface Handlers {
   onopentag: (tag: sax.Tag | sax.QualifiedTag) => void;
+  ontext: (text: string) => void;
+  oncdata: (text: string) => void;
 }
 
-/** What the start tag of an open element said. */
-type Start = Pick<XmlElement, 'attributes' | 'declarations'>;
+/** What is known of an open element. */
+interface Start extends Pick<XmlElement, 'attributes' | 'declarations' | 'lead'> {
+  /** The offset after its start tag. */
+  readonly offset: number;
+  /** Its text since its last child. */
+  tail: string;
+}
 
 const NO_ATTRIBUTES = Object.freeze({});
 const NO_CHILDREN = Object.freeze([]);
@@ -28,10 +35,23 @@ const NO_CHILDREN = Object.freeze([]);
 /** sax's own table has HTML's entities too, and inherits `&constructor;`. */
 const ENTITIES = Object.setPrototypeOf({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }, null) as object;
 
-function elementOf(qualified: string, node: Node, { attributes, declarations }: Start): XmlElement {
+/** `end` is the offset of its end tag in `source`. */
+function elementOf(qualified: string, node: Node, start: Start, source: string, end: number): XmlElement {
+  const { attributes, declarations, lead, tail, offset } = start;
   const text = typeof node === 'string' ? node : (node._ ?? '');
   const children = (typeof node === 'string' ? undefined : node.$$) ?? NO_CHILDREN;
-  return { name: localName(qualified), prefix: prefixOf(qualified), attributes, children, text, declarations };
+  const markup = children.length > 0 ? source.slice(offset, end) : undefined;
+  return {
+    name: localName(qualified),
+    prefix: prefixOf(qualified),
+    attributes,
+    children,
+    text,
+    lead,
+    tail,
+    markup,
+    declarations,
+  };
 }
 
 function assertCharacters(text: string): void {
@@ -42,7 +62,7 @@ function assertCharacters(text: string): void {
 }
 
 /**
- * Parses a document with xml2js. Its events are hooked for what it has no option for: children in document order,
+ * Parses a document with xml2js. Its events are hooked for what it has no option for: children and text in document order,
  * a bound on depth, and a refusal of entity declarations, of a repeated attribute and of a second root.
  */
 export function parseXml(source: string, depth: number): XmlElement {
@@ -51,7 +71,7 @@ export function parseXml(source: string, depth: number): XmlElement {
   const parser = new Parser({ explicitCharkey: true, ignoreAttrs: true });
   const internals = parser as unknown as Internals;
   const { saxParser } = internals;
-  const { onopentag } = saxParser as Handlers;
+  const { onopentag, ontext, oncdata } = saxParser as Handlers;
   const open: Start[] = [];
   let attributes: Record<string, string> | undefined;
   let declares = false;
@@ -78,16 +98,26 @@ export function parseXml(source: string, depth: number): XmlElement {
     if (root) fail('A second root element');
     // The elements that hold scalars are no level of their own.
     if (open.length > depth) throw tooDeep(depth);
-    const [own, outer] = [attributes ?? NO_ATTRIBUTES, open.at(-1)?.declarations];
-    open.push({ attributes: own, declarations: declares ? { attributes: own, outer } : outer });
+    const parent = open.at(-1);
+    const [own, outer] = [attributes ?? NO_ATTRIBUTES, parent?.declarations];
+    const declarations = declares ? { attributes: own, outer } : outer;
+    open.push({ attributes: own, declarations, lead: parent?.tail, tail: '', offset: saxParser.position });
+    if (parent) parent.tail = '';
     attributes = undefined;
     declares = false;
     onopentag(tag);
   };
-  internals.assignOrPush = (parent, name, child) => void (parent.$$ ??= []).push(elementOf(name, child, open.pop()!));
+  const noting = (handle: (piece: string) => void) => (piece: string) => {
+    if (open.length > 0) open.at(-1)!.tail += piece;
+    handle(piece);
+  };
+  [saxParser.ontext, saxParser.oncdata] = [noting(ontext), noting(oncdata)];
+  const close = (name: string, node: Node): XmlElement =>
+    elementOf(name, node, open.pop()!, text, saxParser.startTagPosition - 1);
+  internals.assignOrPush = (parent, name, child) => void (parent.$$ ??= []).push(close(name, child));
   parser.on('end', (result: Record<string, Node>) => {
     const [name, node] = Object.entries(result)[0]!;
-    root = elementOf(name, node, open.pop()!);
+    root = close(name, node);
   });
 
   saxParser.write(text).close();

@@ -1,8 +1,17 @@
 import type { XmlOptions } from '../../model/annotations';
-import type { PlainObject } from '../../model/plain-data';
+import { getKey, type PlainObject } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
-import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
-import { classElementName, encodeName, ITEM_NAME, itemElementName, listName, propertyElementName } from './names';
+import { ANY, itemTypeOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import {
+  classElementName,
+  encodeName,
+  ITEM_NAME,
+  itemElementName,
+  listName,
+  namedVariantsOf,
+  propertyElementName,
+  variantElementName,
+} from './names';
 import { NO_SPACE, type OpenElement, type Space, type Style } from './open-element';
 import { xmlText, type Dialect, type XmlSlot, type XmlWriter } from './writer';
 
@@ -11,6 +20,8 @@ export interface PlainSlot extends XmlSlot {
   readonly xml: XmlOptions;
   /** A record's key that cannot be the element's name. */
   readonly key?: string;
+  /** The discriminator, where the element's name says it. */
+  readonly implied?: string;
 }
 
 type Writer = XmlWriter<PlainSlot>;
@@ -79,7 +90,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
   fill(element: OpenElement, slot: PlainSlot, value: object, writer: Writer): void {
     const shape = this.shapeOf(value);
     if (Array.isArray(value)) this.fillList(element, slot, value, writer);
-    else if (shape) this.fillObject(element, shape, value as PlainObject, writer);
+    else if (shape) this.fillObject(element, shape, value as PlainObject, writer, slot.implied);
     else this.fillRecord(element, slot, value as PlainObject, writer);
   }
 
@@ -138,10 +149,37 @@ export class PlainDialect implements Dialect<PlainSlot> {
     }
   }
 
-  private fillObject(element: OpenElement, shape: Shape, object: PlainObject, writer: Writer): void {
+  /** Each item of a repeated list of subclasses is named by its class. */
+  private fillVariants(
+    element: OpenElement,
+    list: PlainSlot,
+    union: TypeOfKind<'union'>,
+    items: unknown[],
+    writer: Writer,
+  ): void {
+    const { discriminator, variants } = union;
+    for (const item of items) {
+      const variant = variants.find(({ name }) => isContainer(item) && name === getKey(item, discriminator));
+      if (!variant) {
+        writer.add(element, list, [item]);
+        continue;
+      }
+      const name = variantElementName(variant);
+      const isShared = variants.some((other) => other !== variant && variantElementName(other) === name);
+      const isLaidOut = Object.keys(variant.shape.find(discriminator)?.xml ?? {}).length > 0;
+      const implied = isShared || isLaidOut ? undefined : discriminator;
+      writer.add(
+        element,
+        { name, space: spaceOf(variant.shape.xml, list.space), type: union, xml: NO_OPTIONS, implied },
+        item,
+      );
+    }
+  }
+
+  private fillObject(element: OpenElement, shape: Shape, object: PlainObject, writer: Writer, implied?: string): void {
     const { members, ordered } = layoutOf(shape);
     const classSpace = spaceOf(shape.xml, element.space);
-    const keys = Object.keys(object);
+    const keys = Object.keys(object).filter((key) => key !== implied);
     const placeOf = (key: string): number => members.get(key)?.property.xml.order ?? Number.MIN_SAFE_INTEGER;
     if (ordered) keys.sort((a, b) => placeOf(a) - placeOf(b));
     for (const key of keys) {
@@ -151,7 +189,10 @@ export class PlainDialect implements Dialect<PlainSlot> {
       const space = spaceOf(xml, xml.as === 'attribute' && !isContainer(value) ? NO_SPACE : classSpace);
       const repeated = xml.list === 'repeated' && (value === null || Array.isArray(value));
       const name = member?.name ?? encodeName(key);
-      writer.add(element, { name, space, type: repeated ? itemTypeOf(type) : type, xml, as: xml.as, repeated }, value);
+      const slot = { name, space, type: repeated ? itemTypeOf(type) : type, xml, as: xml.as, repeated };
+      const union = member && namedVariantsOf(member.property);
+      if (union && Array.isArray(value)) this.fillVariants(element, slot, union, value, writer);
+      else writer.add(element, slot, value);
     }
   }
 }

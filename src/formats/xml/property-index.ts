@@ -1,5 +1,5 @@
 import type { Property, Shape } from '../../model/shape';
-import { propertyElementName } from './names';
+import { classElementName, namedVariantsOf, propertyElementName } from './names';
 
 /** Properties by name. Several have one name where they differ in their namespaces. */
 type ByName = Map<string, Property[]>;
@@ -29,6 +29,15 @@ export class PropertyIndex {
       const name = propertyElementName(property);
       add(this.exact[kind], name, property);
       if (!shape.caseSensitive) add(this.loose[kind], name.toLowerCase(), property);
+    }
+    for (const property of inBody) {
+      for (const { name, shape: own } of namedVariantsOf(property)?.variants ?? []) {
+        for (const spelling of [String(name), classElementName(own)].filter((one) => !this.exact.elements.has(one))) {
+          add(this.exact.elements, spelling, property);
+          if (!shape.caseSensitive && !this.loose.elements.has(spelling.toLowerCase()))
+            add(this.loose.elements, spelling.toLowerCase(), property);
+        }
+      }
     }
   }
 

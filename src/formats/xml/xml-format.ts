@@ -1,3 +1,5 @@
+import type { XmlOptions } from '../../model/annotations';
+import { isContainer } from '../../model/scalars/scalar-text';
 import type { Format } from '../format';
 import { fitDocument } from './fit';
 import { parseXml } from './parse';
@@ -13,6 +15,14 @@ export function declaredCharset(bytes: Buffer): string | undefined {
   return label && /^(utf-?(16|32)|ucs|unicode)/i.test(label) ? undefined : label;
 }
 
+/** `document` starts with its root, whose name the DOCTYPE repeats. */
+function doctypeOf(declared: XmlOptions['doctype'], document: string): string {
+  if (declared === undefined) return '';
+  const ids =
+    typeof declared === 'string' ? `SYSTEM "${declared}"` : `PUBLIC "${declared.publicId}" "${declared.systemId}"`;
+  return `<!DOCTYPE ${/[^<\s/>]+/.exec(document)![0]} ${ids}>`;
+}
+
 export const xmlFormat: Format = {
   name: 'xml',
   mediaTypes: ['application/xml', 'text/xml'],
@@ -26,6 +36,8 @@ export const xmlFormat: Format = {
   write(value, context) {
     const dialect = new PlainDialect((object) => context.shapeOf(object));
     const root = dialect.rootOf(value, context.type, 'Response');
-    return XML_DECLARATION + new XmlWriter(dialect).root(root, value, context.limits.expansion);
+    const document = new XmlWriter(dialect).root(root, value, context.limits.expansion);
+    const shape = isContainer(value) ? context.shapeOf(value) : undefined;
+    return XML_DECLARATION + doctypeOf(shape?.xml.doctype, document) + document;
   },
 };

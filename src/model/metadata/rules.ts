@@ -134,3 +134,11 @@ export function typeRulesOf(type: Class): Map<string, Rule[][]> {
   }
   return byKey;
 }
+
+/** The functions of a property's `@ValidateIf` decorators. */
+export const conditionsOf = ({
+  rules,
+}: {
+  readonly rules: readonly Rule[];
+}): ((object: object, value: unknown) => unknown)[] =>
+  rules.filter(({ kind }) => kind === 'condition').map(({ constraints }) => constraints[0] as never);

@@ -1,7 +1,23 @@
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+export const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 
 // A space stands for the plus of an offset too: that is what an unescaped `+` in a query decodes to.
-const ZONE = String.raw`(Z|UTC|GMT| ?[+-]\d\d(?::?\d\d)?| \d\d:\d\d)`;
+const LOST_PLUS = String.raw` (?:0\d|1[0-4])(?:00|30|45)`;
+const OFFSET = String.raw` ?(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?|  ?\d\d:\d\d| ?${LOST_PLUS}|(?<=:\d\d:\d\d(?:[.,]\d{1,12})?) (?:0\d|1[0-4])`;
+// CST is missing: outside RFC 822, which says that it is Chicago's, it is as likely to be China's.
+const ZONE = `( ?(?:Z|UTC?|GMT|[EMP][SD]T|CDT)|${OFFSET})`;
+/** The hours by which the zones of RFC 822 are behind UTC. */
+const HOURS_BEHIND: Partial<Record<string, number>> = {
+  EDT: 4,
+  EST: 5,
+  CDT: 5,
+  CST: 6,
+  MDT: 6,
+  MST: 7,
+  PDT: 7,
+  PST: 8,
+};
 const ISO = new RegExp(
   String.raw`^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?)?${ZONE}?$`,
   'i',
@@ -12,11 +28,11 @@ const ISO_BASIC = new RegExp(
 );
 const DAY = '(?:mon|tue|wed|thu|fri|sat|sun)';
 const RFC_1123 = new RegExp(
-  String.raw`^(?:${DAY}, )?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d):(\d\d)(?::(\d\d))? (GMT|UTC|Z|[+-]\d{4})$`,
+  String.raw`^(?:${DAY}, )?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d):(\d\d)(?::(\d\d))? (GMT|UTC?|Z|[ECMP][SD]T|[+-]\d{4}|${LOST_PLUS})$`,
   'i',
 );
 const JS_TO_STRING = new RegExp(
-  String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4})(?: \(.{1,100}\))?$`,
+  String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4}|${LOST_PLUS})(?: \(.{1,100}\))?$`,
   'i',
 );
 // The offset of a WCF date says where it was written. The number is UTC already.
@@ -26,7 +42,7 @@ type Part = string | number | undefined;
 
 function offsetMinutes(zone: string | undefined): number {
   const digits = zone?.replace(/\D/g, '');
-  if (!zone || !digits) return 0;
+  if (!zone || !digits) return -60 * (HOURS_BEHIND[String(zone).trim().toUpperCase()] ?? 0);
   const hours = Number(digits.slice(0, 2));
   const minutes = Number(digits.slice(2));
   if (hours > 23 || minutes > 59) return NaN;
@@ -38,7 +54,8 @@ function fromTime(time: number): Date | undefined {
   return Number.isNaN(date.getTime()) ? undefined : date;
 }
 
-function fromParts([year, month, day, hour, minute, second, fraction, zone]: readonly Part[]): Date | undefined {
+/** The instant of a date's parts, or `undefined` if there is no such day or time. */
+export function fromParts([year, month, day, hour, minute, second, fraction, zone]: readonly Part[]): Date | undefined {
   const [h, m, s] = [Number(hour ?? 0), Number(minute ?? 0), Number(second ?? 0)];
   // Date.UTC would move the years 0 to 99 into the 1900s.
   const date = new Date(0);
@@ -51,6 +68,19 @@ function fromParts([year, month, day, hour, minute, second, fraction, zone]: rea
 /** The number of a month, by three letters or more of its English name. It is 0 for any other word. */
 export const monthOf = (name: string | undefined): number =>
   MONTHS.findIndex((month) => month.startsWith(String(name).toLowerCase())) + 1;
+
+/** The year of these two digits that is at most 80 years back or less than 20 ahead. */
+export function fullYear(digits: string): number {
+  const earliest = new Date().getUTCFullYear() - 80;
+  return earliest + ((Number(digits) - (earliest % 100) + 100) % 100);
+}
+
+/** A time since 1970 in milliseconds, within the years 1 to 9999. */
+export const fromEpoch = (time: number): Date | undefined =>
+  time >= -62_135_596_800_000 && time < 253_402_300_800_000 ? new Date(time) : undefined;
+
+/** Whether a count since 1970 would be a likely date in seconds too. In milliseconds, it is from late 1966 to early 1973. */
+export const mayBeSeconds = (time: number): boolean => time !== 0 && Math.abs(time) < 1e11;
 
 /** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
 export function parseDate(text: string): Date | undefined {

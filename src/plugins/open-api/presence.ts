@@ -42,7 +42,7 @@ export function isValid(property: Property, held: unknown, options: Options): bo
   const holds = (rule: Rule): boolean =>
     (rule.each ? itemsOf(property, value) : [value]).every((item) => passes(rule, item));
   if (!checksOf(property).every((rule) => (skips && rule.name !== 'isDefined') || holds(rule))) return false;
-  if (isMissing) return skips || !property.required;
+  if (isMissing) return skips || !(property.required || (value === null && property.refusesNull));
   if (type.kind !== 'object' || !property.descends) return true;
   return type.shape.validated.every(
     (inner) => inner.supply || isValid(inner, (value as PlainObject)[inner.key], options),

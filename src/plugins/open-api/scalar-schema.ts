@@ -25,6 +25,7 @@ export function scalarSchema(type: ValueType, dates: 'iso' | 'wcf' | undefined):
     case 'bigint':
       return { type: dates ? 'string' : ['string', 'integer'], pattern: '^[+-]?[0-9]+$' };
     case 'date':
+      if (type.spelling) return { type: type.spelling.unit ? 'integer' : 'string', format: type.spelling.pattern };
       return { type: 'string', ...(dates === 'wcf' ? { pattern: '^/Date\\(-?[0-9]+\\)/$' } : { format: 'date-time' }) };
     case 'bytes':
       return { type: 'string', format: 'byte', contentEncoding: 'base64' };

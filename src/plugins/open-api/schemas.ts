@@ -154,9 +154,8 @@ export class Schemas {
     const schema = this.ofType(type, { property, rules: own, name });
     if (!property) return schema;
     const converts = property.nullableItems || !['object', 'union', 'file'].includes(leafOf(type).kind);
-    const takesNull = this.isInput
-      ? converts && own.every((rule) => passes(rule, null))
-      : property.rules.some(({ kind, each }) => kind === 'optional' && each);
+    const isOptional = property.rules.some(({ kind, each }) => kind === 'optional' && each);
+    const takesNull = isOptional || (this.isInput && converts && own.every((rule) => passes(rule, null)));
     return this.nullable(schema, type, takesNull);
   }
 

@@ -1,4 +1,4 @@
-import { classElementName, itemElementName, propertyElementName } from '../../formats/xml/names';
+import { classElementName, itemElementName, namedVariantsOf, propertyElementName } from '../../formats/xml/names';
 import { leafOf, type Property, type Shape, type ValueType } from '../../model/shape';
 
 /** OpenAPI's XML Object. It has no way to say that a property is its element's text. */
@@ -24,7 +24,8 @@ export function rootXml(type: ValueType): XmlObject {
 
 /** `property` is given for the items of its own list, and not for those further in. */
 export function itemXml(type: ValueType, property?: Property): XmlObject {
-  if (property?.xml.list === 'repeated') return { name: propertyElementName(property) };
+  if (property?.xml.list === 'repeated')
+    return namedVariantsOf(property) ? {} : { name: propertyElementName(property) };
   return {
     ...(type.kind === 'object' && classXml(type.shape)),
     name: property?.xml.itemName ?? itemElementName(type) ?? 'item',

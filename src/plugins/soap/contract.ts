@@ -51,6 +51,8 @@ export class Contract {
   readonly table = new TypeTable();
   /** The widest of any operation, since a message is read before its operation is known. */
   readonly limits: Pick<Limits, 'body' | 'depth'>;
+  /** The `charset` option of the first operation that has one, for the same reason. */
+  readonly charset: string | undefined;
   private readonly byName = new Map<string, SoapOperation>();
   private readonly elementNames = new Set([FAULT_DETAIL.name]);
 
@@ -60,6 +62,7 @@ export class Contract {
         ? Math.max(...described.map(({ description }) => description.limits[key]))
         : DEFAULT_LIMITS[key];
     this.limits = { body: widest('body'), depth: widest('depth') };
+    this.charset = described.map(({ description }) => description.options.charset).find(Boolean);
     const names = described.map((one) => this.claim(elementNameOf(one)));
     // Responses come first: a class that goes both ways is then one type, which requires nothing.
     const responses = described.map(({ description }, index) => this.responseOf(names[index]!, description));

@@ -1,8 +1,8 @@
 import { parse as parseContentType } from 'content-type';
 import { Router, type NextFunction, type Request, type RequestHandler, type Response } from 'express';
 import { refusal } from '../../errors/http-error';
-import { decodeText } from '../../formats/charset';
-import { declaredCharset } from '../../formats/xml/xml-format';
+import { decodeText, guessFor } from '../../formats/charset';
+import { xmlFormat } from '../../formats/xml/xml-format';
 import { getRawBody, negotiate, type Entry } from '../../public';
 import { NO_PATH } from '../../routing/route-template';
 import type { Contract } from './contract';
@@ -43,7 +43,7 @@ async function textOf(req: Request, res: Response, version: Version, contract: C
   if (typeof req.body === 'string' && req.readableEnded) return req.body;
   const failure = await new Promise<unknown>((resolve) => readerOf(contract)(req, res, resolve));
   if (failure) throw failure as Error;
-  return decodeText(req.rawBody!, parameters.charset, declaredCharset);
+  return decodeText(req.rawBody!, parameters.charset, guessFor([xmlFormat], contract.charset));
 }
 
 /** The middleware of one version's endpoint. The first goes before every verb, so that any error there is a Fault. */

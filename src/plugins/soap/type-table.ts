@@ -84,6 +84,7 @@ export class TypeTable {
       case 'bytes':
         return XS.base64Binary;
       case 'date':
+        if (type.spelling) return type.spelling.unit ? XS.long : XS.string;
         return xml.date === undefined ? XS.dateTime : { ...XS.string, date: xml.date };
       case 'enum':
         return this.enumOf(
@@ -194,7 +195,11 @@ export class TypeTable {
     const outline = (type: ValueType): unknown => {
       if (type.kind === 'object') return idOf(type.shape);
       if (type.kind === 'union') return [type.discriminator, type.variants.map((v) => [v.name, idOf(v.shape)])];
-      return 'item' in type ? [type.kind, outline(type.item)] : type.kind === 'converted' ? type.kind : type;
+      return 'item' in type
+        ? [type.kind, outline(type.item)]
+        : type.kind === 'converted'
+          ? type.kind
+          : { ...type, lenient: undefined };
     };
     const members = (shape: Shape): unknown =>
       propertiesOf(shape, view).map((p) => [p.name, p.xml, outline(typeOf(p, view)), view.strict && mustBeSent(p)]);

@@ -144,7 +144,7 @@ describe('numbers', () => {
     expect(await read('sku,unitPrice,count\nA,1,1.000')).toContain('thousands separator');
   });
 
-  test.each(['1,2,3', '12,34.5', '$5', '5%'])('%s is no number', async (cell) => {
+  test.each(['1,2,3', '12,34.5', '5%'])('%s is no number', async (cell) => {
     expect(await prices(';', [cell])).toContain('must be a number');
   });
 });

@@ -1,0 +1,92 @@
+import { ObjectBudget, tooLarge, type Limits } from '../../model/limits';
+import type { Property } from '../../model/shape';
+import type { ReadContext, ReadItem } from '../format';
+import { rowTargetOf, type RowTarget } from '../rows';
+import { columnsOf, propertiesOf, recordLayoutOf } from './columns';
+import { noHeader, RecordReader } from './records';
+import { HEAD_ROWS, rowsIn, type Layout, type Row } from './table';
+
+/** Tells when text that could not be used is worth another try. A try for each small block would take quadratic time. */
+class Retries {
+  private tries = 0;
+  private size = 0;
+
+  isDue(size: number): boolean {
+    if (++this.tries > HEAD_ROWS && size < this.size * 1.5) return false;
+    this.size = size;
+    return true;
+  }
+}
+
+/** Whether no row further down could be a better header. */
+function isCertain({ header, score }: Layout, target: RowTarget, context: ReadContext): boolean {
+  if (!header || target.csv?.columns) return score > 1;
+  const properties = propertiesOf(target.item);
+  const named = new Set(columnsOf(header, target.item, context).map(({ name }) => name));
+  const isMet = ({ name, optional, defaultValue }: Property): boolean =>
+    named.has(name) || optional || defaultValue !== undefined;
+  return score >= Math.min(2, properties.length) && properties.every(isMet);
+}
+
+/** Reads blocks until the header is known. */
+async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, context: ReadContext): Promise<Layout> {
+  const retries = new Retries();
+  for (let text = ''; ;) {
+    const next = await blocks.next();
+    if (!next.done) text += next.value;
+    const isLast = next.done === true || text.length > context.limits.body;
+    if (!isLast && !retries.isDue(text.length)) continue;
+    const layout = recordLayoutOf(text, target, context);
+    const hasHead = text.split(/[\r\n]+/, HEAD_ROWS + 2).length > HEAD_ROWS + 1;
+    if (isLast || hasHead || isCertain(layout, target, context)) return layout;
+  }
+}
+
+/** The rows below the header, a block at a time. */
+async function* rowBlocks(blocks: AsyncIterator<string>, layout: Layout, limits: Limits): AsyncGenerator<Row[]> {
+  let { above } = layout.rest;
+  let [waiting, size, retries] = [[layout.rest.bytes], layout.rest.bytes.length, new Retries()];
+  for (let isLast = false; ;) {
+    if (isLast || size > limits.body || retries.isDue(size)) {
+      const { rows, rest } = rowsIn({ bytes: Buffer.concat(waiting), above }, layout, limits, isLast);
+      if (rest.above > above) retries = new Retries();
+      [waiting, size, above] = [[rest.bytes], rest.bytes.length, rest.above];
+      yield rows;
+      if (isLast) return;
+      if (size > limits.body)
+        throw tooLarge(`Row ${above + 1}, or a quote in it that is never closed,`, limits.body, 'limits.body');
+    }
+    const next = await blocks.next();
+    isLast = next.done === true;
+    if (!next.done) size += waiting[waiting.push(Buffer.from(next.value)) - 1]!.length;
+  }
+}
+
+const sizeOf = ({ cells }: Row): number => cells.reduce((size, cell) => size + cell.length + 1, 0);
+
+/** A row with a cell that could be read two ways waits for the rows after it, up to `limits.body` of them. */
+export async function* readCsvItems(source: AsyncIterable<string>, context: ReadContext): AsyncGenerator<ReadItem> {
+  const { limits } = context;
+  const target = rowTargetOf(context.type)!;
+  const blocks = source[Symbol.asyncIterator]();
+  const layout = await readLayout(blocks, target, context);
+  const reader = layout.header && new RecordReader(layout.header, layout.delimiter, target, context);
+  const itemOf = (row: Row): ReadItem => ({
+    value: reader!.read(row, new ObjectBudget(limits.objects)),
+    ...reader!.locatorOf(row),
+  });
+  let [held, heldSize]: [Row[], number] = [[], 0];
+  for await (const rows of rowBlocks(blocks, layout, limits)) {
+    for (const row of rows) {
+      if (!reader) throw noHeader(target);
+      if (!reader.admits(row)) continue;
+      held.push(row);
+      let ready = 0;
+      while (ready < held.length && (heldSize > limits.body || !reader.isOpen(held[ready]!)))
+        yield itemOf(held[ready++]!);
+      if (ready === held.length) [held, heldSize] = [[], 0];
+      else [held, heldSize] = [ready > 0 ? held.slice(ready) : held, heldSize + sizeOf(row)];
+    }
+  }
+  for (const row of held) yield itemOf(row);
+}

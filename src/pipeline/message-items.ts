@@ -1,0 +1,50 @@
+import { Run, type Issue } from '../binding/run';
+import { HttpError, refusal } from '../errors/http-error';
+import type { ReadItem } from '../formats/format';
+import { isPromise } from '../model/promises';
+import { locatorBy, type Locator } from '../model/read-marks';
+import type { Decoded } from '../request/reading';
+import { Plan } from './plan';
+
+/** A body that was read whole has the same rows. */
+function rowsOf(decoded: Decoded): Iterable<ReadItem> | undefined {
+  if (!Array.isArray(decoded.value)) return undefined;
+  return decoded.value.map((value: unknown, index) => ({ value, ...locatorBy((path) => [decoded, [index, ...path]]) }));
+}
+
+/** The value of a `@MessageItems` property. `newRun` and `refuse` are those of its request. */
+export function messageItemsOf(
+  decoded: Decoded | undefined,
+  { shape, settings }: Plan,
+  newRun: () => Run,
+  refuse: (issues: readonly Issue[], locator: Locator) => HttpError,
+): AsyncIterable<unknown> {
+  const property = shape.body!;
+  const rows = decoded ? (decoded.items ?? rowsOf(decoded)) : [];
+  if (!rows) throw refusal('MalformedBody', 'The body must be a list of rows');
+  const bindRow = settings.binder.rowBinderOf(property);
+  async function* items(source: Iterable<ReadItem> | AsyncIterable<ReadItem>): AsyncGenerator<unknown> {
+    let index = 0;
+    for await (const row of source) {
+      const run = newRun();
+      run.budget = settings.budgetFor();
+      const item = bindRow(row.value, decoded!.typed, index++, run);
+      const found = run.issues();
+      const issues = isPromise(found) ? await found : found;
+      if (issues.length > 0)
+        throw refuse(
+          issues,
+          locatorBy((path) => [row, path.slice(2)]),
+        );
+      yield item;
+    }
+  }
+  let isRead = false;
+  return {
+    [Symbol.asyncIterator]() {
+      if (isRead) throw new TypeError(`${shape.name}.${property.key} has @MessageItems, so it can be read only once.`);
+      isRead = true;
+      return items(rows);
+    },
+  };
+}
