@@ -9,7 +9,10 @@ import { fileURLToPath } from 'node:url';
 const MB = 1024 * 1024;
 const FILES = {
   'text/csv': ['sku,name,qty,price,gift\n', (n) => `S-${n},"Kettle, large",${1 + (n % 9)},9.5,true\n`],
-  'application/jsonl': ['', (n) => `{"sku":"S-${n}","name":"Kettle, large","qty":${1 + (n % 9)},"price":9.5,"gift":true}\n`],
+  'application/jsonl': [
+    '',
+    (n) => `{"sku":"S-${n}","name":"Kettle, large","qty":${1 + (n % 9)},"price":9.5,"gift":true}\n`,
+  ],
 };
 
 async function serve() {
@@ -32,7 +35,7 @@ async function send(port, type, size) {
   let rows = 0;
   function* chunks() {
     yield header;
-    for (let sent = 0; sent < size; ) {
+    for (let sent = 0; sent < size;) {
       const chunk = Array.from({ length: 1000 }, () => lineOf(rows++)).join('');
       sent += chunk.length;
       yield chunk;
@@ -46,10 +49,12 @@ async function send(port, type, size) {
 }
 
 export async function streamedImport() {
-  console.log('\nA streamed import of rows with five checked fields:');
+  console.log('\nA streamed import of rows with five checked fields, in a heap of 64 MB:');
   for (const type of Object.keys(FILES)) {
     for (const size of [20, 200]) {
-      const child = fork(fileURLToPath(import.meta.url));
+      const child = fork(fileURLToPath(import.meta.url), {
+        execArgv: ['--max-old-space-size=64', '--max-semi-space-size=8'],
+      });
       try {
         const [port] = await once(child, 'message');
         const start = performance.now();

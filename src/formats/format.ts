@@ -48,8 +48,10 @@ export interface ReadContext {
 }
 
 /** @internal One row of a body that is read as it arrives. Its paths start inside the row. */
-export interface ReadItem extends Locator {
+export interface ReadItem {
   readonly value: unknown;
+  /** It is asked for only if the row is bad. */
+  readonly locator: () => Locator;
 }
 
 /** What a writer knows of the response. */

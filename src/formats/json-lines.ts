@@ -44,7 +44,8 @@ export const jsonLinesFormat: Format = {
       if (lines.at(-1) === '') lines.pop();
       for (const line of lines) {
         const number = ++count;
-        if (line.trim() !== '') yield { value: readLine(line, number, item, context), locate: () => `line ${number}` };
+        if (line.trim() !== '')
+          yield { value: readLine(line, number, item, context), locator: () => ({ locate: () => `line ${number}` }) };
       }
     }
   },

@@ -1,5 +1,5 @@
 import { isAscii } from 'node:buffer';
-import { HttpError } from '../errors/http-error';
+import { refusal } from '../errors/http-error';
 import { tooLarge } from '../model/limits';
 import { decodeAs, evidentCharset, wideUnitOf, type CharsetGuess } from './charset';
 
@@ -18,8 +18,6 @@ function endOfLines(bytes: Buffer, unit: Unit): number {
   }
   return 0;
 }
-
-export const rowTooLarge = (limit: number): HttpError => tooLarge('One row', limit, 'limits.body');
 
 /**
  * Decodes a stream as `decodeText` does a whole body, in blocks that end with a line, and so never inside a character.
@@ -56,8 +54,9 @@ export async function* lineBlocks(
     const searched = Math.max(0, fresh.length - (fresh.length % size) - size);
     line.push(fresh.subarray(0, searched));
     [lineSize, fresh] = [lineSize + searched, fresh.subarray(searched)];
-    if (lineSize > limit) throw rowTooLarge(limit);
+    if (lineSize > limit) throw tooLarge('One row', limit, 'limits.body');
   }
+  if (!hasBegun && fresh.length === 0) throw refusal('MalformedBody', 'The body is empty');
   if (!hasBegun) begin();
   if (lineSize + fresh.length > 0) yield decode(fresh.length);
 }

@@ -15,6 +15,7 @@ export interface ModelOptions {
   validator?: RuleOptions;
   caseSensitive?: boolean;
   keepsUnknown?: boolean;
+  coerce?: boolean;
 }
 
 const SCALARS = new Map<unknown, ValueType>([
@@ -42,6 +43,7 @@ export class Model implements ShapeContext {
   readonly validator: RuleOptions;
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
+  readonly coerces: boolean;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
@@ -51,6 +53,7 @@ export class Model implements ShapeContext {
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
     this.caseSensitive = options.caseSensitive ?? false;
+    this.coerces = options.coerce ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;
   }
 

@@ -6,6 +6,7 @@ import type { Direction, TransformerMetadata, TransformerOptions } from './metad
 import { synchronous } from './promises';
 import {
   ANY,
+  isStructured,
   leafOf,
   shapesOf,
   unwrap,
@@ -24,6 +25,7 @@ export interface ShapeContext {
   readonly validator: RuleOptions;
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
+  readonly coerces: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
@@ -43,7 +45,7 @@ export interface PropertyFacts {
   allRules: readonly (readonly Rule[])[];
   defaultValue: unknown;
   partial: boolean;
-  /** It has no decorator that holds for a request, so it is free-form. */
+  /** It has no decorator that holds for a request. */
   isFree: boolean;
   /** The default that `PartialType` has taken away. It still tells the type. */
   originalDefault: unknown;
@@ -116,7 +118,6 @@ function spelled(
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, owner, key } = facts;
   const { csv } = annotations;
-  if (facts.isFree) return ANY;
   if (annotations.body === 'stream') return { kind: 'stream' };
   if (annotations.body === 'items') {
     const item = context.typeOfClass(annotations.items!(), direction, true) ?? ANY;
@@ -136,6 +137,8 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
     }),
   );
   const type = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
+  // As under `enableImplicitConversion`, `coerce` gives an undecorated scalar the type that its class shows.
+  if (facts.isFree) return context.coerces && !isStructured(type) ? leniently(type) : ANY;
   return csv && type.kind === 'list' ? { ...type, csv } : type;
 }
 
@@ -197,7 +200,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     transforms,
     explicitType: isSpelled ? leafOf(type) : explicitType,
     typeFor: typeFunction && typeFor,
-    required: (isNested || upload !== undefined || body === 'message') && mustBeThere,
+    required: (isNested || upload !== undefined || body === 'message' || body === 'items') && mustBeThere,
     refusesNull: holdsObjects && mustBeThere && defaultValue !== null && !wrapper,
     // An object of the server's own, such as the user, is looked into only where the class asks for that.
     descends:

@@ -152,6 +152,7 @@ export class Settings {
     const model = new Model({
       naming,
       caseSensitive: options.caseSensitive,
+      coerce: options.coerce,
       keepsUnknown: options.unknown === 'keep',
       converters: this.all('converters'),
       wrappers: wrappers.length > 0 ? wrappers : undefined,

@@ -85,7 +85,7 @@ export class DtoBinding {
     const sources: Sources = req
       ? sourcesOf(req, plan, decoded)
       : { body: decoded?.value, typed: decoded?.typed, open: plan.openSources };
-    if (streamsItems(plan.bodyType)) {
+    if (decoded && streamsItems(plan.bodyType)) {
       sources.body = messageItemsOf(
         decoded,
         plan,

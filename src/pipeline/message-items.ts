@@ -9,18 +9,21 @@ import { Plan } from './plan';
 /** A body that was read whole has the same rows. */
 function rowsOf(decoded: Decoded): Iterable<ReadItem> | undefined {
   if (!Array.isArray(decoded.value)) return undefined;
-  return decoded.value.map((value: unknown, index) => ({ value, ...locatorBy((path) => [decoded, [index, ...path]]) }));
+  return decoded.value.map((value: unknown, index) => ({
+    value,
+    locator: () => locatorBy((path) => [decoded, [index, ...path]]),
+  }));
 }
 
 /** The value of a `@MessageItems` property. `newRun` and `refuse` are those of its request. */
 export function messageItemsOf(
-  decoded: Decoded | undefined,
+  decoded: Decoded,
   { shape, settings }: Plan,
   newRun: () => Run,
   refuse: (issues: readonly Issue[], locator: Locator) => HttpError,
 ): AsyncIterable<unknown> {
   const property = shape.body!;
-  const rows = decoded ? (decoded.items ?? rowsOf(decoded)) : [];
+  const rows = decoded.items ?? rowsOf(decoded);
   if (!rows) throw refusal('MalformedBody', 'The body must be a list of rows');
   const bindRow = settings.binder.rowBinderOf(property);
   async function* items(source: Iterable<ReadItem> | AsyncIterable<ReadItem>): AsyncGenerator<unknown> {
@@ -28,13 +31,13 @@ export function messageItemsOf(
     for await (const row of source) {
       const run = newRun();
       run.budget = settings.budgetFor();
-      const item = bindRow(row.value, decoded!.typed, index++, run);
+      const item = bindRow(row.value, decoded.typed, index++, run);
       const found = run.issues();
       const issues = isPromise(found) ? await found : found;
       if (issues.length > 0)
         throw refuse(
           issues,
-          locatorBy((path) => [row, path.slice(2)]),
+          locatorBy((path) => [row.locator(), path.slice(2)]),
         );
       yield item;
     }

@@ -120,6 +120,10 @@ describe.each(['compiled', 'reference'] as const)('with the %s engine', (engine)
       expect(await post(Account, `{"${key}":{"a":1}}`, keep)).toEqual({ page: 1 });
     });
 
+    test('with coerce, converts an undecorated field to the type that its class shows', async () => {
+      expect(await post(Account, {}, { ...keep, coerce: true }, '/?page=2&more=3')).toEqual({ page: 2, more: '3' });
+    });
+
     test('keeps nothing that a strategy, a prefix or another group closes', async () => {
       expect(await post(Account, { more: 1, page: 2 }, { ...keep, strategy: 'excludeAll' })).toEqual({ page: 1 });
       expect(await post(Account, { _a: 1, b: 2 }, { ...keep, excludePrefixes: ['_'] })).toEqual({ page: 1, b: 2 });

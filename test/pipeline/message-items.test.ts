@@ -85,7 +85,7 @@ test.each<[string, string, string, number, RegExp]>([
   ['/', 'text/csv', 'sku\na', 400, /column \\"amount\\" is missing/],
   ['/', 'application/json', '{}', 400, /must be a list of rows/],
   ['/', 'image/png', 'x', 415, /text\/csv/],
-  ['/', 'text/csv', '', 200, /"count":0/],
+  ['/', 'text/csv', '', 400, /The body is empty/],
   ['/', 'text/csv', 'sku,amount\n', 200, /"count":0/],
 ])('%s with %s %j gives no row', async (path, type, body, status, text) => {
   const { post, rows } = importer();
@@ -152,6 +152,11 @@ test.each([
     });
   },
 );
+
+test('a stream with no bytes is called empty', async () => {
+  const { prices } = await parse(Import, Readable.from([]), { format: 'csv' });
+  await expect(gather(prices)).rejects.toThrow('The body is empty');
+});
 
 test('a handler may stop early or never read, but cannot read twice', async () => {
   const body = `sku,amount\n${'a,1\n'.repeat(300_000)}`;

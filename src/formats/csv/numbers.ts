@@ -6,6 +6,7 @@ type Mark = ',' | '.';
 /** One mark with three digits after it: a decimal in one country, thousands in the next. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
+const WHOLE = /^-?\d*$/;
 const SPELLINGS: Record<Mark, RegExp> = {
   ',': /^[+-]?(?:\d*|[1-9]\d{0,2}(?:[. '\u00A0\u202F]\d{3})+)(?:,\d+)?(?:e[+-]?\d+)?$/i,
   // India has groups of two before the last three digits.
@@ -33,7 +34,7 @@ export class NumberStyle {
   constructor(private readonly delimiter: string) {}
 
   observe(cell: string): void {
-    this.marks.add(markOf(amountOf(cell).number));
+    if (!WHOLE.test(cell)) this.marks.add(markOf(amountOf(cell).number));
   }
 
   /** Whether more cells could still tell how to read this one. */
@@ -42,6 +43,7 @@ export class NumberStyle {
   }
 
   respell(cell: string, isInteger: boolean, column: unknown): string | Unreadable {
+    if (WHOLE.test(cell)) return cell;
     const { number: text, currency } = amountOf(cell);
     if (currency && !this.currencies.has(column)) this.currencies.set(column, currency);
     if (currency && this.currencies.get(column) !== currency) return new Unreadable(OTHER_CURRENCY, cell);

@@ -73,7 +73,7 @@ export async function* readCsvItems(source: AsyncIterable<string>, context: Read
   const reader = layout.header && new RecordReader(layout.header, layout.delimiter, target, context);
   const itemOf = (row: Row): ReadItem => ({
     value: reader!.read(row, new ObjectBudget(limits.objects)),
-    ...reader!.locatorOf(row),
+    locator: () => reader!.locatorOf(row),
   });
   let [held, heldSize]: [Row[], number] = [[], 0];
   for await (const rows of rowBlocks(blocks, layout, limits)) {

@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import { HttpError } from '../../errors/http-error';
 import { tooManyFields } from '../../model/limits';
 import { clip } from '../../model/plain-data';
@@ -21,12 +20,11 @@ export const undecodable = (bytes: Buffer, charset: string): Unreadable =>
   new Undecodable(isUtf8Label(charset) ? 'UTF-8' : clip(charset), bytes.toString());
 
 function decodeRun(run: string, charset: string): string | undefined {
-  const bytes = bytesOfEscapes(run);
-  if (charset === 'utf8') return isUtf8(bytes) ? bytes.toString() : undefined;
   try {
-    return decodeAs(bytes, charset);
+    if (charset !== 'utf8') return decodeAs(bytesOfEscapes(run), charset);
+    return decodeURIComponent(run.replace(/%(?![0-9a-f]{2})/gi, '%25'));
   } catch (error) {
-    if ((error as HttpError).code === 'InvalidEncoding') return undefined;
+    if (!(error instanceof HttpError) || error.code === 'InvalidEncoding') return undefined;
     throw error;
   }
 }

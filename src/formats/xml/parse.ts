@@ -111,7 +111,8 @@ export function parseXml(source: string, depth: number): XmlElement {
     if (open.length > 0) open.at(-1)!.tail += piece;
     handle(piece);
   };
-  [saxParser.ontext, saxParser.oncdata] = [noting(ontext), noting(oncdata)];
+  saxParser.ontext = noting(ontext);
+  saxParser.oncdata = noting(oncdata);
   const close = (name: string, node: Node): XmlElement =>
     elementOf(name, node, open.pop()!, text, saxParser.startTagPosition - 1);
   internals.assignOrPush = (parent, name, child) => void (parent.$$ ??= []).push(close(name, child));
