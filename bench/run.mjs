@@ -6,7 +6,14 @@ import { scaling } from './scaling.mjs';
 import { streamedImport } from './streamed-import.mjs';
 import { worstCase } from './worst-case/index.mjs';
 
-const PARTS = { 'in-process': inProcess, http, 'pass-through': passThrough, scaling, 'streamed-import': streamedImport, 'worst-case': worstCase };
+const PARTS = {
+  'in-process': inProcess,
+  http,
+  'pass-through': passThrough,
+  scaling,
+  'streamed-import': streamedImport,
+  'worst-case': worstCase,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

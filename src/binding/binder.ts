@@ -40,7 +40,8 @@ export class Binder {
       const hint = Array.isArray(body) ? ', not a list' : '';
       throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hint}`);
     }
-    const isBodyAlone = !query && !direct && !builder.pinsSources && (open?.includes('body') ?? true);
+    const isBodyAlone =
+      !query && !direct && !sources.omitsZeros && !builder.pinsSources && (open?.includes('body') ?? true);
     if (isBodyAlone) return builder.build(fields, typed, undefined, run);
     const { found, input } = mergeSources(builder, fields, sources, run);
     return builder.fill(found, input, undefined, run);

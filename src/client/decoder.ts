@@ -51,6 +51,9 @@ export class Decoder {
       const expected = type.kind === 'converted' ? type.converter.type.name : type.kind;
       throw new TypeError(`${place} in the response cannot be read as ${expected}.`);
     }
+    if (type.kind === 'bigint' && Number.isInteger(data) && !Number.isSafeInteger(data)) {
+      throw new TypeError(`${place} in the response is a JSON number that has lost digits.`);
+    }
     const item = itemTypeOf(type);
     if (Array.isArray(data)) {
       const items = data.map((entry, index) => this.value(entry, item, `${place}[${index}]`, lenient));

@@ -80,6 +80,8 @@ export interface WriteContext {
   shapeOf(object: object): Shape | undefined;
   /** What the format that this one replaces writes. It is for `write`, not for `writeItems`. */
   fallback(): Written | Promise<Written>;
+  /** @internal What `@Returns` declares for a success, also where the value is an error. */
+  readonly returns: ValueType | undefined;
   /** @internal The `Context` that hooks get. */
   readonly hookContext: unknown;
 }
@@ -114,6 +116,8 @@ export interface Format {
   typed?: boolean;
   /** The writer takes Dates, bigints and bytes as they are, not as text, and can call `shapeOf`. */
   rich?: boolean;
+  /** @internal The writer gets a declared property that is null, also under `omitNulls`. */
+  keepsNulls?: boolean;
   /**
    * The reader keeps to `limits.depth` by itself, so its result need not be walked again. It also vouches that its
    * `SyntaxError`s never quote the body, so their messages are sent.

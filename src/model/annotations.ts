@@ -31,12 +31,16 @@ export interface XmlOptions {
   order?: number;
   /** On a list: one element around the items (the default), or the property's element once for each item. */
   list?: 'wrapped' | 'repeated';
-  /** On a wrapped list: the name of its items. */
+  /** On a wrapped list: the name of its items. On a DataContract dictionary: that of its values' type, or of its entries. */
   itemName?: string;
   /** On a date: its spelling in UTC, made of `yyyy`, `MM`, `dd`, `HH`, `mm`, `ss`, `SSS` and literal text. */
   date?: string;
   /** On a string: it is read as the XML inside its element, with the tags. It is still written as text. */
   markup?: boolean;
+  /** On an integer: the numeric enum whose members it combines. It is spelled as their names, such as `Read Write`. */
+  flags?: Readonly<Record<string, string | number>>;
+  /** On a date, or on a string in ISO 8601, which keeps the offset: it is a `DateTimeOffset` in DataContract XML. */
+  offset?: boolean;
   /** On a class: the DOCTYPE of a document that has it as its root. Text alone is the system identifier. */
   doctype?: string | { publicId: string; systemId: string };
 }
@@ -69,6 +73,8 @@ export interface ReturnsOptions {
    * object where a string is declared. Default false.
    */
   exact?: boolean;
+  /** For a list: the name of its items in XML, such as `'int'` for C#'s `int[]`. */
+  itemName?: string;
   /** The status of a success, from 200 to 299. It is sent, and documented. A handler can still set another. */
   status?: number;
 }

@@ -51,6 +51,7 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
     return 'has @DateFormat, so it must be a Date with no date in its @Xml';
   if (xml.markup && (leaf.kind !== 'string' || xml.as === 'attribute'))
     return "is no element's string, so it cannot hold markup";
+  if (xml.flags && leaf.kind !== 'number') return 'has flags in its @Xml, so it must be an integer. Give it @IsInt()';
   if (annotations?.csv && type.kind !== 'list') return 'has @Csv, but is no list';
   const rowShapes = shapesOf(leaf);
   const isColumn = (column: string): boolean =>

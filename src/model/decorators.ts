@@ -16,7 +16,7 @@ import {
 import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
 import { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
-import { checkClassXmlOptions, checkXmlOptions } from './xml-options';
+import { checkClassXmlOptions, checkXmlOptions, isXmlName } from './xml-options';
 
 const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
 
@@ -70,14 +70,17 @@ export function Returns(type: ResponseType, options: ReturnsOptions = {}): Class
   if (typeof item !== 'function' || !item.prototype) {
     throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
   }
-  const { exact = false, status, ...others } = options;
+  const { exact = false, status, itemName, ...others } = options;
   const isSuccess = status === undefined || (Number.isInteger(status) && status >= 200 && status < 300);
+  if (itemName !== undefined && !(isXmlName(itemName) && Array.isArray(type))) {
+    throw new TypeError("@Returns's itemName is an XML name, for the items of a list");
+  }
   if (typeof exact !== 'boolean' || !isSuccess || Object.keys(others).length > 0) {
     throw new TypeError('@Returns takes the option exact, which is true or false, and status, from 200 to 299');
   }
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('Returns', context);
-    annotationsOf(target).returns = { type, exact, status };
+    annotationsOf(target).returns = { type, exact, status, itemName };
     markClass(target);
   };
 }

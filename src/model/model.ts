@@ -16,6 +16,8 @@ export interface ModelOptions {
   caseSensitive?: boolean;
   keepsUnknown?: boolean;
   coerce?: boolean;
+  /** Whether .NET's spellings of a Guid, a decimal and a subclass hold. */
+  isDotNet?: boolean;
 }
 
 const SCALARS = new Map<unknown, ValueType>([
@@ -44,6 +46,7 @@ export class Model implements ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
+  readonly isDotNet: boolean;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
@@ -53,6 +56,7 @@ export class Model implements ShapeContext {
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
     this.caseSensitive = options.caseSensitive ?? false;
+    this.isDotNet = options.isDotNet ?? false;
     this.coerces = options.coerce ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;
   }
@@ -71,9 +75,9 @@ export class Model implements ShapeContext {
   }
 
   /** The type that `@Returns` declares. */
-  responseType(declared: ResponseType): ValueType {
+  responseType(declared: ResponseType, itemName?: string): ValueType {
     if (typeof declared === 'function') return this.typeOfClass(declared, 'out', true) ?? ANY;
-    return { kind: 'list', item: this.responseType(declared[0]), container: 'array' };
+    return { kind: 'list', item: this.responseType(declared[0]), container: 'array', ...(itemName && { itemName }) };
   }
 
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined {

@@ -26,6 +26,7 @@ export interface ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
+  readonly isDotNet: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
@@ -51,7 +52,11 @@ export interface PropertyFacts {
   originalDefault: unknown;
 }
 
-function unionOf({ options }: TypeMetadata, direction: Direction, context: ShapeContext): ValueType | undefined {
+function unionOf(
+  { options, typeFunction }: TypeMetadata,
+  { key, direction }: PropertyFacts,
+  context: ShapeContext,
+): ValueType | undefined {
   if (!options.discriminator) return undefined;
   const { property, subTypes } = options.discriminator;
   const variants = subTypes.map(({ name, value }) => ({ name, shape: context.shapeOf(value, direction) }));
@@ -61,6 +66,7 @@ function unionOf({ options }: TypeMetadata, direction: Direction, context: Shape
     discriminator: context.rename(property),
     discriminatorKey: property,
     keepsDiscriminator,
+    base: typeFunction && constantClassOf(typeFunction, key),
     variants,
   };
 }
@@ -115,6 +121,15 @@ function spelled(
   return dates?.kind === 'converted' ? withLeaf(type, () => dates) : type;
 }
 
+/** ServiceStack's clients write a Guid without dashes, and a decimal as a JSON number. */
+function asDotNetSends(type: ValueType, { allRules, direction }: PropertyFacts): ValueType {
+  const has = (...names: string[]): boolean =>
+    allRules.flat().some(({ name, builtIn }) => builtIn && names.includes(name));
+  if (direction === 'out' || leafOf(type).kind !== 'string') return type;
+  if (has('isUuid')) return withLeaf(type, () => ({ kind: 'string', isGuid: true }));
+  return has('isDecimal', 'isNumberString') ? withLeaf(type, leniently) : type;
+}
+
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, owner, key } = facts;
   const { csv } = annotations;
@@ -136,7 +151,8 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
     }),
   );
-  const type = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
+  const inferred = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
+  const type = context.isDotNet ? asDotNetSends(inferred, facts) : inferred;
   // As under `enableImplicitConversion`, `coerce` gives an undecorated scalar the type that its class shows.
   if (facts.isFree) return context.coerces && !isStructured(type) ? leniently(type) : ANY;
   return csv && type.kind === 'list' ? { ...type, csv } : type;
@@ -150,7 +166,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
   const allRules = facts.allRules[0] ?? [];
   const metadata = transformer.typeOf(key);
   const named = namedClass(facts, metadata);
-  const explicitType = metadata && (unionOf(metadata, direction, context) ?? namedType(named, direction, context));
+  const explicitType = metadata && (unionOf(metadata, facts, context) ?? namedType(named, direction, context));
   const type = declaredType(facts, context, explicitType, named);
   const design: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
   const wrapper = [annotations.wrapper, design, named, (defaultValue ?? facts.originalDefault)?.constructor]

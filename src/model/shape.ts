@@ -83,6 +83,8 @@ export type ValueType =
       readonly kind: 'string' | 'boolean' | 'date' | 'bigint' | 'bytes' | 'file' | 'stream' | 'any';
       /** @internal JSON's strings and numbers both convert to it, as `@Type` asks. */
       readonly lenient?: boolean;
+      /** @internal A string that is a UUID, which may come without its dashes. */
+      readonly isGuid?: boolean;
       /** @internal A date's `@DateFormat`. */
       readonly spelling?: DateSpelling;
     }
@@ -113,6 +115,8 @@ export type ValueType =
       readonly discriminatorKey: string;
       /** @internal Whether a bound instance keeps it. */
       readonly keepsDiscriminator: boolean;
+      /** @internal What the `@Type` function gives. */
+      readonly base?: unknown;
       readonly variants: readonly Variant[];
     }
   | {
@@ -127,6 +131,8 @@ export type ValueType =
       readonly orSingle?: boolean;
       /** @internal `@MessageItems`: the property gets the items one by one. */
       readonly streams?: boolean;
+      /** @internal The `itemName` of `@Returns`. */
+      readonly itemName?: string;
       /** @internal Its `@Csv` options. */
       readonly csv?: CsvOptions;
     }

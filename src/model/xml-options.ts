@@ -1,4 +1,5 @@
 import type { XmlOptions } from './annotations';
+import { isObject } from './plain-data';
 
 const START = 'A-Za-z_\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u3001-\\uD7FF';
 
@@ -34,6 +35,8 @@ const CHECKS: Record<keyof XmlOptions, Check> = {
   namespace: ['a string', (value) => typeof value === 'string'],
   as: oneOf('element', 'attribute', 'text'),
   list: oneOf('wrapped', 'repeated'),
+  flags: ['a numeric enum', (value) => isObject(value) && Object.values(value).some(Number.isSafeInteger)],
+  offset: oneOf(true, false),
   markup: oneOf(true, false),
   doctype: ["a DTD's URL, or { publicId, systemId }", isDoctype],
   order: ['a number', Number.isFinite],
@@ -64,4 +67,11 @@ export function checkXmlOptions(options: XmlOptions): void {
 export function checkClassXmlOptions(options: XmlOptions): void {
   const misplaced = Object.keys(options).find((key) => !['name', 'namespace', 'prefix', 'doctype'].includes(key));
   if (misplaced) throw new TypeError(`@Xml's "${misplaced}" goes on a property, not on a class`);
+}
+
+const NO_OPTIONS: XmlOptions = {};
+
+/** Of a list's or a record's options, only those for a scalar hold for its items. */
+export function itemOptions({ date, markup, flags, offset }: XmlOptions): XmlOptions {
+  return (date ?? markup ?? flags ?? offset) ? { date, markup, flags, offset } : NO_OPTIONS;
 }

@@ -93,6 +93,7 @@ const CHECKS: Record<keyof Options, Check> = {
   messages: FUNCTION,
   logError: FUNCTION,
   engine: oneOf('compiled', 'reference'),
+  dotNet: ['set by serviceStack()', isObject],
   groups: STRINGS,
   exposeGroups: STRINGS,
   version: ['a number', Number.isFinite],
@@ -114,6 +115,7 @@ const HINTS = new Map([
   ['forbidNonWhitelisted', `Use unknown: 'reject'.`],
   ['enableImplicitConversion', 'Text is always converted, strictly. For the strings in JSON, use coerce: true.'],
   ['exposeDefaultValues', 'Defaults are always kept.'],
+  ['dotnet', 'It is an option of serviceStack().'],
   ['docs', 'It goes on bind(), handle() or add().'],
   ['exceptionFactory', 'Use messages or mapError.'],
   ['limit', 'Use limits: { body }.'],
@@ -128,7 +130,11 @@ export function checkOptions(options: unknown, caller: string): void {
   if ('headers' in options && 'socket' in options) throw new TypeError(`Mount ${caller} with its parentheses`);
   for (const [key, value] of Object.entries(options)) {
     if (!Object.hasOwn(CHECKS, key)) {
-      const hint = HINTS.get(key) ?? `The options are: ${Object.keys(CHECKS).join(', ')}.`;
+      const hint =
+        HINTS.get(key) ??
+        `The options are: ${Object.keys(CHECKS)
+          .filter((name) => name !== 'dotNet')
+          .join(', ')}.`;
       throw new TypeError(`${caller} has no option "${key}". ${hint}`);
     }
     const [expected, fits] = CHECKS[key as keyof Options];

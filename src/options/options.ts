@@ -140,6 +140,8 @@ export interface Options {
 
   /** `'reference'` binds through `plainToInstance` and `validate`, with the same results. Default `'compiled'`. */
   engine?: 'compiled' | 'reference';
+  /** @internal What `serviceStack()` changes outside its formats. */
+  dotNet?: DotNetOptions;
   /** The groups of both class-validator and class-transformer. */
   groups?: readonly string[];
   /** class-transformer's groups alone, which leaves validation as it is. Default: `groups`. */
@@ -166,6 +168,14 @@ export interface Options {
   stopAtFirstError?: boolean;
   /** As in class-validator. */
   dismissDefaultMessages?: boolean;
+}
+
+/** @internal */
+export interface DotNetOptions {
+  /** The contract namespace of classes that name none. */
+  readonly namespace: string;
+  /** The plugin's `dotnet` option. */
+  readonly answers: boolean;
 }
 
 /** What `mapError` answers. */

@@ -23,7 +23,7 @@ interface Engine {
 
 const ENGINE_OPTIONS: readonly (keyof Part)[] = [
   ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
-  ...(['caseSensitive', 'coerce', 'bigIntegers'] as const),
+  ...(['caseSensitive', 'coerce', 'bigIntegers', 'dotNet'] as const),
   ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
   ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
   ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
@@ -153,6 +153,7 @@ export class Settings {
       naming,
       caseSensitive: options.caseSensitive,
       coerce: options.coerce,
+      isDotNet: options.dotNet !== undefined,
       keepsUnknown: options.unknown === 'keep',
       converters: this.all('converters'),
       wrappers: wrappers.length > 0 ? wrappers : undefined,

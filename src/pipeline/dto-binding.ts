@@ -38,6 +38,7 @@ function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sour
     queryWins: isRead(req),
     // The route is not signed, so it must not replace a value that is.
     rejectsConflicts: settings.options.conflicts === 'reject' || settings.options.verify !== undefined,
+    omitsZeros: settings.options.dotNet?.answers && !decoded && (isRead(req) || req.method === 'DELETE'),
     direct: hasDirect ? directValues(shape, req, req.params ?? {}, settings) : undefined,
   };
 }

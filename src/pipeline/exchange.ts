@@ -189,6 +189,6 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
     const bodyType = isRead(req) && !hasBody(req) ? '' : contentTypeOf(req).type;
     const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
     const { responseType: type, exact, shape: dto } = plan ?? {};
-    return { res, owner: this, wish, options: settings, type, exact, dto };
+    return { res, owner: this, wish, options: settings, type, returns: type, exact, dto };
   }
 }

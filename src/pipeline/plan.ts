@@ -51,7 +51,7 @@ export class Plan {
     const returns = returnsOf(type);
     this.shape = model.shapeOf(type, 'in');
     this.bodyType = bodyTypeOf(this.shape);
-    this.responseType = returns && model.responseType(returns.type);
+    this.responseType = returns && model.responseType(returns.type, returns.itemName);
     this.exact = returns?.exact ?? false;
     this.status = returns?.status;
     this.filters = [...settings.all('filters'), ...filtersOf(type)];

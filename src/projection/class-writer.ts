@@ -21,6 +21,8 @@ export interface Projection {
   readonly cuts: boolean;
   /** The `exact` option of `@Returns`. */
   readonly exact?: boolean;
+  /** The format tells a declared property that is null from one that is absent, whatever `omitNulls` says. */
+  readonly keepsNulls?: boolean;
   /** The values that filters have wrapped, each with the type that `@Returns` declares for it. */
   readonly enclosed?: ReadonlyMap<unknown, ValueType>;
   /** Gets each stream, promise and the like that stands inside the value, where it cannot be written. */
@@ -150,11 +152,9 @@ export class ClassWriter {
     const convert = isChanged ? undefined : coercionOf(property, declared);
     // What a transform makes is meant to be of another kind.
     const type = isChanged && projection.exact && !(isObject(transformed) && isStructured(declared)) ? ANY : declared;
-    this.put(
-      out,
-      property.name,
-      this.project(convert ? coerce(transformed, convert) : transformed, type, projection, depth),
-    );
+    const value = this.project(convert ? coerce(transformed, convert) : transformed, type, projection, depth);
+    if (value === null && projection.keepsNulls) setKey(out, property.name, null);
+    else this.put(out, property.name, value);
   }
 
   /** Writes the keys that the class does not declare. */

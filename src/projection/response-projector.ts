@@ -1,6 +1,14 @@
 import { canGenerate } from '../model/generate';
 import type { Model } from '../model/model';
-import { hasToJson, isAsyncIterable, recordOf, setKey, stringTagOf, type PlainObject } from '../model/plain-data';
+import {
+  hasToJson,
+  isAsyncIterable,
+  isPlainObject,
+  recordOf,
+  setKey,
+  stringTagOf,
+  type PlainObject,
+} from '../model/plain-data';
 import { isContainer } from '../model/scalars/scalar-text';
 import { formatBytes } from '../model/scalars/scalars';
 import {
@@ -50,6 +58,15 @@ function isOfKind(value: unknown, type: ValueType): boolean {
   return value === null || type.kind === 'any' || type.kind === 'file' || isContainer(value) === isStructured(type);
 }
 
+/** ServiceStack's readers look for a subclass's name only in an object's first key. */
+function withTypeFirst(out: unknown, { shapes }: Projection): unknown {
+  if (!isPlainObject(out) || !Object.hasOwn(out, '__type')) return out;
+  const sorted = recordOf([['__type', out.__type], ...Object.entries(out)]);
+  const shape = shapes?.get(out);
+  if (shape) shapes!.set(sorted, shape);
+  return sorted;
+}
+
 /** Projects a handler's value by `instanceToPlain`'s rules. */
 export class ResponseProjector extends Projector<Projection, ClassWriter> {
   private readonly writers = new WeakMap<Shape, ClassWriter>();
@@ -79,7 +96,8 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
   protected override object(value: object, place: ValueType, projection: Projection, depth: number): unknown {
     const type = projection.enclosed?.get(value) ?? place;
     enter(value, type, projection, depth);
-    return super.object(value, type, projection, depth);
+    const out = super.object(value, type, projection, depth);
+    return this.model.isDotNet ? withTypeFirst(out, projection) : out;
   }
 
   protected keyed(value: object, known: KnownClass, type: ValueType, projection: Projection, depth: number): unknown {

@@ -8,6 +8,7 @@ import { Readable } from 'node:stream';
 import { refusal } from '../errors/http-error';
 import { decodeText, guessFor } from '../formats/charset';
 import { assertFileSize } from '../formats/form/entries';
+import { decodeWords } from '../formats/form/header-text';
 import type { ReadContext } from '../formats/format';
 import { FormatStack } from '../formats/registry';
 import type { Limits } from '../model/limits';
@@ -49,7 +50,7 @@ export class StoredFile extends ReceivedFile implements UploadedFile {
     super();
     this.#store = store;
     this.field = field;
-    this.name = baseName(name);
+    this.name = baseName(decodeWords(name));
     this.type = type;
     this.size = size;
     this.#charset = charset;

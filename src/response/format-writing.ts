@@ -34,6 +34,8 @@ export interface Answer {
   readonly options: WriteOptions;
   /** What `@Returns` declares. */
   readonly type: ValueType | undefined;
+  /** The same, where `type` is taken away for an error. */
+  readonly returns?: ValueType;
   /** The request's DTO. */
   readonly dto: Shape | undefined;
   /** The `exact` option of `@Returns`. */
@@ -101,6 +103,10 @@ export class Writing implements WriteContext {
 
   get operation(): string | undefined {
     return this.answer.dto?.name;
+  }
+
+  get returns(): ValueType | undefined {
+    return this.answer.returns;
   }
 
   get dates(): 'iso' | 'wcf' {
@@ -177,6 +183,7 @@ export class Writing implements WriteContext {
       shapes: format.rich ? new Shapes() : undefined,
       cuts,
       exact,
+      keepsNulls: format.keepsNulls,
       enclosed,
       onUnwritable,
       trail: undefined,

@@ -11,6 +11,8 @@ export interface ErrorOptions {
   /** The type of `ErrorResponse`. */
   readonly errorType: ValueType;
   readonly problemDetails: boolean;
+  /** Whether the status line has the error's code, which ServiceStack's clients show. */
+  readonly namesCode: boolean;
   /** Hears of a format that fails to write the error. */
   readonly onFailure: (error: unknown) => void;
 }
@@ -30,6 +32,12 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
   const { res, wish } = answer;
   const { offer } = answer.options;
   res.statusCode = error.status;
+  if (options.namesCode && res.req.httpVersionMajor === 1) {
+    res.statusMessage = String(error.code)
+      .replace(/[^ -~]/g, '')
+      .trim()
+      .slice(0, 128);
+  }
   for (const [name, value] of Object.entries(error.headers ?? {})) res.setHeader(name, value);
   varyOnAccept(answer);
 

@@ -1,11 +1,11 @@
 import { Type } from 'class-transformer';
-import { Allow, IsArray } from 'class-validator';
+import { Allow, IsArray, IsOptional } from 'class-validator';
 import { Returns, Route, services, serviceStack, soap, type Options } from 'express-dto-binder';
 import { post } from '../request/wire';
 import { appWith } from '../support';
 
 class Wide {}
-for (let index = 0; index < 30; index++) Allow()(Wide.prototype, `${'wide'.repeat(25)}${index}`);
+for (let index = 0; index < 30; index++) IsOptional()(Wide.prototype, `${'wide'.repeat(25)}${index}`);
 
 class Result {
   @IsArray() @Type(() => Wide) wide?: Wide[];

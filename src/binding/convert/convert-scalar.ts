@@ -11,6 +11,8 @@ import {
 import { isLenient, spellingOf, type Converter, type ValueType } from '../../model/shape';
 import { ReceivedFile } from '../../model/uploaded-file';
 
+const BARE_GUID = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/i;
+
 function toNumber(value: unknown): number | undefined {
   if (typeof value === 'bigint') return parseNumber(String(value));
   return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
@@ -38,7 +40,7 @@ function convertWith(converter: Converter, value: unknown): unknown {
 function fromText(type: ValueType, text: string, typed: boolean): unknown {
   switch (type.kind) {
     case 'string':
-      return text;
+      return type.isGuid ? text.replace(BARE_GUID, '$1-$2-$3-$4-$5') : text;
     case 'number':
       return typed && !type.lenient ? undefined : parseNumber(text);
     case 'boolean':

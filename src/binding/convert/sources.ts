@@ -1,5 +1,6 @@
 import { recordOf, type PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
+import { isEnumValue } from '../../model/scalars/scalars';
 import type { Property } from '../../model/shape';
 import type { Run } from '../run';
 import type { ObjectBuilder, Sent } from './object-builder';
@@ -26,9 +27,19 @@ export interface Sources {
   queryWins?: boolean;
   /** Whether two different values for one property are refused. */
   rejectsConflicts?: boolean;
+  /** Whether the client leaves 0 and false out of its query. */
+  omitsZeros?: boolean;
 }
 
 const isAbsent = (property: Property, { value, typed }: Sent): boolean => countsAsAbsent(property, value, typed);
+
+/** What C# gives a required value that nobody has set, as text. */
+function zeroOf({ type, optional, defaultValue, transformed, wrapper }: Property): string | undefined {
+  if (optional || defaultValue !== undefined || transformed || wrapper) return undefined;
+  const hasZero =
+    type.kind === 'enum' ? isEnumValue(0, type.members) : ['number', 'bigint', 'boolean'].includes(type.kind);
+  return hasZero ? '0' : undefined;
+}
 
 /**
  * Chooses each property's value among the sources. `fields` are the body's. `input` is what a transform may look at, or `unknown: 'keep'` may keep.
@@ -69,6 +80,13 @@ export function mergeSources(
     if (property.from || open.includes('route')) offer(property, { value, typed: false }, 'route');
   }
 
+  for (const property of sources.omitsZeros ? shape.properties : []) {
+    const isInQuery = property.from
+      ? property.from.source === 'query'
+      : open.includes('query') && property !== shape.body;
+    const value = isInQuery && !found.has(property) ? zeroOf(property) : undefined;
+    if (value) found.set(property, { value, typed: false, source: 'query' });
+  }
   const visible =
     builder.needsObject || shape.keepsUnknown ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
   return { found, input: recordOf(visible.flatMap(({ input }) => Object.entries(input))) };

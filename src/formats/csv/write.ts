@@ -72,6 +72,10 @@ function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteCont
 
 export function writeCsv(value: unknown, context: WriteContext): string {
   const { rows, item } = rowsOf(value, context.type);
+  return writeTable(rows, item, context);
+}
+
+export function writeTable(rows: readonly unknown[], item: ValueType, context: WriteContext): string {
   const columns = columnsOf(rows, item, context);
   const [cells, { expansion }] = [rows.length * columns.size, context.limits];
   // Rows with no keys in common make a table that grows with the square of their number.

@@ -15,7 +15,7 @@ import {
   type FormEntry,
   type Target,
 } from './entries';
-import { headerText } from './header-text';
+import { decodeWords, headerText } from './header-text';
 import { undecodable } from './pairs';
 import { partsOf, type Part } from './parts';
 
@@ -29,7 +29,7 @@ function dispositionOf({ headers }: Part): { name: string; filename?: string } {
   if (name === undefined) throw new SyntaxError('A part has no name in its Content-Disposition');
   const encoding = headers.get('content-transfer-encoding') ?? 'binary';
   if (!/^\s*(binary|[78]bit)\s*$/i.test(encoding)) throw new SyntaxError('A part has a Content-Transfer-Encoding');
-  return { name: headerText(name), filename: filename && headerText(filename) };
+  return { name: decodeWords(headerText(name)), filename: filename && headerText(filename) };
 }
 
 /** A part that is no file, as it came. */

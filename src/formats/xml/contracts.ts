@@ -1,12 +1,15 @@
 import { createHash } from 'node:crypto';
+import type { XmlOptions } from '../../model/annotations';
 import { lineageOf } from '../../model/metadata/origins';
 import { extendsClass, Model } from '../../model/model';
-import type { Property, Shape, ValueType } from '../../model/shape';
+import { isStructured, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import { itemOptions } from '../../model/xml-options';
 import { classElementName, encodeName } from './names';
 
 export const SERVICE_STACK_TYPES = 'http://schemas.servicestack.net/types';
 export const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';
 export const ARRAYS = `${SERIALIZATION}Arrays`;
+export const SYSTEM = 'http://schemas.datacontract.org/2004/07/System';
 export const XSD = 'http://www.w3.org/2001/XMLSchema';
 
 /** What .NET's DataContractSerializer calls a type. */
@@ -18,6 +21,39 @@ export interface Contract {
 /** A property as an element. It is in the namespace of the class that declares it. */
 export interface Member extends Contract {
   readonly property: Property;
+  /** That class. */
+  readonly owner: Shape;
+  readonly place: Place;
+}
+
+/** What the property or the result around a value says of it. */
+export interface Place {
+  readonly xml: XmlOptions;
+  /** That of its own element. */
+  readonly namespace: string;
+  /** It has `@IsOptional({ each: true })`. */
+  readonly hasNullableItems?: boolean;
+}
+
+/** The names inside a list or a dictionary. */
+export interface Collection {
+  /** The element of an item or an entry. */
+  readonly item: Contract;
+  /** The place of an item, or of an entry's value. */
+  readonly inner: Place;
+}
+
+export const DATE_TIME_OFFSET: Contract = { name: 'DateTimeOffset', namespace: SYSTEM };
+const [ARRAY_OF, ENTRY] = ['ArrayOf', 'KeyValueOf'];
+/** The types whose names need no digest. */
+const BUILT_IN =
+  /^(?:anyType|anyURI|base64Binary|boolean|byte|char|dateTime|decimal|double|duration|float|guid|int|long|short|string|unsigned[A-Z]\w+)$/;
+
+/** Whether C# has it as a value, which cannot be null unless it is declared so. A decimal or a Guid may be a string here. */
+export function isValueType({ kind }: ValueType, itemName = 'string'): boolean {
+  return kind === 'string' || kind === 'converted'
+    ? itemName !== 'string'
+    : ['number', 'boolean', 'date', 'bigint', 'enum'].includes(kind);
 }
 
 const PRIMITIVES: Partial<Record<ValueType['kind'], string>> = {
@@ -54,8 +90,14 @@ export class Contracts {
   private readonly known = new WeakMap<ValueType, Contract>();
   private readonly digests = new Map<string, string>();
 
-  /** @param namespace - That of classes which name none. */
-  constructor(readonly namespace: string) {}
+  /**
+   * @param namespace - That of classes which name none.
+   * @param sortsByName - False for XmlSerializer, which keeps members as they are declared.
+   */
+  constructor(
+    readonly namespace: string,
+    readonly sortsByName = true,
+  ) {}
 
   of(type: ValueType): Contract {
     if (!('item' in type) && type.kind !== 'union') return this.nameFor(type);
@@ -70,16 +112,15 @@ export class Contracts {
       case 'object':
         return this.ofShape(type.shape);
       case 'union': {
-        const classes = type.variants.map(({ shape }) => shape.type);
-        const base = lineageOf(classes[0]!).findLast((one) => classes.every((other) => extendsClass(other, one)));
-        return base ? this.ofShape(this.model.shapeOf(base, 'out')) : { name: 'anyType', namespace: XSD };
+        const base = this.baseOf(type);
+        return base ? this.ofShape(base) : { name: 'anyType', namespace: XSD };
       }
       case 'list': {
         const { name, namespace } = this.of(type.item);
         return { name: `ArrayOf${name}`, namespace: namespace === XSD ? ARRAYS : namespace };
       }
       case 'map':
-        return { name: `ArrayOf${this.entryName(type.item)}`, namespace: ARRAYS };
+        return { name: `ArrayOf${this.entryName(this.of(type.item))}`, namespace: ARRAYS };
       case 'number':
         return { name: type.integer ? 'int' : 'double', namespace: XSD };
       default:
@@ -87,30 +128,102 @@ export class Contracts {
     }
   }
 
+  /** The element of a whole document. */
+  rootOf(type: ValueType, itemName?: string): Contract {
+    const { name, namespace } = this.of(type);
+    if (type.kind !== 'list' || itemName === undefined)
+      return { name, namespace: namespace === XSD ? SERIALIZATION : namespace };
+    return { name: ARRAY_OF + itemName, namespace };
+  }
+
+  /** The class that all of a union's variants extend: the one that `@Type` names, or else the nearest. */
+  baseOf({ variants, base: named }: TypeOfKind<'union'>): Shape | undefined {
+    const classes = variants.map(({ shape }) => shape.type);
+    const common = lineageOf(classes[0]!).filter((one) => classes.every((other) => extendsClass(other, one)));
+    const base = common.find((one) => one === named) ?? common.at(-1);
+    return base && this.model.shapeOf(base, 'out');
+  }
+
+  /** A class's bases, the furthest first, and then the class. */
+  lineOf(shape: Shape): Shape[] {
+    return [
+      ...lineageOf(shape.type)
+        .slice(0, -1)
+        .map((base) => this.model.shapeOf(base, 'out')),
+      shape,
+    ];
+  }
+
   ofShape(shape: Shape): Contract {
     return { name: classElementName(shape), namespace: shape.xml.namespace ?? this.namespace };
   }
 
+  /** `holdsNull` says that an item is null, which shows that the items are nullable. */
+  collectionOf(type: TypeOfKind<'list' | 'map'>, place: Place, holdsNull = false): Collection {
+    const { xml, hasNullableItems } = place;
+    const { itemName } = xml;
+    const isEntry = type.kind === 'map' && itemName?.startsWith(ENTRY);
+    const held = this.itemContract(type.item, isEntry ? undefined : itemName, place);
+    const innerName =
+      held.name === itemName && itemName.startsWith(ARRAY_OF) ? itemName.slice(ARRAY_OF.length) : undefined;
+    const inner = { ...place, xml: { ...itemOptions(xml), itemName: innerName }, hasNullableItems: false };
+    if (type.kind === 'map') {
+      // Nobody can be asked to work out a digest.
+      const name = isEntry
+        ? itemName! + (itemName!.endsWith(held.name) ? this.digestFor(held) : '')
+        : this.entryName(held);
+      return { item: { name, namespace: ARRAYS }, inner };
+    }
+    const isNullable = (hasNullableItems || holdsNull) && isValueType(type.item, itemName);
+    return {
+      item: { name: held.name, namespace: isNullable ? SYSTEM : held.namespace === XSD ? ARRAYS : held.namespace },
+      inner,
+    };
+  }
+
+  private itemContract(item: ValueType, name: string | undefined, { xml, namespace }: Place): Contract {
+    if (xml.offset && !isStructured(item)) return DATE_TIME_OFFSET;
+    const own = this.of(item);
+    if (name === undefined) return own;
+    // An enum has a name only if `itemName` gives one, and is taken to be in the namespace of its class.
+    const isEnum = (item.kind === 'enum' || (xml.flags && item.kind === 'number')) && !BUILT_IN.test(name);
+    return { name, namespace: isEnum ? namespace : own.namespace };
+  }
+
   /** The name of one entry in a dictionary of these values. */
-  entryName(value: ValueType): string {
-    const { name, namespace } = this.of(value);
-    if (namespace === XSD) return `KeyValueOfstring${name}`;
+  private entryName(value: Contract): string {
+    return `${ENTRY}string${value.name}${this.digestFor(value)}`;
+  }
+
+  private digestFor({ namespace }: Contract): string {
+    if (namespace === XSD) return '';
     if (!this.digests.has(namespace)) this.digests.set(namespace, digestOf([XSD, namespace]));
-    return `KeyValueOfstring${name}${this.digests.get(namespace)}`;
+    return this.digests.get(namespace)!;
   }
 
   /** A base class's first; in each class by name, then those with an order. A reader drops what is out of place. */
   membersOf(shape: Shape): readonly Member[] {
     let members = this.members.get(shape);
     if (!members) {
-      const bases = lineageOf(shape.type).slice(0, -1);
-      const owners = [...bases.map((base) => this.model.shapeOf(base, 'out')), shape];
+      const owners = this.lineOf(shape);
       const placed = shape.properties.map((property) => {
         const level = owners.findIndex((one) => one === shape || one.validated.some(({ key }) => key === property.key));
         const namespace = property.xml.namespace ?? this.ofShape(owners[level]!).namespace;
-        return { property, name: nameOf(property), namespace, level, order: property.xml.order ?? -Number.MAX_VALUE };
+        const hasNullableItems = property.rules.some(({ kind, each }) => kind === 'optional' && each);
+        const place = { xml: property.xml, namespace, hasNullableItems };
+        return {
+          property,
+          place,
+          owner: owners[level]!,
+          name: nameOf(property),
+          namespace,
+          level,
+          order: property.xml.order ?? -Number.MAX_VALUE,
+        };
       });
-      members = placed.sort((a, b) => a.level - b.level || a.order - b.order || byOrdinal(a.name, b.name));
+      members = placed.sort(
+        (a, b) => a.level - b.level || a.order - b.order || (this.sortsByName ? byOrdinal(a.name, b.name) : 0),
+      );
       this.members.set(shape, members);
     }
     return members;

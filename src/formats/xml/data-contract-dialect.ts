@@ -1,10 +1,22 @@
+import type { XmlOptions } from '../../model/annotations';
 import { getKey, type PlainObject } from '../../model/plain-data';
-import { shortIsoDate } from '../../model/scalars/dates';
 import { isContainer } from '../../model/scalars/scalar-text';
-import { ANY, itemTypeOf, type Shape, type ValueType } from '../../model/shape';
-import { ARRAYS, byOrdinal, capitalised, SERIALIZATION, XSD, type Contract, type Contracts } from './contracts';
+import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import {
+  ARRAYS,
+  byOrdinal,
+  capitalised,
+  DATE_TIME_OFFSET,
+  isValueType,
+  SYSTEM,
+  XSD,
+  type Contract,
+  type Contracts,
+  type Place,
+} from './contracts';
+import { dotNetText, Offset, offsetOf } from './dot-net-scalars';
 import type { OpenElement, Style } from './open-element';
-import { xmlText, type Dialect, type XmlSlot, type XmlWriter } from './writer';
+import { type Dialect, type XmlSlot, type XmlWriter } from './writer';
 
 /** The type of a value that no class holds. An object there stands for a class; inside a class, it is a dictionary. */
 const LOOSE: ValueType = { kind: 'any' };
@@ -17,7 +29,7 @@ const SCALARS = {
   boolean: { kind: 'boolean' },
   bigint: { kind: 'bigint' },
 } as const;
-const ARRAY_OF = 'ArrayOf';
+const NO_OPTIONS: XmlOptions = {};
 
 function scalarTypeOf(value: unknown): ValueType {
   if (typeof value === 'number') return value === (value | 0) ? SCALARS.integer : SCALARS.double;
@@ -35,72 +47,106 @@ function joined(lists: readonly unknown[][]): readonly unknown[] {
 
 interface ContractSlot extends XmlSlot {
   readonly type: ValueType;
+  readonly place: Place;
   /** A member declares the namespace of its type, even where it is nil. */
   readonly declares?: string;
-  /** The name of a list's items, if not their type's. */
-  readonly items?: Contract;
-  /** It holds a dictionary's key and value, as a pair, and `type` is the value's. */
+  /** It holds a dictionary's key and value, as a pair, and `type` and `place` are the value's. */
   readonly isEntry?: boolean;
+  /** It is an operation's wrapper, and its value is a list of none or one for this slot. */
+  readonly wraps?: ContractSlot;
 }
 
 type Writer = XmlWriter<ContractSlot>;
+
+const plainPlace = ({ namespace }: Contract, itemName?: string): Place => ({
+  namespace,
+  xml: itemName ? { itemName } : NO_OPTIONS,
+});
+const itemNameOf = (type: ValueType): string | undefined => (type.kind === 'list' ? type.itemName : undefined);
+
+const asHeld = (value: unknown, { xml }: Place): unknown => (xml.offset && offsetOf(value)) || value;
+
+/** .NET refuses nil for a value that is not nullable, and keeps its own default for one that is left out. */
+const isLeftOut = ({ optional, type }: Property, held: unknown): boolean =>
+  !optional && (held === undefined || (held === null && isValueType(type)));
 
 /** XML as .NET's DataContractSerializer writes it. */
 export class DataContractDialect implements Dialect<ContractSlot> {
   readonly style: Style = { instancePrefix: 'i', declaresInstance: 'first', isDotNet: true };
 
+  /** @param isClosed - A schema describes the classes, so they have nothing that they do not declare. */
   constructor(
     private readonly contracts: Contracts,
     private readonly shapeOf: (object: object) => Shape | undefined,
+    private readonly isClosed = false,
   ) {}
 
   /** `fallbackName` is for a value of no class. */
   rootOf(value: unknown, declared: ValueType, fallbackName: string): ContractSlot {
     const type = this.refine([value], declared.kind === 'any' ? LOOSE : declared);
-    if (type === LOOSE) return { name: fallbackName, space: { namespace: this.contracts.namespace }, type };
-    const { name, namespace } = this.contracts.of(type);
-    return { name, space: { namespace: namespace === XSD ? SERIALIZATION : namespace }, type };
+    const fallback = { name: fallbackName, namespace: this.contracts.namespace };
+    const place = plainPlace(fallback, itemNameOf(declared));
+    const { name, namespace } = type === LOOSE ? fallback : this.contracts.rootOf(type, place.xml.itemName);
+    return { name, space: { namespace }, type, place };
+  }
+
+  /** WCF's element around a result. Its value is a list of that one result, or of none. */
+  wrapperOf(
+    wrapper: Contract,
+    resultName: string,
+    result: unknown,
+    declared: ValueType,
+    isDictionary: boolean,
+  ): ContractSlot {
+    const type = this.refine([result], declared.kind !== 'any' ? declared : isDictionary ? ANY : LOOSE);
+    const place = plainPlace(wrapper, itemNameOf(declared));
+    const wraps = this.memberSlot({ ...wrapper, name: resultName }, type, place, result);
+    return { name: wrapper.name, space: wrapper, type: LOOSE, place, wraps };
   }
 
   open(element: OpenElement, slot: ContractSlot, value: unknown): ContractSlot {
     if (slot.declares !== undefined && slot.declares !== XSD) element.use(slot.declares);
-    if (value === null || value === undefined || slot.isEntry) return slot;
+    if (value === null || value === undefined || slot.isEntry || slot.wraps || value instanceof Offset) return slot;
     const type = this.actualType(element, value, slot.type);
     return type === slot.type ? slot : { ...slot, type };
   }
 
-  text(value: unknown, { type }: ContractSlot): string {
-    if (value instanceof Date) return shortIsoDate(value);
-    const member = type.kind === 'enum' && typeof value === 'number' && type.members.find((one) => one.value === value);
-    return member ? member.name : xmlText(value);
+  text(value: unknown, { type, place }: ContractSlot): string {
+    return dotNetText(value, type, place.xml);
   }
 
-  fill(element: OpenElement, { type, items, isEntry }: ContractSlot, value: object, writer: Writer): void {
-    const add = (name: Contract, held: unknown, heldType: ValueType, itemName?: string): void =>
-      writer.add(element, this.memberSlot(name, heldType, itemName), held);
-    if (isEntry) {
+  fill(element: OpenElement, { type, place, isEntry, wraps }: ContractSlot, value: object, writer: Writer): void {
+    const add = (name: Contract, held: unknown, heldType: ValueType, at = plainPlace(name)): void =>
+      writer.add(element, this.memberSlot(name, heldType, at, held), asHeld(held, at));
+    if (wraps) {
+      for (const result of value as unknown[]) writer.add(element, wraps, result);
+    } else if (isEntry) {
       const [key, held] = value as [string, unknown];
       add({ name: 'Key', namespace: ARRAYS }, key, SCALARS.string);
-      add({ name: 'Value', namespace: ARRAYS }, held, type);
+      add({ name: 'Value', namespace: ARRAYS }, held, type, place);
+    } else if (value instanceof Offset) {
+      add({ name: 'DateTime', namespace: SYSTEM }, value.instant, SCALARS.date);
+      add({ name: 'OffsetMinutes', namespace: SYSTEM }, value.minutes, SCALARS.integer);
     } else if (type.kind === 'list') {
-      const name = items ?? { name: this.contracts.of(type.item).name, namespace: this.contracts.of(type).namespace };
-      const inner = items?.name.startsWith(ARRAY_OF)
-        ? { ...items, name: items.name.slice(ARRAY_OF.length) }
-        : undefined;
-      writer.add(element, { name: name.name, space: name, type: type.item, items: inner, repeated: true }, value);
+      const items = value as unknown[];
+      const { item, inner } = this.contracts.collectionOf(type, place, items.includes(null));
+      const slot = { name: item.name, space: item, type: type.item, place: inner, repeated: true };
+      writer.add(element, slot, inner.xml.offset ? items.map((one) => asHeld(one, inner)) : items);
     } else if (type.kind === 'map') {
-      const name = this.contracts.entryName(type.item);
-      const slot = { name, space: { namespace: ARRAYS }, type: type.item, isEntry: true, repeated: true };
+      const { item, inner } = this.contracts.collectionOf(type, place);
+      const slot = { name: item.name, space: item, type: type.item, place: inner, isEntry: true, repeated: true };
       writer.add(element, slot, Object.entries(value));
     } else {
       const shape = type.kind === 'object' ? type.shape : undefined;
       for (const member of shape ? this.contracts.membersOf(shape) : []) {
-        const { name, type, xml } = member.property;
+        const { name, type } = member.property;
         const held = getKey(value, name);
-        add(member, held, held === undefined ? type : this.refine([held], type), xml.itemName);
+        if (isLeftOut(member.property, held) || name === '__type') continue;
+        add(member, held, held === undefined ? type : this.refine([held], type), member.place);
       }
+      if (this.isClosed && shape?.properties.length) return;
       const { namespace } = shape ? this.contracts.ofShape(shape) : this.contracts;
-      const extras = Object.keys(value).filter((key) => shape?.find(key)?.name !== key);
+      const extras = Object.keys(value).filter((key) => shape?.find(key)?.name !== key && key !== '__type');
       const named = extras.map((key) => ({ name: capitalised(key), namespace, held: getKey(value, key) }));
       for (const extra of named.sort((a, b) => byOrdinal(a.name, b.name))) {
         add(extra, extra.held, this.refine([extra.held], LOOSE));
@@ -132,12 +178,15 @@ export class DataContractDialect implements Dialect<ContractSlot> {
     return { kind: 'map', container: 'record', item: this.refine(entries, inner) };
   }
 
-  private memberSlot(member: Contract, type: ValueType, itemName: string | undefined): ContractSlot {
-    // An enum's list is in the namespace of the enum, which has a name only if `itemName` gives one.
-    const isEnums = itemName !== undefined && type.kind === 'list' && type.item.kind === 'enum';
-    const { namespace } = isEnums ? member : this.contracts.of(type);
-    const items = itemName === undefined ? undefined : { name: itemName, namespace };
-    return { name: member.name, space: member, type, declares: namespace, items };
+  private memberSlot(member: Contract, type: ValueType, place: Place, held: unknown): ContractSlot {
+    const holdsNull = Array.isArray(held) && held.includes(null);
+    const { namespace } =
+      type.kind === 'list' || type.kind === 'map'
+        ? this.contracts.collectionOf(type, place, holdsNull).item
+        : place.xml.offset
+          ? DATE_TIME_OFFSET
+          : this.contracts.of(type);
+    return { name: member.name, space: member, type, place, declares: namespace };
   }
 
   /** The type that a value has. Where that is a subclass, or any type would do, the element says which. */

@@ -1,8 +1,10 @@
 import type { XmlOptions } from '../../model/annotations';
 import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { repeated, Unreadable } from '../../model/read-marks';
-import { parseDateAs } from '../../model/scalars/dates';
+import { parseDate, parseDateAs } from '../../model/scalars/dates';
 import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
+import { itemOptions } from '../../model/xml-options';
+import { offsetText, readFlags } from './dot-net-scalars';
 import {
   dataAttributes,
   hasText,
@@ -22,9 +24,6 @@ import { indexOf } from './property-index';
 
 const NO_OPTIONS: XmlOptions = {};
 
-/** Of a list's or a record's options, only those for a scalar hold for its items. */
-const itemOptions = ({ date, markup }: XmlOptions): XmlOptions => ((date ?? markup) ? { date, markup } : NO_OPTIONS);
-
 const childNamed = ({ children }: XmlElement, name: string): XmlElement | undefined =>
   children.find((child) => child.name === name);
 
@@ -39,7 +38,8 @@ function groupBy<K>(elements: readonly XmlElement[], keyOf: (element: XmlElement
   return groups;
 }
 
-function fitText(text: string, type: ValueType, { date }: XmlOptions): unknown {
+function fitText(text: string, type: ValueType, { date, flags }: XmlOptions): unknown {
+  if (flags) return readFlags(text, flags);
   if (type.kind !== 'date' || date === undefined || text.trim() === '') return text;
   return parseDateAs(text.trim(), date) ?? new Unreadable(`must be a date written as ${date}`, text);
 }
@@ -48,6 +48,8 @@ const isWrapped = ({ list, itemName }: XmlOptions): boolean => list === 'wrapped
 
 function fitList(element: XmlElement, type: TypeOfKind<'list'>, xml: XmlOptions): unknown {
   const options = itemOptions(xml);
+  // `itemName` may name a dictionary's entries.
+  if (type.orRecord && element.children.some(isEntry) && xml.itemName) return fitEntries(element, type.item, options);
   if (!isWrapped(xml)) {
     if (type.orRecord && holdsRecord(element, type.item)) return fitEntries(element, type.item, options);
     if (!wrapsItems(element, type.item)) return [fitElement(element, type.item, options)];
@@ -209,11 +211,14 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
     default: {
       if (xml.markup) return markupOf(element);
       if (element.children.length === 0) return fitText(element.text, type, xml);
+      // .NET writes a DateTimeOffset as its instant and its offset.
+      const [instant, offset] = [childNamed(element, 'DateTime'), childNamed(element, 'OffsetMinutes')];
+      if (instant && offset && type.kind === 'date')
+        return type.spelling ? (parseDate(instant.text) ?? instant.text) : instant.text;
+      if (instant && offset && xml.offset) return offsetText(instant.text, offset.text);
       if (type.kind === 'string')
         return hasText(element) ? wordsOf(element) : new Unreadable(ONLY_ELEMENTS, fitFreeForm(element));
-      // .NET writes a DateTimeOffset as its instant and its offset.
-      const instant = type.kind === 'date' && childNamed(element, 'OffsetMinutes') && childNamed(element, 'DateTime');
-      return instant ? instant.text : fitEntries(element, ANY);
+      return fitEntries(element, ANY);
     }
   }
 }

@@ -2,6 +2,8 @@ import type { XmlOptions } from '../../model/annotations';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import { itemOptions } from '../../model/xml-options';
+import { flagNames } from './dot-net-scalars';
 import {
   classElementName,
   encodeName,
@@ -75,7 +77,12 @@ export class PlainDialect implements Dialect<PlainSlot> {
     const isList = Array.isArray(value);
     const shape = this.classOf(isList ? value[0] : value, isList ? itemTypeOf(type) : type);
     const name = shape || isList ? this.nameOf(value, type) : fallbackName;
-    return { name, space: spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE), type, xml: NO_OPTIONS };
+    return {
+      name,
+      space: spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE),
+      type,
+      xml: type.kind === 'list' ? { itemName: type.itemName } : NO_OPTIONS,
+    };
   }
 
   open(element: OpenElement, slot: PlainSlot): PlainSlot {
@@ -84,7 +91,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
   }
 
   text(value: unknown, { xml }: PlainSlot): string {
-    return xmlText(value, xml.date);
+    return xml.flags && Number.isInteger(value) ? flagNames(value as number, xml.flags) : xmlText(value, xml.date);
   }
 
   fill(element: OpenElement, slot: PlainSlot, value: object, writer: Writer): void {
@@ -116,7 +123,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
   }
 
   private fillList(element: OpenElement, slot: PlainSlot, items: readonly unknown[], writer: Writer): void {
-    const [type, xml, { itemName }] = [itemTypeOf(slot.type), { date: slot.xml.date }, slot.xml];
+    const [type, xml, { itemName }] = [itemTypeOf(slot.type), itemOptions(slot.xml), slot.xml];
     for (const item of items) {
       // An item's namespace comes from whatever names it: the list, or else its class.
       const own = itemName === undefined ? this.classOf(item, type)?.xml : undefined;
@@ -127,7 +134,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
 
   /** A key that is no XML name, or that a reader would take for markup, goes into an attribute. */
   private fillRecord(element: OpenElement, slot: PlainSlot, record: PlainObject, writer: Writer): void {
-    const [type, xml, { space }] = [itemTypeOf(slot.type), { date: slot.xml.date }, slot];
+    const [type, xml, { space }] = [itemTypeOf(slot.type), itemOptions(slot.xml), slot];
     const keys = Object.keys(record);
     // Only a DTO's free-form property is read back with no type to say that it is not a list.
     const likeList = (slot.type === ANY || slot.type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));

@@ -135,6 +135,7 @@ export class Schemas {
       case 'list':
         return this.list(type, place);
       default:
+        if (type.kind === 'bigint' && !this.isInput && this.context.options.dotNet?.answers) return { type: 'integer' };
         return scalarSchema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso'));
     }
   }

@@ -1,6 +1,5 @@
 import type { IncomingMessage } from 'node:http';
 import { refusal } from '../../errors/http-error';
-import { jsonFormat } from '../../formats/json';
 import { isAsyncIterable } from '../../model/plain-data';
 import type { Filter, Format, WriteContext, Written } from '../../public';
 
@@ -50,7 +49,8 @@ function beginScript(context: WriteContext): string | undefined {
 }
 
 /** JSON, as the argument of a call where the request names a callback. */
-export const jsonpFormat: Format = {
+export const jsonpOver = (format: Format): Format => ({
+  rich: format.rich,
   name: 'json',
   mediaTypes: ['application/json'],
   async write(_value, context) {
@@ -60,11 +60,11 @@ export const jsonpFormat: Format = {
     return typeof json === 'string' ? `${callback}(${asScript(json)})` : callWithChunks(callback, json);
   },
   writeItems(items, context) {
-    const json = jsonFormat.writeItems!(items, context);
+    const json = format.writeItems!(items, context);
     const callback = beginScript(context);
     return callback === undefined ? json : callWithChunks(callback, json);
   },
-};
+});
 
 /** Whether the request asks for JSONP. */
-export const isScript = ({ request }: WriteContext): boolean => callbackOf(request) !== undefined;
+export const isScript = ({ request }: Pick<WriteContext, 'request'>): boolean => callbackOf(request) !== undefined;

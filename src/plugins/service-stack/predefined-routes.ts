@@ -14,50 +14,62 @@ const lists = (verbs: readonly string[], verb: string): boolean =>
 
 const takes = ({ verbs }: RouteDefinition, verb: string): boolean => verbs.length === 0 || lists(verbs, verb);
 
-/** With no route and no verbs, nothing says that it is safe to GET. */
-function isOwnVerb({ routes, verbs }: Operation, verb: string): boolean {
+/** The classes of a generated `dtos.ts` name their verb. */
+const saysGet = ({ type }: Operation): boolean => (new type() as { getMethod?(): unknown }).getMethod?.() === 'GET';
+
+/** With no route and no verbs, nothing else says that it is safe to GET. */
+function isOwnVerb(operation: Operation, verb: string, asksDto: boolean): boolean {
+  const { routes, verbs } = operation;
   if (routes.length > 0) return routes.some((route) => takes(route, verb));
-  return lists(verbs.length > 0 ? verbs : WRITING_VERBS, verb);
+  if (verbs.length > 0) return lists(verbs, verb);
+  return lists(WRITING_VERBS, verb) || (asksDto && lists(['GET'], verb) && saysGet(operation));
 }
 
 /** The handler for a verb. The clients POST whatever they know no verb for, and every batch. */
 function operationFor(
   { operations, batch }: Pick<Address, 'operations' | 'batch'>,
   verb: string,
+  asksDto: boolean,
 ): Operation | undefined {
   if (batch && !WRITING_VERBS.includes(verb)) return undefined;
-  const own = operations.filter((operation) => isOwnVerb(operation, verb));
+  const own = operations.filter((operation) => isOwnVerb(operation, verb, asksDto));
   const named = own.find(({ verbs }) => verbs.includes(verb)) ?? own.find(({ verbs }) => verbs.length > 0) ?? own[0];
   if (named || verb !== 'POST') return named;
   if (operations.length === 1) return operations[0];
   // Among several handlers, a POST must not be guessed to mean PUT or DELETE.
   return (
     operations.find(({ verbs }) => verbs.length === 0) ??
-    (batch ? operationFor({ operations, batch: false }, 'GET') : undefined)
+    (batch ? operationFor({ operations, batch: false }, 'GET', asksDto) : undefined)
   );
 }
 
-function allowOf(address: Address, routes: readonly RouteDefinition[]): string {
+function allowOf(address: Address, routes: readonly RouteDefinition[], asksDto: boolean): string {
   const declared = [...routes, ...address.operations.flatMap((operation) => [operation, ...operation.routes])];
   const verbs = [...new Set([...USUAL_VERBS, ...declared.flatMap((one) => one.verbs)])];
-  const allowed = verbs.filter((verb) => operationFor(address, verb) ?? routes.some((route) => takes(route, verb)));
+  const allowed = verbs.filter(
+    (verb) => operationFor(address, verb, asksDto) ?? routes.some((route) => takes(route, verb)),
+  );
   return [...new Set([...allowed, 'OPTIONS'])].join(', ');
 }
 
 /** Serves `/api/{Op}`, `/{format}/reply/{Op}` and `/{format}/oneway/{Op}`, and their batches. */
-export function predefinedRoutes(host: ServiceHost): RequestHandler {
+export function predefinedRoutes(host: ServiceHost, isDotNet: boolean): RequestHandler {
   return function servePredefined(req, res, next) {
     const address = addressOf(req, host);
     if (!address) return next();
     const routes = host.routesOf(req);
-    if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(address, routes)).end();
+    if (req.method === 'OPTIONS')
+      return void res
+        .status(204)
+        .setHeader('Allow', allowOf(address, routes, isDotNet))
+        .end();
 
-    const operation = operationFor(address, req.method);
+    const operation = operationFor(address, req.method, isDotNet);
     const route = routes.find((candidate) => takes(candidate, req.method));
     // An operation's name is more specific than a variable, but another's literal route was there first.
     if (route && (!operation || (route.operation !== operation && !route.path.includes('{')))) return next();
     if (!operation) {
-      const Allow = allowOf(address, routes);
+      const Allow = allowOf(address, routes, isDotNet);
       throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
     }
     const { format, batch, suffixed } = address;

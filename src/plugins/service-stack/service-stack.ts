@@ -1,7 +1,12 @@
+import { jsonFormat } from '../../formats/json';
+import { jsonLinesFormat } from '../../formats/json-lines';
 import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { Naming, ServicePlugin } from '../../public';
+import { bareResults } from './bare-results';
+import { csvObjectFormat, csvRowFormat } from './csv-row';
 import { dataContractFormat } from './data-contract-format';
-import { CALLBACK_KEY, callbackFilter, jsonpFormat } from './jsonp';
+import { withExactIntegers } from './exact-json';
+import { CALLBACK_KEY, callbackFilter, jsonpOver } from './jsonp';
 import { lenientJsonFormat } from './lenient-json';
 import { methodOverride } from './method-override';
 import { predefinedRoutes } from './predefined-routes';
@@ -14,6 +19,8 @@ export interface ServiceStackOptions {
   dates?: 'iso' | 'wcf';
   /** The namespace of classes that have no `@Xml({ namespace })`. Default: `http://schemas.servicestack.net/types`. */
   xmlNamespace?: string;
+  /** Answers as ServiceStack's .NET clients need it, where that differs from what JavaScript's expect. Default false. */
+  dotnet?: boolean;
   /** Answers a GET with `?callback=` as a script, which any site can then read. Default false. */
   jsonp?: boolean;
   /** Lets a POST stand for the verb in its X-Http-Method-Override header. Default false. */
@@ -21,7 +28,7 @@ export interface ServiceStackOptions {
 }
 
 /** The type of each option that no other middleware checks. */
-const OWN_TYPES = { xmlNamespace: 'string', jsonp: 'boolean', methodOverride: 'boolean' };
+const OWN_TYPES = { xmlNamespace: 'string', dotnet: 'boolean', jsonp: 'boolean', methodOverride: 'boolean' };
 const NAMES = ['naming', 'dates', ...Object.keys(OWN_TYPES)];
 
 function check(options: ServiceStackOptions): void {
@@ -43,17 +50,28 @@ function check(options: ServiceStackOptions): void {
  */
 export function serviceStack(options: ServiceStackOptions = {}): ServicePlugin {
   check(options);
-  const { naming, dates, xmlNamespace = SERVICE_STACK_TYPES, jsonp } = options;
+  const { naming, dates, xmlNamespace = SERVICE_STACK_TYPES, dotnet = false, jsonp = false } = options;
+  const json = dotnet ? withExactIntegers(jsonFormat) : jsonFormat;
+  const forDotNet = dotnet ? [csvObjectFormat, json, withExactIntegers(jsonLinesFormat)] : [];
+  const filters = [...(jsonp ? [callbackFilter] : []), ...(dotnet ? [bareResults(jsonp)] : [])];
   return {
     name: 'serviceStack',
     naming,
     dates,
     omitNulls: true,
-    formats: [lenientJsonFormat, dataContractFormat(xmlNamespace), ...(jsonp ? [jsonpFormat] : [])],
-    ...(jsonp && { ignoreQuery: [CALLBACK_KEY], filters: [callbackFilter] }),
+    dotNet: { namespace: xmlNamespace, answers: dotnet },
+    formats: [
+      lenientJsonFormat,
+      csvRowFormat,
+      dataContractFormat(xmlNamespace, dotnet),
+      ...forDotNet,
+      ...(jsonp ? [jsonpOver(json)] : []),
+    ],
+    ...(jsonp && { ignoreQuery: [CALLBACK_KEY] }),
+    ...(filters.length > 0 && { filters }),
     setup(host) {
       if (options.methodOverride) host.router.use(methodOverride(host));
-      host.router.use(predefinedRoutes(host));
+      host.router.use(predefinedRoutes(host, dotnet));
     },
   };
 }

@@ -1,26 +1,29 @@
 import type { Request } from 'express';
+import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import { encodeName } from '../../formats/xml/names';
 import { DEFAULT_LIMITS } from '../../model/limits';
 import { synchronous } from '../../model/promises';
-import { ANY, leafOf } from '../../model/shape';
+import { leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
-import { takesMessage } from './message';
+import { serviceStackLayout, wrappedLayout } from './dot-net-layouts';
+import type { Layout, Messages } from './layout';
 import type { Settings } from './options';
-import { element, FAULT_DETAIL, XS, type Member } from './schema-type';
-import { TypeTable } from './type-table';
+import { ownLayout } from './own-layout';
+import { FAULT_DETAIL } from './schema-type';
 
 /** An operation as SOAP sees it. */
-export interface SoapOperation {
+export interface SoapOperation extends Messages {
   readonly operation: Operation;
   readonly shape: Shape;
   readonly rejectsUnknown: boolean;
   readonly rejectsConflicts: boolean;
-  /** The element in the request's Body. Its name is the operation's name in the WSDL. */
-  readonly request: Member;
-  readonly response: Member;
-  /** Whether the handler's value stands in a `result` element, because it is no object of one class. */
-  readonly wrapsResult: boolean;
 }
+
+const DEFAULT_NAMESPACE = 'http://tempuri.org/';
+
+/** `ofClasses` is the namespace that `serviceStack()` gives classes. */
+export const namespaceOf = ({ namespace, dialect }: Settings, ofClasses = SERVICE_STACK_TYPES): string =>
+  namespace ?? (dialect === 'servicestack' ? ofClasses : DEFAULT_NAMESPACE);
 
 interface Described {
   readonly operation: Operation;
@@ -48,7 +51,8 @@ const elementNameOf = ({ operation, description: { request } }: Described): stri
 /** The operations that SOAP can reach and their types, under one set of options. */
 export class Contract {
   readonly operations: readonly SoapOperation[];
-  readonly table = new TypeTable();
+  readonly layout: Layout;
+  readonly namespace: string;
   /** The widest of any operation, since a message is read before its operation is known. */
   readonly limits: Pick<Limits, 'body' | 'depth'>;
   /** The `charset` option of the first operation that has one, for the same reason. */
@@ -56,23 +60,24 @@ export class Contract {
   private readonly byName = new Map<string, SoapOperation>();
   private readonly elementNames = new Set([FAULT_DETAIL.name]);
 
-  constructor(described: readonly Described[]) {
+  constructor(described: readonly Described[], settings: Settings) {
     const widest = (key: 'body' | 'depth'): number =>
       described.length > 0
         ? Math.max(...described.map(({ description }) => description.limits[key]))
         : DEFAULT_LIMITS[key];
     this.limits = { body: widest('body'), depth: widest('depth') };
     this.charset = described.map(({ description }) => description.options.charset).find(Boolean);
-    const names = described.map((one) => this.claim(elementNameOf(one)));
-    // Responses come first: a class that goes both ways is then one type, which requires nothing.
-    const responses = described.map(({ description }, index) => this.responseOf(names[index]!, description));
+    const { dialect } = settings;
+    this.namespace = namespaceOf(settings, described[0]?.description.options.dotNet?.namespace);
+    const named = described.map((one) => ({ name: this.claim(elementNameOf(one)), description: one.description }));
+    const layOut = dialect === undefined ? ownLayout : dialect === 'servicestack' ? serviceStackLayout : wrappedLayout;
+    this.layout = layOut(named, this.namespace, (name) => this.claim(name), settings);
     this.operations = described.map(({ operation, description }, index) => ({
       operation,
       shape: description.request,
       rejectsUnknown: description.options.unknown === 'reject',
       rejectsConflicts: description.options.conflicts === 'reject' || description.options.verify !== undefined,
-      request: this.requestOf(names[index]!, description),
-      ...responses[index]!,
+      ...this.layout.messages[index]!,
     }));
     for (const one of this.operations) this.byName.set(one.request.name.toLowerCase(), one);
     for (const one of this.operations) this.byName.set(one.request.name, one);
@@ -83,30 +88,13 @@ export class Contract {
     return this.byName.get(name) ?? this.byName.get(name.toLowerCase());
   }
 
-  private requestOf(name: string, { request: shape, options }: OperationDescription): Member {
-    if (takesMessage(shape)) return element(name, XS.anyType);
-    const strict = !options.skipMissingProperties && !options.skipUndefinedProperties && !options.skipNullProperties;
-    return element(name, this.table.typeFor({ kind: 'object', shape }, { direction: 'in', strict }, name));
-  }
-
-  private responseOf(
-    operation: string,
-    { response = ANY }: OperationDescription,
-  ): Pick<SoapOperation, 'response' | 'wrapsResult'> {
-    const name = this.claim(`${operation}Response`);
-    const type = this.table.typeFor(response, { direction: 'out', strict: false }, `${operation}Result`);
-    if (type.kind === 'object') return { response: element(name, type), wrapsResult: false };
-    const wrapper = this.table.sequence(`${type.name}Result`, 'object', [element('result', type)]);
-    return { response: element(name, wrapper), wrapsResult: true };
-  }
-
   private claim(wanted: string): string {
     return this.elementNames.has(wanted) ? this.claim(`${wanted}_`) : (this.elementNames.add(wanted), wanted);
   }
 }
 
 /** Gives the contract for a request. It is made again only for other options around the router, or a new operation. */
-export function contractsOf(host: ServiceHost, { include }: Settings): (req: Request) => Contract {
+export function contractsOf(host: ServiceHost, settings: Settings): (req: Request) => Contract {
   const known = new WeakMap<object, { readonly count: number; readonly contract: Contract }>();
   return (req) => {
     const { operations } = host;
@@ -115,10 +103,10 @@ export function contractsOf(host: ServiceHost, { include }: Settings): (req: Req
     const found = known.get(key);
     if (found?.count === operations.length) return found.contract;
     const described = operations
-      .filter((operation) => takesPost(operation, host) && synchronous(include(operation), "soap()'s include"))
+      .filter((operation) => takesPost(operation, host) && synchronous(settings.include(operation), "soap()'s include"))
       .map((operation) => ({ operation, description: operation.describe(req) }))
       .filter(({ description }) => fitsInEnvelope(description.request));
-    const contract = new Contract(described);
+    const contract = new Contract(described, settings);
     known.set(key, { count: operations.length, contract });
     return contract;
   };

@@ -5,6 +5,7 @@ import { decodeText, guessFor } from '../../formats/charset';
 import { xmlFormat } from '../../formats/xml/xml-format';
 import { getRawBody, negotiate, type Entry } from '../../public';
 import { NO_PATH } from '../../routing/route-template';
+import { assertAnonymous } from './addressing';
 import type { Contract } from './contract';
 import { asRefusal, readEnvelope } from './envelope';
 import { faultOf, VersionMismatch } from './fault';
@@ -49,10 +50,10 @@ async function textOf(req: Request, res: Response, version: Version, contract: C
 /** The middleware of one version's endpoint. The first goes before every verb, so that any error there is a Fault. */
 export function endpointOf(
   version: Version,
-  { namespace, understands }: Settings,
+  settings: Settings,
   contractFor: (req: Request) => Contract,
 ): { faults: RequestHandler; post: RequestHandler } {
-  const writer = envelopeWriter(version, namespace);
+  const writer = envelopeWriter(version, settings);
   const entry: Entry = {
     options: { formats: [envelopeReader, writer], consumes: [envelopeReader], produces: [writer] },
     format: writer.name,
@@ -61,19 +62,20 @@ export function endpointOf(
   async function serve(req: Request, res: Response, next: NextFunction): Promise<void> {
     const contract = contractFor(req);
     const text = await textOf(req, res, version, contract);
-    const { headers, body, content } = readEnvelope(text, version, contract.limits.depth, understands);
+    const { headers, body, content } = readEnvelope(text, version, contract.limits.depth, settings.understands);
     const message = new ReceivedMessage(req, version.number, headers, body, text);
+    assertAnonymous(headers);
     const target = contract.find(content.name);
     if (!target) throw refusal('NotFound', "The Body's element names no operation. The WSDL lists them.");
     try {
       const values = takesMessage(target.shape) ? { body: message, params: {} } : valuesOf(content, target, req);
       req.params = { ...req.params, ...values.params };
-      calls.set(req, { target, content, body: () => values.body });
+      calls.set(req, { contract, target, content, body: () => values.body });
     } catch (error) {
       const fail = (): never => {
         throw asRefusal(error);
       };
-      calls.set(req, { target, content, body: fail });
+      calls.set(req, { contract, target, content, body: fail });
     }
     target.operation.serve(req, res, next, entry);
   }
@@ -83,7 +85,7 @@ export function endpointOf(
     post: function soap(req, res, next) {
       serve(req, res, next).catch((error: unknown) => {
         if (!(error instanceof VersionMismatch) || error.answeredIn === version) return next(error);
-        const { status, text } = faultOf(error, error.answeredIn, namespace);
+        const { status, text } = faultOf(error, error.answeredIn, contractFor(req).namespace);
         res.status(status).type(error.answeredIn.mediaType).send(text);
       });
     },

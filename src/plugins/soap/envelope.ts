@@ -2,6 +2,7 @@ import { HttpError, refusal } from '../../errors/http-error';
 import { dataAttributes, namespaceOf, type XmlElement } from '../../formats/xml/element';
 import { parseXml } from '../../formats/xml/parse';
 import { tooDeep } from '../../model/limits';
+import { isAddressing } from './addressing';
 import { NotUnderstood, VersionMismatch } from './fault';
 import type { SoapElement } from './message';
 import { SOAP_11, type Version } from './versions';
@@ -65,9 +66,11 @@ export function readEnvelope(text: string, version: Version, depth: number, unde
     throw malformed('The Envelope must hold an optional Header, then a Body, and nothing else');
   }
   const headers = parts === 'Body' ? [] : children[0]!.children;
-  const strange = headers.filter(
-    (header) => mustBeUnderstood(header, version) && !understands.includes(`{${namespaceOf(header)}}${header.name}`),
-  );
+  const isKnown = (header: XmlElement): boolean => {
+    const known = { name: header.name, namespace: namespaceOf(header) };
+    return isAddressing(known) || understands.includes(`{${known.namespace}}${known.name}`);
+  };
+  const strange = headers.filter((header) => mustBeUnderstood(header, version) && !isKnown(header));
   if (strange.length > 0) throw new NotUnderstood(strange.map(publish));
 
   const [body, ...others] = children.at(-1)!.children;

@@ -55,7 +55,12 @@ function headerBlocks(error: HttpError, version: Version): string {
 }
 
 /** The envelope of an error, and the status that SOAP's HTTP binding gives it. */
-export function faultOf(error: HttpError, version: Version, namespace: string): { status: number; text: string } {
+export function faultOf(
+  error: HttpError,
+  version: Version,
+  namespace: string,
+  header = '',
+): { status: number; text: string } {
   const isOwn = error instanceof VersionMismatch || error instanceof NotUnderstood;
   const [sender, receiver] = version === SOAP_11 ? ['Client', 'Server'] : ['Sender', 'Receiver'];
   const code = isOwn ? error.code : error.status < 500 ? sender : receiver;
@@ -69,6 +74,6 @@ export function faultOf(error: HttpError, version: Version, namespace: string): 
         (detail && `<s:Detail>${detail}</s:Detail>`);
   return {
     status: HTTP_STATUSES.has(error.status) ? error.status : code === 'Sender' ? 400 : 500,
-    text: writeEnvelope(version, `<s:Fault>${fault}</s:Fault>`, headerBlocks(error, version)),
+    text: writeEnvelope(version, `<s:Fault>${fault}</s:Fault>`, header + headerBlocks(error, version)),
   };
 }

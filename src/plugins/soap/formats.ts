@@ -1,16 +1,21 @@
+import type { Request } from 'express';
 import type { IncomingMessage } from 'node:http';
 import { STATUS_CODES } from 'node:http';
+import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../model/limits';
 import { scalarText } from '../../model/scalars/scalar-text';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
-import type { SoapOperation } from './contract';
+import { replyHeaders } from './addressing';
+import { namespaceOf, type Contract, type SoapOperation } from './contract';
 import { faultOf, writeEnvelope } from './fault';
-import { writeRoot } from './schema-dialect';
+import { getSoapMessage } from './message';
+import type { Settings } from './options';
 import type { Version } from './versions';
 
 /** A message on its way to an operation. */
 export interface Call {
+  readonly contract: Contract;
   readonly target: SoapOperation;
   readonly content: XmlElement;
   /** Gives what is bound. It throws what was wrong with that only now, when `use` and the filters have had their say. */
@@ -45,30 +50,40 @@ function errorOf({ error, response: { statusCode } }: WriteContext): HttpError |
   return new HttpError(Math.min(statusCode, 599), title.replace(/\W/g, ''), title);
 }
 
-export function envelopeWriter(version: Version, namespace: string): Format {
+function answerOf(
+  value: unknown,
+  context: WriteContext,
+  version: Version,
+  settings: Settings,
+): { status: number; text: string } {
+  const { request, response, returns } = context;
+  const { target, contract } = calls.get(request) ?? {};
+  const error = errorOf(context) ?? (target ? undefined : new HttpError(500, 'InternalServerError', 'Error'));
+  const headers = getSoapMessage(request as Request)?.headers ?? [];
+  const writeError = contract?.layout.writeError;
+  if (error && !writeError) {
+    return faultOf(error, version, contract?.namespace ?? namespaceOf(settings), replyHeaders(headers, true));
+  }
+  const header = replyHeaders(headers, false, target!.action);
+  // Clients take any other status for a failure, 201 included.
+  if (!error) return { status: 200, text: writeEnvelope(version, target!.write(value, context), header) };
+  response.setHeader('X-Status', error.status);
+  const status = `<X-Status xmlns="${SERVICE_STACK_TYPES}">${error.status}</X-Status>`;
+  return { status: 200, text: writeEnvelope(version, writeError!(error, returns), header + status) };
+}
+
+export function envelopeWriter(version: Version, settings: Settings): Format {
   return {
     name: version.name,
     mediaTypes: [version.mediaType],
     suffixes: [],
     rich: true,
+    keepsNulls: settings.dialect !== undefined,
     write(value, context) {
-      const { request, response } = context;
-      const error = errorOf(context);
-      const target = calls.get(request)?.target;
-      if (error || !target) {
-        const { status, text } = faultOf(
-          error ?? new HttpError(500, 'InternalServerError', 'Error'),
-          version,
-          namespace,
-        );
-        response.statusCode = status;
-        return text;
-      }
-      const content = target.wrapsResult ? { result: value ?? undefined } : value;
-      const body = writeRoot(target.response, content, namespace, context.limits.expansion);
-      // Clients take any other status for a failure, 201 included.
-      response.statusCode = 200;
-      return writeEnvelope(version, body);
+      const { response } = context;
+      const { status, text } = answerOf(value, context, version, settings);
+      [response.statusCode, response.statusMessage] = [status, ''];
+      return text;
     },
   };
 }

@@ -3,9 +3,13 @@ import type { Operation } from '../../public';
 
 /** The options of {@link soap}. */
 export interface SoapOptions {
+  /** Answers as an existing .NET service does, so that its clients need no change. Default: the library's own layout. */
+  dialect?: 'wcf' | 'asmx' | 'servicestack';
+  /** One path for both versions of SOAP, such as `/Orders.svc`, in place of `/soap11` and `/soap12`. */
+  path?: string;
   /** The service's name in the WSDL. Default `'Service'`. */
   name?: string;
-  /** The namespace of the WSDL and of every element in a Body. Default `'http://tempuri.org/'`. */
+  /** The namespace of the WSDL and of the elements in a Body. Default `'http://tempuri.org/'`, or for `'servicestack'` the `xmlNamespace` of `serviceStack()`. */
   namespace?: string;
   /** The router's public URL, for the address in the WSDL. Default: as the request for the WSDL came. */
   baseUrl?: string;
@@ -18,6 +22,9 @@ export interface SoapOptions {
 const matches = (pattern: RegExp) => (value: unknown) => typeof value === 'string' && pattern.test(value);
 
 const CHECKS: Record<keyof SoapOptions, readonly [expected: string, fits: (value: unknown) => boolean]> = {
+  dialect: ['one of "wcf", "asmx", "servicestack"', matches(/^(?:wcf|asmx|servicestack)$/)],
+  // Express reads any other character as part of a pattern.
+  path: ['a path of letters, digits and "._~-", such as "/Orders.svc"', matches(/^(?:\/|(?:\/[\w.~-]+)+)$/)],
   name: ['an XML name, such as "Shop"', isXmlName],
   namespace: ['a URI, such as "urn:example:shop"', matches(/^[a-z][a-z0-9+.-]*:\S+$/i)],
   baseUrl: ['an http or https URL without a query', matches(/^https?:\/\/[^\s?#]+$/i)],
@@ -28,7 +35,7 @@ const CHECKS: Record<keyof SoapOptions, readonly [expected: string, fits: (value
   include: ['a function', (value) => typeof value === 'function'],
 };
 
-export type Settings = Required<Omit<SoapOptions, 'baseUrl'>> & Pick<SoapOptions, 'baseUrl'>;
+export type Settings = SoapOptions & Required<Pick<SoapOptions, 'name' | 'understands' | 'include'>>;
 
 /** Checks the options, and fills in the defaults. */
 export function settingsOf(options: SoapOptions): Settings {
@@ -39,6 +46,6 @@ export function settingsOf(options: SoapOptions): Settings {
     const [expected, fits] = CHECKS[key as keyof SoapOptions];
     if (value !== undefined && !fits(value)) throw new TypeError(`soap(): "${key}" must be ${expected}`);
   }
-  const { name = 'Service', namespace = 'http://tempuri.org/', baseUrl, understands = [], include } = options;
-  return { name, namespace, baseUrl, understands: [...understands], include: include ?? (() => true) };
+  const { name = 'Service', understands = [], include = () => true } = options;
+  return { ...options, name, understands: [...understands], include };
 }

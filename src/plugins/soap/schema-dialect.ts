@@ -1,3 +1,4 @@
+import { flagNames } from '../../formats/xml/dot-net-scalars';
 import type { OpenElement, Space, Style } from '../../formats/xml/open-element';
 import { PlainDialect } from '../../formats/xml/plain-dialect';
 import { xmlText, XmlWriter, type Dialect, type XmlSlot } from '../../formats/xml/writer';
@@ -29,6 +30,7 @@ function misfit({ name, type }: Member): Error {
 }
 
 function spell(value: unknown, type: BuiltInType | EnumType): string {
+  if (type.kind === 'built-in' && type.flags && Number.isInteger(value)) return flagNames(value as number, type.flags);
   const pattern = 'date' in type ? type.date : undefined;
   // Rows from a database or from JSON often have their dates as text.
   const given = typeof value === 'string' && (pattern || type === XS.dateTime) ? (parseDate(value) ?? value) : value;

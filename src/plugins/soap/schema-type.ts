@@ -1,28 +1,40 @@
+import type { XmlOptions } from '../../model/annotations';
+
 /** One of XML Schema's own types. */
 export interface BuiltInType {
   readonly kind: 'built-in';
   readonly name: string;
+  readonly namespace?: undefined;
   /** The text that it takes. Default: any. */
   readonly spelling?: RegExp;
   /** `@Xml`'s pattern, for a date that is a string to XML Schema. */
   readonly date?: string;
+  /** `@Xml`'s enum, for an integer that is a string to XML Schema. */
+  readonly flags?: XmlOptions['flags'];
 }
 
 export interface EnumType {
   readonly kind: 'enum';
   readonly name: string;
+  /** Default: the service's. */
+  readonly namespace?: string;
   readonly base: BuiltInType;
   readonly values: readonly string[];
+  /** Whether it holds any number of its values. */
+  readonly isFlags?: boolean;
 }
 
 /** A list's only member is its item, a record's is its entry, and a union's is its discriminator. */
 export interface ComplexType {
   readonly kind: 'object' | 'list' | 'record' | 'union';
+  /** It is `''` for one that stands inside its element. */
   readonly name: string;
+  /** Its own and its elements'. Default: the service's. */
+  readonly namespace?: string;
   readonly members: Member[];
   /** A union's types, by their discriminator's value. */
   readonly variants?: Map<string, ComplexType>;
-  /** The union that a variant extends. */
+  /** The union or the class that it extends. */
   readonly base?: ComplexType;
 }
 
@@ -40,6 +52,8 @@ export interface Member {
   readonly required: boolean;
   /** Default: unless it is required. */
   readonly nillable?: boolean;
+  /** Of a global element. Default: the service's. */
+  readonly namespace?: string;
 }
 
 const builtIn = (name: string, spelling?: RegExp): BuiltInType => ({ kind: 'built-in', name, spelling });
@@ -62,6 +76,8 @@ export const isSimple = (type: SchemaType): type is BuiltInType | EnumType => !(
 export function element(name: string, type: SchemaType, rest: Partial<Member> = {}): Member {
   return { key: name, name, type, as: 'element', repeated: false, required: false, ...rest };
 }
+
+export const anonymous = (members: Member[]): ComplexType => ({ kind: 'object', name: '', members });
 
 /** Whether its content is a typed value. Beside elements, and in a union's variant, text has no type. */
 export function hasSimpleContent({ members, base }: ComplexType): boolean {

@@ -1,35 +1,53 @@
+import type { Request, RequestHandler } from 'express';
 import { refusal } from '../../errors/http-error';
 import type { ServiceHost, ServicePlugin } from '../../public';
 import { baseUrlOf } from './address';
-import { contractsOf } from './contract';
+import { Contract, contractsOf } from './contract';
 import { endpointOf } from './endpoint';
 import { settingsOf, type Settings, type SoapOptions } from './options';
-import { SOAP_11, SOAP_12 } from './versions';
+import { SOAP_11, SOAP_12, type Version } from './versions';
 import { wsdlOf } from './wsdl';
 
 const Allow = 'GET, HEAD, POST, OPTIONS';
 
+/** Serves these versions at one path. A request's Content-Type says which it is. */
+function addRoute(
+  host: ServiceHost,
+  path: string,
+  versions: readonly Version[],
+  settings: Settings,
+  contractFor: (req: Request) => Contract,
+): void {
+  const endpoints = versions.map((version) => endpointOf(version, settings, contractFor));
+  const endpointFor = ({ headers }: Request): (typeof endpoints)[number] =>
+    endpoints.at(/^\s*application\/soap\+xml/i.test(headers['content-type'] ?? '') ? -1 : 0)!;
+  const faults: RequestHandler = (req, res, next) => endpointFor(req).faults(req, res, next);
+  host.router
+    .route(path)
+    .all(endpoints.length > 1 ? faults : endpoints[0]!.faults)
+    .post(function soap(req, res, next) {
+      endpointFor(req).post(req, res, next);
+    })
+    .get(function wsdl(req, res) {
+      const location = `${settings.baseUrl?.replace(/\/$/, '') ?? baseUrlOf(req)}${path}`;
+      res.type('text/xml').send(wsdlOf(contractFor(req), versions, settings, location));
+    })
+    .all(function otherVerb(req, res) {
+      if (req.method === 'OPTIONS') return void res.status(204).set({ Allow }).end();
+      throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
+    });
+}
+
 function addRoutes(host: ServiceHost, settings: Settings): void {
   const contractFor = contractsOf(host, settings);
-  for (const version of [SOAP_11, SOAP_12]) {
-    const { faults, post } = endpointOf(version, settings, contractFor);
-    host.router
-      .route(`/${version.name}`)
-      .all(faults)
-      .post(post)
-      .get(function wsdl(req, res) {
-        const location = `${settings.baseUrl?.replace(/\/$/, '') ?? baseUrlOf(req)}/${version.name}`;
-        res.type('text/xml').send(wsdlOf(contractFor(req), version, settings, location));
-      })
-      .all(function otherVerb(req, res) {
-        if (req.method === 'OPTIONS') return void res.status(204).set({ Allow }).end();
-        throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
-      });
-  }
+  const versions = [SOAP_11, SOAP_12];
+  if (settings.path !== undefined) return addRoute(host, settings.path, versions, settings, contractFor);
+  for (const version of versions) addRoute(host, `/${version.name}`, [version], settings, contractFor);
 }
 
 /**
  * Serves the operations as SOAP 1.1 at `/soap11` and SOAP 1.2 at `/soap12`, document/literal. A GET gives the WSDL.
+ * `dialect` and `path` let it stand in for a WCF, ASMX or ServiceStack service.
  *
  * @example
  * const api = services({ plugins: [soap({ name: 'Shop', namespace: 'urn:example:shop' })] });

@@ -11,6 +11,7 @@ import {
   type TypeOfKind,
   type ValueType,
 } from '../../model/shape';
+import { itemOptions } from '../../model/xml-options';
 import {
   element,
   FAULT_TYPES,
@@ -32,7 +33,7 @@ export interface View {
 /** These pass when there is no value. */
 const TAKE_ABSENCE = new Set(['isEmpty', 'notEquals', 'isNotIn']);
 
-function mustBeSent({ optional, defaultValue, required, rules }: Property): boolean {
+export function mustBeSent({ optional, defaultValue, required, rules }: Property): boolean {
   if (optional || defaultValue !== undefined) return false;
   return (
     required ||
@@ -41,7 +42,7 @@ function mustBeSent({ optional, defaultValue, required, rules }: Property): bool
 }
 
 /** Headers, cookies and the query stay in HTTP. A route's values have no other place than the message. */
-const isInMessage = ({ from, type }: Property): boolean =>
+export const isInMessage = ({ from, type }: Property): boolean =>
   (!from || from.source === 'body' || from.source === 'route') && leafOf(type).kind !== 'file';
 
 function propertiesOf(shape: Shape, { direction }: View): Property[] {
@@ -78,6 +79,7 @@ export class TypeTable {
       case 'boolean':
         return XS.boolean;
       case 'number':
+        if (xml.flags) return { ...XS.string, flags: xml.flags };
         return type.integer ? XS.long : XS.double;
       case 'bigint':
         return XS.integer;
@@ -137,7 +139,7 @@ export class TypeTable {
   }
 
   private listOf({ item }: TypeOfKind<'list'>, view: View, hint: string, xml: XmlOptions): ComplexType {
-    const type = this.typeFor(item, view, hint, { date: xml.date });
+    const type = this.typeFor(item, view, hint, itemOptions(xml));
     const name = xml.itemName ?? (item.kind === 'union' ? unionName(item) : itemElementName(item)) ?? 'item';
     const typeName = type.kind === 'built-in' ? (itemElementName(item) ?? type.name) : type.name;
     return this.sequence(listName(typeName), 'list', [element(name, type, { repeated: true })]);
@@ -199,7 +201,7 @@ export class TypeTable {
         ? [type.kind, outline(type.item)]
         : type.kind === 'converted'
           ? type.kind
-          : { ...type, lenient: undefined };
+          : { ...type, lenient: undefined, isGuid: undefined };
     };
     const members = (shape: Shape): unknown =>
       propertiesOf(shape, view).map((p) => [p.name, p.xml, outline(typeOf(p, view)), view.strict && mustBeSent(p)]);
@@ -221,4 +223,8 @@ export class TypeTable {
   }
 }
 
-const identityOf = (type: SchemaType): unknown => [type.kind, type.name, 'date' in type && type.date];
+const identityOf = (type: SchemaType): unknown => [
+  type.kind,
+  type.name,
+  type.kind === 'built-in' && [type.date, type.flags],
+];

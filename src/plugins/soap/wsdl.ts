@@ -4,62 +4,98 @@ import type { Contract, SoapOperation } from './contract';
 import type { Settings } from './options';
 import { FAULT_DETAIL, type Member } from './schema-type';
 import type { Version } from './versions';
-import { lines, schemaLines } from './xsd';
+import { lines, SchemaPrinter } from './xsd';
 
 const FAULT = { name: FAULT_DETAIL.name };
+const FAULT_MESSAGE = `${FAULT_DETAIL.name}Message`;
 
-/** A message is named after its element, which is unique. */
-const message = ({ name }: Member, part = 'parameters'): string[] =>
-  lines('wsdl:message', { name: `${name}Message` }, lines('wsdl:part', { name: part, element: `tns:${name}` }));
+/** The name of a message. In the library's own dialect that is its element's, which is unique. */
+const messageName = ({ request, response }: SoapOperation, side: 'request' | 'response', isOwn: boolean): string =>
+  isOwn
+    ? `${(side === 'request' ? request : response!).name}Message`
+    : `${request.name}${side === 'request' ? 'SoapIn' : 'SoapOut'}`;
 
-function abstractOperation({ operation, request, response }: SoapOperation): string[] {
-  const text = [operation.docs.summary, operation.docs.description].filter(Boolean).join('\n\n');
-  const messageOf = ({ name }: Member): { message: string } => ({ message: `tns:${name}Message` });
-  return lines(
-    'wsdl:operation',
-    { name: request.name },
-    text ? [`<wsdl:documentation>${escapeText(text)}</wsdl:documentation>`] : [],
-    lines('wsdl:input', messageOf(request)),
-    lines('wsdl:output', messageOf(response)),
-    lines('wsdl:fault', { ...FAULT, ...messageOf(FAULT_DETAIL) }),
-  );
-}
+/** The WSDL 1.1 document of one path, with a port for each version that it takes. It imports nothing. */
+export function wsdlOf(
+  contract: Contract,
+  versions: readonly Version[],
+  { name, dialect }: Settings,
+  location: string,
+): string {
+  const { operations, namespace, layout } = contract;
+  const schemas = new SchemaPrinter(contract);
+  const isOwn = dialect === undefined;
+  const hasFaults = layout.writeError === undefined;
+  // Tools take a part called `parameters` for a wrapper, and unwrap it.
+  const part = dialect === 'servicestack' ? 'body' : 'parameters';
+  const message = (messageName: string, member: Member | undefined, partName = part): string[] =>
+    lines(
+      'wsdl:message',
+      { name: messageName },
+      member ? lines('wsdl:part', { name: partName, element: schemas.nameOf(member) }) : [],
+    );
 
-function boundOperation({ request: { name } }: SoapOperation): string[] {
-  const body = lines('soap:body', { use: 'literal' });
-  return lines(
-    'wsdl:operation',
-    { name },
-    // Clients copy the action into a header, which takes only ASCII.
-    lines('soap:operation', { soapAction: encodeURIComponent(name), style: 'document' }),
-    lines('wsdl:input', {}, body),
-    lines('wsdl:output', {}, body),
-    lines('wsdl:fault', FAULT, lines('soap:fault', { ...FAULT, use: 'literal' })),
-  );
-}
+  function abstractOperation(one: SoapOperation): string[] {
+    const { summary, description } = one.operation.docs;
+    const text = [summary, description].filter(Boolean).join('\n\n');
+    return lines(
+      'wsdl:operation',
+      { name: one.request.name },
+      text ? [`<wsdl:documentation>${escapeText(text)}</wsdl:documentation>`] : [],
+      lines('wsdl:input', { message: `tns:${messageName(one, 'request', isOwn)}` }),
+      lines('wsdl:output', { message: `tns:${messageName(one, 'response', isOwn)}` }),
+      hasFaults ? lines('wsdl:fault', { ...FAULT, message: `tns:${FAULT_MESSAGE}` }) : [],
+    );
+  }
 
-/** The WSDL 1.1 document of one endpoint. It imports nothing. */
-export function wsdlOf(contract: Contract, version: Version, { name, namespace }: Settings, location: string): string {
-  const { operations } = contract;
-  const port = `${name}Soap${version.number.replace('.', '')}`;
-  const prefixes = { 'xmlns:wsdl': 'http://schemas.xmlsoap.org/wsdl/', 'xmlns:soap': version.binding };
+  const ports = versions.map(({ number, binding }, index) => ({
+    port: `${name}Soap${number.replace('.', '')}`,
+    prefix: index === 0 ? 'soap' : 'soap12',
+    binding,
+  }));
+
+  function boundOperation({ request, action }: SoapOperation, prefix: string): string[] {
+    const body = lines(`${prefix}:body`, { use: 'literal' });
+    return lines(
+      'wsdl:operation',
+      { name: request.name },
+      lines(`${prefix}:operation`, { soapAction: action, style: 'document' }),
+      lines('wsdl:input', {}, body),
+      lines('wsdl:output', {}, body),
+      hasFaults ? lines('wsdl:fault', FAULT, lines(`${prefix}:fault`, { ...FAULT, use: 'literal' })) : [],
+    );
+  }
+
+  const prefixes = Object.fromEntries(ports.map(({ prefix, binding }) => [`xmlns:${prefix}`, binding]));
   const document = lines(
     'wsdl:definitions',
-    { name, targetNamespace: namespace, ...prefixes, 'xmlns:tns': namespace },
-    lines('wsdl:types', {}, schemaLines(contract, namespace)),
-    operations.flatMap(({ request, response }) => [...message(request), ...message(response)]),
-    message(FAULT_DETAIL, 'detail'),
+    {
+      name,
+      targetNamespace: namespace,
+      'xmlns:wsdl': 'http://schemas.xmlsoap.org/wsdl/',
+      ...prefixes,
+      ...schemas.declarations,
+    },
+    lines('wsdl:types', {}, schemas.lines()),
+    operations.flatMap((one) =>
+      (['request', 'response'] as const).flatMap((side) => message(messageName(one, side, isOwn), one[side])),
+    ),
+    hasFaults ? message(FAULT_MESSAGE, FAULT_DETAIL, 'detail') : [],
     lines('wsdl:portType', { name }, operations.flatMap(abstractOperation)),
-    lines(
-      'wsdl:binding',
-      { name: port, type: `tns:${name}` },
-      lines('soap:binding', { style: 'document', transport: 'http://schemas.xmlsoap.org/soap/http' }),
-      operations.flatMap(boundOperation),
+    ports.flatMap(({ port, prefix }) =>
+      lines(
+        'wsdl:binding',
+        { name: port, type: `tns:${name}` },
+        lines(`${prefix}:binding`, { style: 'document', transport: 'http://schemas.xmlsoap.org/soap/http' }),
+        operations.flatMap((one) => boundOperation(one, prefix)),
+      ),
     ),
     lines(
       'wsdl:service',
       { name },
-      lines('wsdl:port', { name: port, binding: `tns:${port}` }, lines('soap:address', { location })),
+      ports.flatMap(({ port, prefix }) =>
+        lines('wsdl:port', { name: port, binding: `tns:${port}` }, lines(`${prefix}:address`, { location })),
+      ),
     ),
   );
   return [XML_DECLARATION, ...document, ''].join('\n');

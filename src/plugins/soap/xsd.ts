@@ -1,6 +1,7 @@
+import { XSD } from '../../formats/xml/contracts';
 import { escapeAttribute } from '../../formats/xml/escape';
 import type { Contract } from './contract';
-import { FAULT_DETAIL, hasSimpleContent } from './schema-type';
+import { FAULT_DETAIL, hasSimpleContent, isSimple } from './schema-type';
 import type { ComplexType, EnumType, Member, SchemaType } from './schema-type';
 
 /** The lines of an element, with those of its children indented. Attribute values are escaped here. */
@@ -13,49 +14,110 @@ export function lines(name: string, attributes: Record<string, string | false>, 
   return inside.length > 0 ? [`${start}>`, ...inside, `</${name}>`] : [`${start}/>`];
 }
 
-const nameOf = ({ kind, name }: SchemaType): string => `${kind === 'built-in' ? 'xs' : 'tns'}:${name}`;
-
-function memberLines({ name, type, as, repeated, required, nillable = !required }: Member): string[] {
-  if (as === 'attribute') return lines('xs:attribute', { name, type: nameOf(type), use: required && 'required' });
-  const occurs = { minOccurs: !required && '0', maxOccurs: repeated && 'unbounded', nillable: nillable && 'true' };
-  return lines('xs:element', { name, type: nameOf(type), ...occurs });
-}
-
 /** A type and the types that extend it must agree on whether text can stand among their elements. */
-function isMixed(type: ComplexType): boolean {
-  const family = (type.base ?? type).variants?.values() ?? [type];
-  return [...family].some(({ members }) => members.some(({ as }) => as === 'text'));
+function isMixed(type: ComplexType, all: readonly SchemaType[]): boolean {
+  const rootOf = (one: ComplexType): ComplexType => (one.base ? rootOf(one.base) : one);
+  const hasText = (one: SchemaType): boolean =>
+    !isSimple(one) && one.members.some(({ as }) => as === 'text') && rootOf(one) === rootOf(type);
+  return all.some(hasText);
 }
 
-function complexLines(type: ComplexType): string[] {
-  const { name, kind, base, members } = type;
-  const those = (kind: Member['as']): Member[] => members.filter(({ as }) => as === kind);
-  const attributes = those('attribute').map(memberLines);
-  if (hasSimpleContent(type)) {
-    const extension = lines('xs:extension', { base: nameOf(those('text')[0]!.type) }, ...attributes);
-    return lines('xs:complexType', { name }, lines('xs:simpleContent', {}, extension));
+/** Prints the schemas of one service. Each declares its own prefixes, so it can be taken out of the WSDL. */
+export class SchemaPrinter {
+  /** By namespace. The service's own comes first. */
+  private readonly prefixes: Map<string, string>;
+  private readonly globals: readonly Member[];
+  private readonly types: readonly (ComplexType | EnumType)[];
+  private readonly namespace: string;
+
+  constructor({ operations, layout, namespace }: Contract) {
+    const roots = operations.flatMap(({ request, response }) => [
+      { ...request, nillable: false },
+      ...(response ? [{ ...response, nillable: response.type.name !== '' }] : []),
+    ]);
+    // Several operations may answer with one DTO, and one may answer with its own.
+    const byName = new Map(
+      [...roots, { ...FAULT_DETAIL, nillable: false }].map((root) => [
+        `${root.namespace ?? namespace} ${root.name}`,
+        root,
+      ]),
+    );
+    [this.globals, this.types, this.namespace] = [[...byName.values()], layout.types, namespace];
+    const namespaces = new Set([
+      namespace,
+      ...[...this.globals, ...this.types].map((one) => one.namespace ?? namespace),
+    ]);
+    this.prefixes = new Map([...namespaces].map((one, index) => [one, one && (index === 0 ? 'tns' : `q${index}`)]));
   }
-  const own = [lines('xs:sequence', {}, ...those('element').map(memberLines)), ...attributes];
-  const content = base ? [lines('xs:complexContent', {}, lines('xs:extension', { base: nameOf(base) }, ...own))] : own;
-  const traits = { abstract: kind === 'union' && 'true', mixed: isMixed(type) && 'true' };
-  return lines('xs:complexType', { name, ...traits }, ...content);
-}
 
-function enumLines({ name, base, values }: EnumType): string[] {
-  const choices = values.map((value) => lines('xs:enumeration', { value }));
-  return lines('xs:simpleType', { name }, lines('xs:restriction', { base: nameOf(base) }, ...choices));
-}
+  get declarations(): Record<string, string> {
+    return Object.fromEntries(
+      [...this.prefixes].flatMap(([namespace, prefix]) => (prefix ? [[`xmlns:${prefix}`, namespace]] : [])),
+    );
+  }
 
-/** The schema of all requests, responses and Faults. It declares its own prefixes, so it can be taken out of the WSDL. */
-export function schemaLines({ operations, table }: Contract, namespace: string): string[] {
-  const global = ({ name, type }: Member, nillable = false): string[] =>
-    lines('xs:element', { name, type: nameOf(type), nillable: nillable && 'true' });
-  const prefixes = { 'xmlns:xs': 'http://www.w3.org/2001/XMLSchema', 'xmlns:tns': namespace };
-  return lines(
-    'xs:schema',
-    { ...prefixes, targetNamespace: namespace, elementFormDefault: 'qualified' },
-    operations.flatMap(({ request, response }) => [...global(request), ...global(response, true)]),
-    global(FAULT_DETAIL),
-    table.types.flatMap((type) => (type.kind === 'enum' ? enumLines(type) : complexLines(type))),
-  );
+  /** The qualified name of a type or a global element. */
+  nameOf(named: SchemaType | Member): string {
+    const prefix =
+      'kind' in named && named.kind === 'built-in' ? 'xs' : this.prefixes.get(named.namespace ?? this.namespace)!;
+    return prefix ? `${prefix}:${named.name}` : named.name;
+  }
+
+  lines(): string[] {
+    return [...this.prefixes.keys()].flatMap((namespace) => {
+      const isHere = (one: { readonly namespace?: string }): boolean => (one.namespace ?? this.namespace) === namespace;
+      const [globals, types] = [this.globals.filter(isHere), this.types.filter(isHere)];
+      const used = [...globals.map(({ type }) => type), ...types].flatMap((type) =>
+        isSimple(type) ? [type] : [type, type.base ?? type, ...type.members.map((member) => member.type)],
+      );
+      const imported = new Set(
+        used.flatMap((type) => (type.kind === 'built-in' || isHere(type) ? [] : (type.namespace ?? this.namespace))),
+      );
+      return lines(
+        'xs:schema',
+        { 'xmlns:xs': XSD, ...this.declarations, targetNamespace: namespace || false, elementFormDefault: 'qualified' },
+        [...imported].flatMap((other) => lines('xs:import', { namespace: other || false })),
+        globals.flatMap((global) => this.globalLines(global)),
+        types.flatMap((type) => (type.kind === 'enum' ? this.enumLines(type) : this.complexLines(type))),
+      );
+    });
+  }
+
+  private globalLines({ name, type, nillable }: Member): string[] {
+    if (type.name === '' && !isSimple(type)) return lines('xs:element', { name }, this.complexLines(type));
+    return lines('xs:element', { name, type: this.nameOf(type), nillable: !!nillable && 'true' });
+  }
+
+  private memberLines({ name, type, as, repeated, required, nillable = !required }: Member): string[] {
+    if (as === 'attribute')
+      return lines('xs:attribute', { name, type: this.nameOf(type), use: required && 'required' });
+    const occurs = { minOccurs: !required && '0', maxOccurs: repeated && 'unbounded', nillable: nillable && 'true' };
+    return lines('xs:element', { name, type: this.nameOf(type), ...occurs });
+  }
+
+  private complexLines(type: ComplexType): string[] {
+    const { kind, base, members } = type;
+    const name = type.name || false;
+    const those = (kind: Member['as']): Member[] => members.filter(({ as }) => as === kind);
+    const attributes = those('attribute').map((member) => this.memberLines(member));
+    if (hasSimpleContent(type)) {
+      const extension = lines('xs:extension', { base: this.nameOf(those('text')[0]!.type) }, ...attributes);
+      return lines('xs:complexType', { name }, lines('xs:simpleContent', {}, extension));
+    }
+    const own = [
+      lines('xs:sequence', {}, ...those('element').map((member) => this.memberLines(member))),
+      ...attributes,
+    ];
+    const content = base
+      ? [lines('xs:complexContent', {}, lines('xs:extension', { base: this.nameOf(base) }, ...own))]
+      : own;
+    const traits = { abstract: kind === 'union' && 'true', mixed: isMixed(type, this.types) && 'true' };
+    return lines('xs:complexType', { name, ...traits }, ...content);
+  }
+
+  private enumLines({ name, base, values, isFlags }: EnumType): string[] {
+    const choices = values.map((value) => lines('xs:enumeration', { value }));
+    const one = lines('xs:restriction', { base: this.nameOf(base) }, ...choices);
+    return lines('xs:simpleType', { name }, isFlags ? lines('xs:list', {}, lines('xs:simpleType', {}, one)) : one);
+  }
 }

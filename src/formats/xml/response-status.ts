@@ -1,0 +1,40 @@
+import { HttpError } from '../../errors/http-error';
+import type { ValueType } from '../../model/shape';
+import { ARRAYS, Contracts, SERVICE_STACK_TYPES, type Member } from './contracts';
+import { XSI } from './element';
+import { escapeAttribute, escapeText } from './escape';
+
+const text = (name: string, value: string): string => `<${name}>${escapeText(String(value))}</${name}>`;
+
+/** The member of a response DTO that ServiceStack's clients look in for an error. */
+function statusMemberOf(returns: ValueType | undefined, contracts: Contracts): Member | undefined {
+  const members = returns?.kind === 'object' ? contracts.membersOf(returns.shape) : [];
+  return members.find(({ name }) => name === 'ResponseStatus');
+}
+
+/**
+ * An error in ServiceStack's own contract, which no option changes. Its root is the class of `returns` if that has a
+ * `ResponseStatus`, and else `ErrorResponse`.
+ */
+export function errorElement({ code, message, errors }: HttpError, contracts: Contracts, returns?: ValueType): string {
+  const member = statusMemberOf(returns, contracts);
+  const root = member ? contracts.of(returns!) : { name: 'ErrorResponse', namespace: SERVICE_STACK_TYPES };
+  const prefix = member ? 'ss:' : '';
+  const fields = errors.map(({ errorCode, fieldName, message }) => {
+    const members =
+      text(`${prefix}ErrorCode`, errorCode) + text(`${prefix}FieldName`, fieldName) + text(`${prefix}Message`, message);
+    return `<${prefix}ResponseError>${members}</${prefix}ResponseError>`;
+  });
+  return [
+    `<${root.name} xmlns:i="${XSI}" xmlns="${escapeAttribute(root.namespace)}">`,
+    member
+      ? `<ResponseStatus xmlns="${escapeAttribute(member.namespace)}" xmlns:ss="${SERVICE_STACK_TYPES}">`
+      : '<ResponseStatus>',
+    text(`${prefix}ErrorCode`, code),
+    text(`${prefix}Message`, message),
+    `<${prefix}StackTrace i:nil="true" />`,
+    fields.length > 0 ? `<${prefix}Errors>${fields.join('')}</${prefix}Errors>` : `<${prefix}Errors />`,
+    `<${prefix}Meta xmlns:d3p1="${ARRAYS}" i:nil="true" />`,
+    `</ResponseStatus></${root.name}>`,
+  ].join('');
+}

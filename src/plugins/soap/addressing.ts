@@ -1,0 +1,57 @@
+// WS-Addressing, for one request and its answer on one connection. No address from a message is ever contacted.
+import { HttpError } from '../../errors/http-error';
+import { escapeText } from '../../formats/xml/escape';
+import type { SoapElement } from './message';
+
+interface Edition {
+  readonly anonymous: string;
+  readonly faultAction: string;
+  /** Whether an answer must say whom it is for. */
+  readonly needsTo: boolean;
+}
+
+const [W3C, SUBMISSION] = ['http://www.w3.org/2005/08/addressing', 'http://schemas.xmlsoap.org/ws/2004/08/addressing'];
+const EDITIONS = new Map<string, Edition>([
+  [W3C, { anonymous: `${W3C}/anonymous`, faultAction: `${W3C}/soap/fault`, needsTo: false }],
+  [SUBMISSION, { anonymous: `${SUBMISSION}/role/anonymous`, faultAction: `${SUBMISSION}/fault`, needsTo: true }],
+]);
+const HEADERS = ['Action', 'To', 'MessageID', 'ReplyTo', 'FaultTo', 'From'];
+
+export const isAddressing = ({ namespace, name }: Pick<SoapElement, 'namespace' | 'name'>): boolean =>
+  EDITIONS.has(namespace) && HEADERS.includes(name);
+
+/** Throws for headers that ask for an answer anywhere but on this connection. */
+export function assertAnonymous(headers: readonly SoapElement[]): void {
+  for (const { name, namespace, children } of headers.filter(isAddressing)) {
+    if (name !== 'ReplyTo' && name !== 'FaultTo') continue;
+    const addresses = children.filter((child) => child.name === 'Address').map(({ text }) => text.trim());
+    if (addresses.length > 0 && addresses.every((address) => address === EDITIONS.get(namespace)!.anonymous)) continue;
+    throw new HttpError(
+      400,
+      'OnlyAnonymousAddressSupported',
+      `The answer goes back on this connection, so ${name} must be anonymous`,
+    );
+  }
+}
+
+/** The headers of an answer to a message with these. There are none unless it had an Action or a MessageID. */
+export function replyHeaders(headers: readonly SoapElement[], isFault: boolean, operation = ''): string {
+  const find = (wanted: string): SoapElement | undefined =>
+    headers.find((one) => one.name === wanted && isAddressing(one));
+  const [action, id] = [find('Action'), find('MessageID')];
+  const namespace = (action ?? id)?.namespace;
+  if (namespace === undefined) return '';
+  const { anonymous, faultAction, needsTo } = EDITIONS.get(namespace)!;
+  const block = (name: string, text: string, attributes = ''): string =>
+    `<a:${name} xmlns:a="${namespace}"${attributes}>${escapeText(text)}</a:${name}>`;
+  // A client that only names its message may not know these headers, and must not be made to refuse them.
+  const insistence =
+    action && Object.keys(action.attributes).some((name) => name.endsWith('mustUnderstand'))
+      ? ' s:mustUnderstand="1"'
+      : '';
+  return [
+    block('Action', isFault ? faultAction : `${action?.text.trim() ?? operation}Response`, insistence),
+    id ? block('RelatesTo', id.text.trim()) : '',
+    needsTo ? block('To', anonymous) : '',
+  ].join('');
+}
