@@ -60,5 +60,10 @@ export default defineConfig(
     ['express', 'node:*'],
   ),
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
+  // Formats and plugins are loaded on first use.
+  {
+    files: ['src/**'],
+    rules: { '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\./', '^cookie$'] }] },
+  },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -8,14 +8,15 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { orderOf } from './order.mjs';
 import { interleave, median, ratioOf, verdict } from './rounds.mjs';
+import { WORKLOADS } from './workloads.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 11);
+const SECONDS = Number(process.env.ROUND_SECONDS ?? 2);
 
 const CONTESTANTS = {
   unvalidated: 'express.json() + res.json(), no validation',
   binder: 'binding() + handle()',
-  boosted: 'binding() + express.json(), no validation',
-  byHand: 'Express, body read and written by hand',
+  fused: 'Fused by hand, with the same rules',
   zod: 'Express + zod',
   libraries: 'Express + the two libraries',
   nest: 'NestJS',
@@ -36,43 +37,50 @@ async function withServers(names, use) {
   }
 }
 
-async function requestsPerSecond(url, seconds, script) {
+async function requestsPerSecond(url, seconds, script, status = 200) {
   const options = ['-t1', '-c16', `-d${seconds}s`, ...(script ? ['-s', script] : []), url];
   const { stdout } = await promisify(execFile)('wrk', options).catch((error) => {
     throw error.code === 'ENOENT' ? new Error('The HTTP benchmark needs wrk on the PATH') : error;
   });
-  assert.doesNotMatch(stdout, /Non-2xx/);
+  const [sent, refused] = [/(\d+) requests in/, /Non-2xx.*: (\d+)/].map((line) => Number(line.exec(stdout)?.[1] ?? 0));
+  assert.equal(refused, status === 200 ? 0 : sent);
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
 
-async function checkAnswers(name, url, count) {
-  const post = (order) =>
-    fetch(url, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(order) });
-  assert.deepEqual(await (await post(orderOf(count))).json(), orderOf(count), name);
-  const validates = !['unvalidated', 'boosted', 'byHand'].includes(name);
-  assert.equal((await post(orderOf(count, { valid: false }))).status, validates ? 400 : 200, name);
+async function checkAnswers(name, url, { body, status, check }) {
+  const headers = { 'Content-Type': 'application/json' };
+  const send = (order) => fetch(url, order && { method: 'POST', headers, body: JSON.stringify(order) });
+  const response = await send(body);
+  assert.equal(response.status, status, name);
+  check(await response.json());
+  if (body) assert.equal((await send(orderOf(1, { valid: false }))).status, name === 'unvalidated' ? 200 : 400, name);
 }
 
-async function echo(folder, count) {
-  const names = process.env.ONLY ? ['unvalidated', ...process.env.ONLY.split(',')] : Object.keys(CONTESTANTS);
-  const body = JSON.stringify(orderOf(count));
-  const script = join(folder, 'post.lua');
-  writeFileSync(
-    script,
-    `wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${body}]==]\n`,
-  );
+async function measure(folder, workload) {
+  const {
+    title,
+    path,
+    status,
+    base,
+    least,
+    only = process.env.ONLY?.split(',') ?? Object.keys(CONTESTANTS),
+  } = workload;
+  const names = [...new Set([base, ...only])];
+  const body = JSON.stringify(workload.body);
+  const script = body && join(folder, 'post.lua');
+  const lua = `wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${body}]==]\n`;
+  if (script) writeFileSync(script, lua);
   await withServers(names, async (urls) => {
+    const rateOf = (name, seconds = SECONDS) => requestsPerSecond(urls[name] + path, seconds, script, status);
     for (const name of names) {
-      await checkAnswers(name, `${urls[name]}/orders`, count);
-      await requestsPerSecond(`${urls[name]}/orders`, 3, script);
+      await checkAnswers(name, urls[name] + path, workload);
+      await rateOf(name, 3);
     }
-    const rates = await interleave(names, ROUNDS, (name) => requestsPerSecond(`${urls[name]}/orders`, 2, script));
-    console.log(
-      `\nEchoing an order of ${count} line(s), ${body.length} bytes. Requests a second, and their ratio to the first:`,
-    );
+    const rates = await interleave(names, ROUNDS, rateOf);
+    console.log(`\n${title}${body ? `, ${body.length} bytes` : ''}. Requests a second, and their ratio to the first:`);
     for (const name of names) {
-      const { value, text } = ratioOf(rates[name], rates.unvalidated);
-      const target = name === 'binder' ? `  at least 1.0: ${verdict(value >= 1)}` : '';
+      const { value, text } = ratioOf(rates[name], rates[base]);
+      const target = name === 'binder' ? `  at least ${least}: ${verdict(value >= least)}` : '';
       console.log(`  ${CONTESTANTS[name].padEnd(44)}${median(rates[name]).toFixed(0).padStart(7)}  ${text}${target}`);
     }
   });
@@ -99,7 +107,8 @@ async function passThrough() {
 export async function http() {
   const folder = mkdtempSync(join(tmpdir(), 'bench-'));
   try {
-    for (const count of [1, 100]) await echo(folder, count);
+    for (const name of process.env.WORKLOADS?.split(',') ?? Object.keys(WORKLOADS))
+      await measure(folder, WORKLOADS[name]);
   } finally {
     rmSync(folder, { recursive: true });
   }

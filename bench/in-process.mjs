@@ -1,35 +1,11 @@
-// The steps of a request, without HTTP. This reaches into the build, since the steps are not public by themselves.
+// Reading and writing, without HTTP.
 import assert from 'node:assert/strict';
 import qs from 'qs';
-import { fromProject, library, Order, orderOf, orderSchema, transformer, validator } from './order.mjs';
+import { fromProject, library, Order, orderOf, orderSchema, transformer, validator, zodOrder } from './order.mjs';
 import { interleave, median, ratioOf, verdict } from './rounds.mjs';
 
 const xml2js = fromProject('xml2js');
-const { Run } = fromProject('./dist/binding/run');
-const { fitFields } = fromProject('./dist/formats/form/fit');
-const { parsePairs } = fromProject('./dist/formats/form/pairs');
-const { jsonFormat } = fromProject('./dist/formats/json');
-const { xmlFormat } = fromProject('./dist/formats/xml/xml-format');
-const settings = fromProject('./dist/options/settings').Settings.DEFAULT;
-
-const shape = settings.model.shapeOf(Order, 'in');
-const type = { kind: 'object', shape };
-const context = { type, limits: settings.limits, locate() {} };
-
-function validated(sources) {
-  const run = new Run(settings.limits.errors);
-  const order = settings.binder.build(shape, sources, run);
-  settings.binder.check(shape, order, run);
-  if (run.issues().length > 0) throw new Error('Not valid');
-  return order;
-}
-
-function written(format, order) {
-  const shapes = format.rich ? new Map() : undefined;
-  const any = { kind: 'any' };
-  const plain = settings.projector.project(order, any, { shapes, cuts: false });
-  return format.write(plain, { ...context, type: any, dates: 'iso', shapeOf: (object) => shapes.get(object) });
-}
+const { parseSync, serialize } = library;
 
 /** Microseconds for one call, over about 100 ms. */
 function time(call) {
@@ -42,8 +18,8 @@ function time(call) {
 function contestants() {
   const order = orderOf(100);
   const json = JSON.stringify(order);
-  const instance = validated({ body: JSON.parse(json), typed: true });
-  const xml = written(xmlFormat, instance);
+  const instance = parseSync(Order, order);
+  const xml = serialize(instance, { format: 'xml' });
   const jsv = Object.entries(order)
     .map(
       ([key, value]) => `${key}=${encodeURIComponent(typeof value === 'string' ? value : library.stringifyJsv(value))}`,
@@ -61,7 +37,9 @@ function contestants() {
   const sameText = (text) => assert.deepEqual(JSON.parse(text), order);
   const hasLines = (lines) => assert.equal(lines.length, 100);
   return {
-    'JSON in': [() => validated({ body: jsonFormat.read(json, context), typed: true }), sameOrder],
+    parseSync: [() => parseSync(Order, order), sameOrder],
+    "zod's parse": [() => zodOrder.parse(order), sameOrder],
+    'JSON in': [() => parseSync(Order, json, { format: 'json' }), sameOrder],
     'the two libraries': [
       () => {
         const result = transformer.plainToInstance(Order, JSON.parse(json));
@@ -77,20 +55,24 @@ function contestants() {
       sameOrder,
     ],
     'JSON.parse': [() => JSON.parse(json), sameOrder],
-    'JSON out': [() => written(jsonFormat, instance), sameText],
+    'JSON out': [() => serialize(instance, { format: 'json' }), sameText],
     instanceToPlain: [() => JSON.stringify(transformer.instanceToPlain(instance)), sameText],
     'JSON.stringify': [() => JSON.stringify(instance), sameText],
-    'XML in': [() => validated({ body: xmlFormat.read(xml, context) }), sameOrder],
+    'XML in': [() => parseSync(Order, xml, { format: 'xml' }), sameOrder],
     'xml2js parse': [() => parseXml(xml, {}), (result) => hasLines(result.Order.lines[0].Line)],
-    'XML out': [() => written(xmlFormat, instance), (text) => hasLines(parseXml(text, {}).Order.lines[0].Line)],
+    'XML out': [
+      () => serialize(instance, { format: 'xml' }),
+      (text) => hasLines(parseXml(text, {}).Order.lines[0].Line),
+    ],
     'xml2js Builder': [() => builder.buildObject(order), (text) => hasLines(parseXml(text, {}).Order.lines)],
-    'JSV query': [() => validated({ query: fitFields(parsePairs(jsv, 10_000), type, settings) }), sameOrder],
+    'JSV query': [() => parseSync(Order, undefined, { request: { url: `/?${jsv}` } }), sameOrder],
     'qs.parse': [() => qs.parse(brackets, { arrayLimit: 1000 }), (result) => hasLines(result.lines)],
   };
 }
 
 /** Each is the first's time over the second's. */
 const RATIOS = [
+  ["zod's parse", 'parseSync', { least: 1 }],
   ['the two libraries', 'JSON in', { least: 10 }],
   ['JSON in', 'JSON.parse + Ajv', { most: 1.5 }],
   ['instanceToPlain', 'JSON out'],

@@ -11,14 +11,14 @@ export const validator = fromProject('class-validator');
 const { Type } = transformer;
 const { ArrayMinSize, IsBoolean, IsDate, IsEmail, IsInt, IsNumber, IsString, Length, Min, ValidateNested } = validator;
 
-function decorated(type, properties) {
+export function decorated(type, properties) {
   for (const [key, decorators] of Object.entries(properties)) {
     for (const decorate of decorators) decorate(type.prototype, key);
   }
   return type;
 }
 
-const Address = decorated(
+export const Address = decorated(
   class Address {
     street;
     city;
@@ -63,21 +63,19 @@ export const Order = decorated(
   },
 );
 
+export const zodLine = z.object({
+  sku: z.string().min(1).max(20),
+  name: z.string(),
+  qty: z.int().min(1),
+  price: z.number().min(0),
+  gift: z.boolean(),
+});
+
 export const zodOrder = z.object({
   email: z.email(),
   placed: z.coerce.date(),
   ship: z.object({ street: z.string(), city: z.string(), zip: z.string().length(5) }),
-  lines: z
-    .array(
-      z.object({
-        sku: z.string().min(1).max(20),
-        name: z.string(),
-        qty: z.int().min(1),
-        price: z.number().min(0),
-        gift: z.boolean(),
-      }),
-    )
-    .min(1),
+  lines: z.array(zodLine).min(1),
 });
 
 const object = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });

@@ -1,6 +1,7 @@
 // `npm run bench` runs all parts, and `npm run bench -- http scaling` only those.
 import { availableParallelism, cpus } from 'node:os';
 import { http, passThrough } from './http.mjs';
+import { importCost } from './import-cost.mjs';
 import { inProcess } from './in-process.mjs';
 import { scaling } from './scaling.mjs';
 import { streamedImport } from './streamed-import.mjs';
@@ -10,6 +11,7 @@ const PARTS = {
   'in-process': inProcess,
   http,
   'pass-through': passThrough,
+  import: importCost,
   scaling,
   'streamed-import': streamedImport,
   'worst-case': worstCase,

@@ -1,5 +1,7 @@
 // `node servers.mjs NAME` serves one contestant on a free loopback port, and tells its parent which.
-import { fromProject, library, Order, orderSchema, transformer, validator, zodOrder } from './order.mjs';
+import { fusedRoute } from './fused.mjs';
+import { fromProject, library, Order, orderSchema, transformer, validator, zodLine, zodOrder } from './order.mjs';
+import { ListLines, ROWS, Search, zodSearch } from './workloads.mjs';
 
 const express = fromProject('express');
 const { binding, errorHandler, handle } = library;
@@ -8,12 +10,7 @@ const listen = (app) =>
   new Promise((resolve) => {
     const server = app.listen(0, '127.0.0.1', () => resolve(server));
   });
-const withJson = (handler, ...before) =>
-  listen(
-    express()
-      .use(...before, express.json())
-      .post('/orders', handler),
-  );
+const withJson = (handler) => listen(express().use(express.json()).post('/orders', handler));
 const withBinder = (options) =>
   listen(
     express()
@@ -21,6 +18,14 @@ const withBinder = (options) =>
       .post(
         '/orders',
         handle(Order, (order) => order),
+      )
+      .get(
+        '/shops/:shop/items',
+        handle(Search, (search) => search),
+      )
+      .get(
+        '/lines',
+        handle(ListLines, () => ROWS),
       )
       .use(errorHandler()),
   );
@@ -56,27 +61,29 @@ async function fastify() {
   return app.server;
 }
 
+function zod() {
+  const answer = (res, { success, data, error }) => res.status(success ? 200 : 400).json(data ?? error.issues);
+  const rows = zodLine.array();
+  return listen(
+    express()
+      .use(express.json())
+      .post('/orders', (req, res) => answer(res, zodOrder.safeParse(req.body)))
+      .get('/shops/:shop/items', (req, res) => answer(res, zodSearch.safeParse({ ...req.query, ...req.params })))
+      .get('/lines', (_req, res) => res.json(rows.parse(ROWS))),
+  );
+}
+
 const SERVERS = {
   unvalidated: () => withJson((req, res) => res.json(req.body)),
-  // binding() speeds up Express itself. This shows what binding costs once that gain is taken out.
-  boosted: () => withJson((req, res) => res.json(req.body), binding()),
   binder: () => withBinder(),
   reference: () => withBinder({ engine: 'reference' }),
-  byHand: () =>
+  fused: () =>
     listen(
-      express().post('/orders', (req, res) => {
-        const chunks = [];
-        req.on('data', (chunk) => chunks.push(chunk));
-        req.on('end', () =>
-          res.setHeader('Content-Type', 'application/json').end(JSON.stringify(JSON.parse(Buffer.concat(chunks)))),
-        );
-      }),
+      express()
+        .use((_req, _res, next) => next())
+        .post('/orders', fusedRoute),
     ),
-  zod: () =>
-    withJson((req, res) => {
-      const { success, data, error } = zodOrder.safeParse(req.body);
-      res.status(success ? 200 : 400).json(data ?? error.issues);
-    }),
+  zod,
   libraries: () =>
     withJson(async (req, res) => {
       const order = transformer.plainToInstance(Order, req.body);

@@ -1,4 +1,4 @@
-// Runs the jest suite on a Node LTS. Arguments go to jest, and NODE_LTS=22 picks another.
+// Runs the jest suite on Node 24, or on the version that NODE_LTS names. Arguments go to jest.
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
@@ -23,11 +23,8 @@ const install = hasMicromamba ? installFromCondaForge : installFromNpm;
 const folder = temporaryFolder();
 const bin = await install(folder, process.env.NODE_LTS ?? '24');
 const node = join(bin, 'node');
-const [version, lts] = JSON.parse(
-  await run(folder, node, '-p', 'JSON.stringify([process.version, process.release.lts])'),
-);
-if (!lts) throw new Error(`Node ${version} is no LTS release`);
-console.log(`Node ${version} (${lts}), from ${hasMicromamba ? 'conda-forge' : 'npm'}`);
+const version = (await run(folder, node, '-p', 'process.version')).trim();
+console.log(`Node ${version}, from ${hasMicromamba ? 'conda-forge' : 'npm'}`);
 
 // A test that starts `node` gets this one too.
 const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };

@@ -1,11 +1,12 @@
 import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { Type } from 'class-transformer';
-import { IsArray, IsInt, IsOptional, IsString, Min, ValidateBy } from 'class-validator';
+import { Allow, IsArray, IsInt, IsOptional, IsString, Min, ValidateBy } from 'class-validator';
 import type { ValidationArguments } from 'class-validator';
 import express, { type Express } from 'express';
 import { binding, errorHandler, From, getRawBody, handle, MessageBody, requestOf } from 'express-dto-binder';
-import { RequestStream, Returns, Route, services, soap, Upload, type UploadedFile } from 'express-dto-binder';
+import { MessageItems, RequestStream, Returns, Route, services, serviceStack, soap } from 'express-dto-binder';
+import { Upload, type UploadedFile } from 'express-dto-binder';
 import { LIMITS } from './limits';
 
 /** Waits, so that other requests come between, and then compares the value with its own request's header. */
@@ -38,6 +39,22 @@ Returns(Order)(Order);
 class Lines {
   @IsString() token!: string;
   @MessageBody() @IsArray() @Type(() => Line) lines!: Line[];
+}
+
+/** With none of the app's own code, it is bound in one pass. */
+class Plain {
+  @IsString() token!: string;
+  @IsArray() @Type(() => Line) lines!: Line[];
+}
+
+class Free {
+  @IsString() token!: string;
+  @Allow() data?: unknown;
+}
+
+class Import {
+  @IsString() token!: string;
+  @MessageItems(() => Line) lines!: AsyncIterable<Line>;
 }
 
 class Attach {
@@ -78,6 +95,17 @@ async function summaryOf(stream: Readable): Promise<{ size: number; start: strin
   }
 }
 
+async function totalOf({ token, lines }: Import): Promise<object> {
+  let total = 0;
+  running.count++;
+  try {
+    for await (const { quantity } of lines) total += quantity;
+    return { token, total };
+  } finally {
+    running.count--;
+  }
+}
+
 async function* rowsOf({ token, count }: Rows): AsyncGenerator<object> {
   running.count++;
   try {
@@ -98,6 +126,19 @@ export function createApp(tempDirectory: string, logError: (error: unknown) => v
     .use(binding({ limits: LIMITS, tempDirectory, logError }))
     .all('/orders', echo)
     .post('/buffered', raw)
+    .post(
+      '/plain',
+      handle(Plain, (plain) => plain),
+    )
+    .post(
+      '/free',
+      handle(Free, (free) => free),
+    )
+    .post('/import/:token', handle(Import, totalOf))
+    .use(
+      '/stack',
+      services({ plugins: [serviceStack()] }).add(Order, (order) => order),
+    )
     .post(
       '/lines/:token',
       handle(Lines, ({ lines }) => lines),

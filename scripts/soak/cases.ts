@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import type { Incoming, Outgoing } from './exchange';
 import { KB, LIMITS } from './limits';
-import { json, orderFields, orderJson, orderXml, post, pour, soap, upload } from './payloads';
+import { batch, costly, csvImport, json, orderFields, orderJson, orderXml, post, pour, soap, upload } from './payloads';
 
-export type Kind = 'good' | 'malformed' | 'oversized' | 'slow' | 'cut off' | 'failing handler';
+export type Kind = 'good' | 'costly' | 'malformed' | 'oversized' | 'slow' | 'cut off' | 'failing handler';
 
 export interface Case {
   readonly kind: Kind;
@@ -21,6 +21,9 @@ const FORM = 'application/x-www-form-urlencoded';
 const GZIP = { 'Content-Encoding': 'gzip' };
 const LARGE = 100 * KB;
 const BOMB = gzipSync(' '.repeat(100 * LIMITS.body));
+const DEEP = `${'['.repeat(20)}1${']'.repeat(20)}`;
+const WIDE = JSON.stringify({ ...Array<number>(50).fill(1) });
+
 const tooLong = (token: string): string => orderJson(token, 'n'.repeat(LIMITS.body));
 const rows = (token: string, count: number, as: string): Outgoing => ({
   path: `/rows.${as}?token=${token}&count=${count}`,
@@ -30,6 +33,9 @@ const buffered = (token: string): Outgoing => ({ ...json(orderJson(token)), path
 const TABLE: Record<Kind, Row[]> = {
   good: [
     ['JSON', 12, 200, (t) => json(orderJson(t))],
+    ['JSON in one pass', 6, 200, (t) => ({ ...json(orderJson(t)), path: '/plain' })],
+    ['batch', 3, 200, (t) => batch(orderJson(t), 5)],
+    ['streamed import', 1, 200, (t) => csvImport(t, 400), '"total":400'],
     ['XML', 6, 200, (t) => post('/orders', 'application/xml', orderXml(t))],
     ['JSV', 4, 200, (t) => post('/orders', 'application/jsv', `{token:${t},lines:[{sku:${t},quantity:2}]}`)],
     ['form', 4, 200, (t) => post('/orders', FORM, orderFields(t))],
@@ -46,7 +52,16 @@ const TABLE: Record<Kind, Row[]> = {
     ['streamed response', 1, 200, (t) => rows(t, 25, 'csv'), ',24,'],
     ['a new Accept each time', 2, 200, (t) => json(orderJson(t), { Accept: `x/${t}, application/json;q=0.5` })],
   ],
+  costly: [
+    ['empty objects', 1, 200, (t) => costly(t, 'xml', '{}')],
+    ['numeric keys', 1, 200, (t) => costly(t, 'json', '{"999":1}')],
+    ['deep lists', 1, 200, (t) => costly(t, 'jsv', DEEP)],
+    ['a wide row, then empty ones', 1, 200, (t) => costly(t, 'html', '{}', WIDE)],
+    ['a large integer among digits', 1, 200, (t) => costly(t, 'json', '1', '9007199254740993')],
+  ],
   malformed: [
+    ['batch item', 1, 400, (t) => batch(orderJson(t).replace(':2', ':0'), 3), '[2].lines[0].quantity'],
+    ['imported row', 1, 400, (t) => csvImport(t, 100, 'a,0'), 'row 102'],
     ['JSON', 3, 400, (t) => json(orderJson(t).slice(0, -2)), 'MalformedBody'],
     ['XML', 2, 400, (t) => post('/orders', 'application/xml', orderXml(t).slice(0, -3)), 'MalformedBody'],
     ['JSV', 2, 400, (t) => ({ path: `/orders?token=${t}&lines=[{sku:` })],
@@ -60,6 +75,7 @@ const TABLE: Record<Kind, Row[]> = {
     ['Accept', 1, 406, (t) => json(orderJson(t), { Accept: 'image/png' })],
   ],
   oversized: [
+    ['batch', 1, 413, () => batch('{}', 101), 'limits.batch'],
     ['body', 1, 413, (t) => json(tooLong(t)), 'limits.body'],
     ['chunked body', 1, 413, (t) => ({ ...json(tooLong(t)), chunked: true }), 'limits.body'],
     ['inflated body', 1, 413, () => json(BOMB, GZIP), 'limits.body'],
@@ -82,6 +98,7 @@ const TABLE: Record<Kind, Row[]> = {
     ['SOAP', 1, 'cut', (t) => ({ ...soap(orderXml(t)), manner: 'cut body' })],
     ['upload', 2, 'cut', (t) => ({ ...upload(t, LARGE), manner: 'cut body' })],
     ['request stream', 1, 'cut', (t) => ({ ...pour(t, LARGE), manner: 'cut body' })],
+    ['streamed import', 1, 'cut', (t) => ({ ...csvImport(t, 400), manner: 'cut body' })],
     ['response', 2, 'cut', (t) => ({ ...rows(t, 1_000_000, 'csv'), manner: 'cut response' })],
   ],
   'failing handler': [['throws', 1, 500, () => ({ path: '/crash' }), 'InternalServerError']],

@@ -34,3 +34,18 @@ export function upload(token: string, size: number, ending = '\r\n--b--\r\n'): O
   const body = Buffer.concat([Buffer.from(start), contentOf(token, size), Buffer.from(ending)]);
   return post('/attach', 'multipart/form-data; boundary=b', body);
 }
+
+const listOf = (item: string, count: number): string => `[${Array<string>(count).fill(item).join()}]`;
+
+export const batch = (item: string, count: number): Outgoing =>
+  post('/stack/api/Order[]', 'application/json', listOf(item, count));
+
+/** A CSV file of this many rows, and then `last`. */
+export const csvImport = (token: string, rows: number, last = ''): Outgoing =>
+  post(`/import/${token}`, 'text/csv', `sku,quantity\n${`${'s'.repeat(100)},1\n`.repeat(rows)}${last}`);
+
+/** Free-form data that is cheap to spell and costly to hold: `first`, and then 2 KB of `item`. It is echoed as `format`. */
+export function costly(token: string, format: string, item: string, first = item): Outgoing {
+  const data = `[${first},${listOf(item, Math.ceil(2048 / item.length)).slice(1)}`;
+  return post(`/free.${format}`, 'application/json', `{"token":"${token}","data":${data}}`);
+}

@@ -7,6 +7,8 @@ import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
 import { EarlyCheck } from './early-check';
+import { FusedBinder } from './fused/fused-binder';
+import type { Parts } from './fused/generate-fused';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
 import { isMisfit, type Run } from './run';
@@ -23,13 +25,18 @@ export interface PropertyPath {
 
 /** Turns plain values into validated instances, under one set of options. */
 export class Binder {
+  /** What to try before {@link build} and {@link check}. */
+  readonly fused: FusedBinder | undefined;
   private readonly builders = new WeakMap<Shape, ObjectBuilder>();
   private readonly checks = new WeakMap<Class, Check>();
 
   constructor(
     private readonly model: Model,
     private readonly options: BinderOptions,
-  ) {}
+  ) {
+    const partsOf = (shape: Shape): Parts => ({ builder: this.builderOf(shape), checkers: this.checkersOf(shape) });
+    this.fused = options.engine === 'compiled' && canGenerate ? new FusedBinder(partsOf) : undefined;
+  }
 
   /** Makes the instance. Values that do not fit are reported to `run`. */
   build(shape: Shape, sources: Sources, run: Run): object {

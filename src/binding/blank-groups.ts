@@ -38,6 +38,7 @@ export function spreadOverInputs(
   binder: Binder,
   newRun: () => Run,
 ): readonly Issue[] | Promise<readonly Issue[]> {
+  if (issues.every(({ property }) => !property)) return issues;
   const nameOf = ({ path }: Issue): string => formatPath(stepsOf(path));
   const spread = (issue: Issue): readonly Issue[] | Promise<readonly Issue[]> => {
     const { property, path } = issue;

@@ -28,6 +28,8 @@ export interface Reporting extends Locator {
   readonly prefix?: readonly Key[];
   /** Whether the request should have had a body, and has none. */
   readonly isEmpty?: boolean;
+  /** A stack trace would show only Express and this library, and cost more than all the checks. */
+  readonly isAtRoute?: boolean;
   /** The `messages` option, with its request. */
   readonly translate?: (issue: FieldIssue) => unknown;
 }
@@ -55,6 +57,17 @@ function withCauses(issues: readonly Issue[], { absence }: Reporting): Issue[] {
     if (columns.size === columns.add(column).size) return [];
     return { ...issue, code: 'Required', message: `The column "${issue.path.key}" is missing from the file` };
   });
+}
+
+function withoutStack(make: () => HttpError): HttpError {
+  const { stackTraceLimit } = Error;
+  // It is read-only under --frozen-intrinsics.
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  try {
+    return make();
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  }
 }
 
 /** The 400 for a request's bad fields. */
@@ -91,7 +104,7 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
     isEmpty && !isTranslated && issues.some(({ property }) => property && (property.from?.source ?? 'body') === 'body');
   const advice = isTranslated ? undefined : issues[0]?.advice;
   const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
-  return refusal(code, `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`, {
-    errors,
-  });
+  const message = `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`;
+  const make = (): HttpError => refusal(code, message, { errors });
+  return reporting.isAtRoute ? withoutStack(make) : make();
 }

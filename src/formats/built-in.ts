@@ -1,5 +1,5 @@
 import { csvFormat } from './csv/csv-format';
-import { multipartFormat } from './form/multipart';
+import { multipartFormat } from './form/multipart-format';
 import { formFormat } from './form/urlencoded';
 import type { Format } from './format';
 import { htmlFormat } from './html/html-format';

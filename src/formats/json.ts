@@ -8,11 +8,14 @@ interface JsonSettings {
   'json escape'?: boolean;
 }
 
+export const jsonSettingsOf = (response: object): JsonSettings | undefined =>
+  (response as { app?: { settings?: JsonSettings } }).app?.settings;
+
 const escapeMarkup = (char: string): string => `\\u00${char.charCodeAt(0).toString(16)}`;
 
 /** Writes JSON as the app has set up `res.json()`. `isLine` keeps it on one line. */
 export function writeJson(value: unknown, context: Pick<WriteContext, 'dates' | 'response'>, isLine = false): string {
-  const settings = (context.response as { app?: { settings?: JsonSettings } }).app?.settings;
+  const settings = jsonSettingsOf(context.response);
   const spaces = isLine ? undefined : settings?.['json spaces'];
   let text = JSON.stringify(value ?? null, settings?.['json replacer'], spaces) ?? 'null';
   if (settings?.['json escape']) text = text.replace(/[<>&]/g, escapeMarkup);

@@ -44,6 +44,9 @@ export const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: 
 export class Offer {
   private readonly ranked = new Map<string, readonly Choice[]>();
 
+  /** One route's clients mostly send the same. */
+  private last: { accept: string; bodyType: string; choices: readonly Choice[] } | undefined;
+
   constructor(readonly stacks: readonly FormatStack[]) {}
 
   bySuffix(suffix: string): FormatStack | undefined {
@@ -57,6 +60,8 @@ export class Offer {
       const stack = named ?? this.bySuffix(suffix ?? name!.toLowerCase());
       return stack ? [usualChoice(stack)] : [];
     }
+    const { last } = this;
+    if (last?.accept === accept && last.bodyType === bodyType) return last.choices;
     const key = `${bodyType}\n${accept}`;
     let choices = this.ranked.get(key);
     if (!choices) {
@@ -64,6 +69,7 @@ export class Offer {
       if (this.ranked.size >= MAX_CACHED) this.ranked.clear();
       if (key.length <= MAX_CACHED_LENGTH) this.ranked.set(key, choices);
     }
+    this.last = { accept, bodyType, choices };
     return choices;
   }
 

@@ -35,7 +35,8 @@ export interface JsonOptions extends DigitOptions {
   readonly limits: { readonly depth: number };
 }
 
-function finish(value: unknown, text: string, type: ValueType, options: JsonOptions, level: number): unknown {
+/** Bounds the depth of what `JSON.parse` has made of `text`, and restores the digits that `type` needs. */
+export function finishJson(value: unknown, text: string, type: ValueType, options: JsonOptions, level = 0): unknown {
   const needsText = scanItem(value, level, options.limits.depth) || options.isField || mayConvert(type);
   return needsText ? restoreDigits(value, text, type, options) : value;
 }
@@ -48,10 +49,10 @@ export function parseJson(text: string, type: ValueType, options: JsonOptions, l
   } catch {
     throw syntaxErrorIn(text);
   }
-  return finish(value, text, type, options, level);
+  return finishJson(value, text, type, options, level);
 }
 
 /** The same for text that may well be something else, which gives `undefined`. An exception would cost microseconds. */
 export function parseIfJson(text: string, type: ValueType, options: JsonOptions, level: number): unknown {
-  return faultIn(text) < 0 ? finish(JSON.parse(text), text, type, options, level) : undefined;
+  return faultIn(text) < 0 ? finishJson(JSON.parse(text), text, type, options, level) : undefined;
 }

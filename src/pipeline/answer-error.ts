@@ -53,7 +53,7 @@ function usable(settings: Settings): Settings {
 
 async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settings): Promise<void> {
   const { res } = exchange;
-  const outcome = await mapped(thrown, exchange, settings);
+  const outcome = settings.options.mapError ? await mapped(thrown, exchange, settings) : thrown;
   const error = toHttpError(outcome);
   if (!(outcome instanceof HttpResult) && !isExpected(outcome, error, exchange)) logError(outcome, exchange, settings);
   const { buffer } = exchange;
@@ -62,7 +62,7 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   resetIfUnframed(res);
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
-  exchange.body.watch();
+  if (!exchange.req.readableEnded) exchange.body.watch();
   const answer = { ...exchange.answer(usable(settings)), type: undefined };
   clearContentHeaders(answer);
   res.statusMessage = '';

@@ -86,7 +86,12 @@ export async function readBody(
       return checkForm(fields);
     });
   const decoded = await decodeBody(body, type, settings, check);
-  if (!decoded) return undefined;
+  return decoded && keepDecoded(exchange, decoded);
+}
+
+/** Puts a body on `req.body`. */
+export function keepDecoded(exchange: Exchange, decoded: Decoded): Decoded {
+  const { body, settings } = exchange;
   // The mark tells Express 4's parsers that the stream has been used.
   if (!body.keeps) body.req._body = true;
   // Unless it rejects big integers, a typed format's reader marks only what will be refused, so its tree can wait until then.

@@ -4,7 +4,7 @@ import type { Sources } from '../binding/convert/sources';
 import { validationError, type FieldIssue, type Reporting } from '../binding/field-errors';
 import { Run, type Issue } from '../binding/run';
 import { HttpError } from '../errors/http-error';
-import { fitFields } from '../formats/form/fit';
+import { fitFields, flatFields } from '../formats/form/fit';
 import type { ObjectBudget } from '../model/limits';
 import type { PlainObject } from '../model/plain-data';
 import { andThen } from '../model/promises';
@@ -23,7 +23,8 @@ export type BodyReader = (checkForm?: FormCheck) => Promise<Decoded | undefined>
 function queryOf(req: Request, { shape, settings, ignoredQuery, readsQuery }: Plan): PlainObject | undefined {
   if (!readsQuery || !req.url?.includes('?')) return undefined;
   const pairs = queryPairs(req, settings.limits.fields).filter(([key]) => !ignoredQuery.has(key.toLowerCase()));
-  return pairs.length > 0 ? fitFields(pairs, { kind: 'object', shape }, settings) : undefined;
+  if (pairs.length === 0) return undefined;
+  return flatFields(pairs, shape) ?? fitFields(pairs, { kind: 'object', shape }, settings);
 }
 
 function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sources {
@@ -53,7 +54,7 @@ export interface BatchItem {
 
 /** One DTO on its way from a request. Without a request, it has only a body. */
 export class DtoBinding {
-  private readonly run: Run;
+  private started: Run | undefined;
   private decoded: Decoded | undefined;
   private query: PlainObject | undefined;
 
@@ -61,19 +62,36 @@ export class DtoBinding {
     private readonly req: Request | undefined,
     private readonly plan: Plan,
     private readonly item?: BatchItem,
-  ) {
-    this.run = this.newRun();
-  }
+  ) {}
 
   /** Gives the valid DTO, or throws a 400 with all its bad fields. */
   async bind(read: BodyReader): Promise<object> {
     if (this.plan.binders.length > 0) return this.validate(await this.bindCustom(read));
-    return this.validate(this.build(await read((fields) => this.checkEarly(fields))));
+    return this.bindDecoded(await read((fields) => this.checkEarly(fields)));
   }
 
-  /** The same for a body that is at hand, with no custom binder. It gives a promise only if some of the DTO's code is async. */
-  bindDecoded(decoded: Decoded | undefined): object | Promise<object> {
-    return this.validate(this.build(decoded));
+  /**
+   * The same for a body that is at hand, with no custom binder. It gives a promise only if some of the DTO's code is async.
+   * `finish` bounds the body's depth and restores its digits, which a body that is bound in one pass does not need.
+   */
+  bindDecoded(decoded: Decoded | undefined, finish?: () => Decoded): object | Promise<object> {
+    const { shape, settings } = this.plan;
+    const sources = this.sourcesOf(decoded);
+    const dto = this.item ? undefined : settings.binder.fused?.bind(shape, sources, settings.limits);
+    if (dto) return dto;
+    if (finish) sources.body = (decoded = finish()).value;
+    return this.validate(this.build(decoded, sources));
+  }
+
+  private get run(): Run {
+    return (this.started ??= this.newRun());
+  }
+
+  private sourcesOf(decoded: Decoded | undefined): Sources {
+    const { req, plan } = this;
+    return req
+      ? sourcesOf(req, plan, decoded)
+      : { body: decoded?.value, typed: decoded?.typed, open: plan.openSources };
   }
 
   private newRun(): Run {
@@ -81,11 +99,8 @@ export class DtoBinding {
     return new Run(this.item?.errors ?? errors, this.req, concurrency);
   }
 
-  private build(decoded: Decoded | undefined): object {
-    const { req, plan } = this;
-    const sources: Sources = req
-      ? sourcesOf(req, plan, decoded)
-      : { body: decoded?.value, typed: decoded?.typed, open: plan.openSources };
+  private build(decoded: Decoded | undefined, sources = this.sourcesOf(decoded)): object {
+    const { plan } = this;
     if (decoded && streamsItems(plan.bodyType)) {
       sources.body = messageItemsOf(
         decoded,
@@ -161,6 +176,7 @@ export class DtoBinding {
   private errorOf(issues: readonly Issue[], reporting: Reporting): HttpError {
     const { messages } = this.plan.settings.options;
     const translate = messages && ((issue: FieldIssue): unknown => messages(issue, this.req!));
-    return validationError(issues, { ...reporting, prefix: this.item && [this.item.index], translate });
+    const isAtRoute = this.req?.res !== undefined;
+    return validationError(issues, { ...reporting, prefix: this.item && [this.item.index], translate, isAtRoute });
   }
 }

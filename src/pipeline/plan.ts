@@ -1,8 +1,10 @@
 import { setImmediate } from 'node:timers';
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
+import { jsonFormat } from '../formats/json';
+import { stackFor } from '../formats/registry';
 import { returnsOf } from '../model/annotations';
 import { checkDto, doubtsAbout } from '../model/check-dto';
-import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
+import { bodyTypeOf, streamsItems, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
 import { Settings } from '../options/settings';
@@ -40,7 +42,10 @@ export class Plan {
   readonly readsHeaders: boolean;
   /** The headers that values come from, for `Vary`. */
   readonly varies: readonly string[];
+  /** Whether nothing of the app's stands between the request and the handler: no filter, binder, check, buffer or wrapper. */
+  readonly isPlain: boolean;
   private checked = false;
+  private knownJson: boolean | undefined;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -68,6 +73,20 @@ export class Plan {
     this.readsQuery = [...sources, ...this.openSources].includes('query') || rejectsUnknown;
     this.varies = this.shape.properties.flatMap(headerOf);
     this.readsHeaders = sources.includes('header') || sources.includes('cookie');
+    const hasHooks =
+      this.filters.length + this.binders.length > 0 ||
+      options.verify ||
+      options.bufferedStream ||
+      model.options.wrappers;
+    this.isPlain = !hasHooks && this.bodyType.kind !== 'stream' && !streamsItems(this.bodyType);
+  }
+
+  /** Whether a JSON body is read by `JSON.parse` and nothing else. */
+  get readsPlainJson(): boolean {
+    if (this.knownJson !== undefined) return this.knownJson;
+    const { consumes, charset, bigIntegers } = this.settings;
+    const isUsual = stackFor('application/json', consumes)?.readers[0] === jsonFormat;
+    return (this.knownJson = isUsual && charset === undefined && bigIntegers === 'number');
   }
 
   /** Throws if the DTO cannot be bound. With `complete`, no more options are to come. */

@@ -12,6 +12,7 @@ import {
   type Shape,
   type ValueType,
 } from '../model/shape';
+import { generateFlatListTest, type FlatListTest } from './flat-list';
 
 /** The state of projecting one response. */
 export interface Projection {
@@ -23,6 +24,8 @@ export interface Projection {
   readonly exact?: boolean;
   /** The format tells a declared property that is null from one that is absent, whatever `omitNulls` says. */
   readonly keepsNulls?: boolean;
+  /** The result goes straight to `JSON.stringify`, so a list that needs no change need not be copied. */
+  readonly shares?: boolean;
   /** The values that filters have wrapped, each with the type that `@Returns` declares for it. */
   readonly enclosed?: ReadonlyMap<unknown, ValueType>;
   /** Gets each stream, promise and the like that stands inside the value, where it cannot be written. */
@@ -72,9 +75,14 @@ function coercionOf(property: Property, type = property.type): ((value: never) =
   return named && !property.wrapper && !isRecordType(type) ? COERCIONS[named.kind] : undefined;
 }
 
+/** The results of `typeof` for the values of a property that are written as they are. */
+const typesAsTheyAre = (property: Property): string[] =>
+  coercionOf(property) ? [property.explicitType!.kind] : ['string', 'number', 'boolean'];
+
 /** Writes objects by the rules of one class. */
 export class ClassWriter {
   readonly write: Write;
+  readonly isFlatList: FlatListTest | undefined;
   private readonly byKey: ReadonlyMap<string, Property>;
 
   constructor(
@@ -85,6 +93,7 @@ export class ClassWriter {
   ) {
     this.byKey = new Map(shape.properties.map((property) => [property.key, property]));
     this.write = generates ? this.generate() : (...args) => this.interpret(...args);
+    this.isFlatList = generates ? generateFlatListTest(shape, typesAsTheyAre, options.omitNulls) : undefined;
   }
 
   /** What an instance of this class shows, given its `toJSON`'s result: that decides which keys there are. */
@@ -205,9 +214,12 @@ export class ClassWriter {
     const { properties } = this.shape;
     const steps = properties.map((property, index) => {
       const value = `v${index}`;
-      const kinds = coercionOf(property) ? [property.explicitType!.kind] : ['string', 'number', 'boolean'];
       const plain = !property.transformed && !property.typeFor && property.name !== '__proto__';
-      const ready = plain ? kinds.map((kind) => `typeof ${value} === '${kind}'`).join(' || ') : 'false';
+      const ready = plain
+        ? typesAsTheyAre(property)
+            .map((kind) => `typeof ${value} === '${kind}'`)
+            .join(' || ')
+        : 'false';
       return `${property.exposed ? `if (${value} === ${absent}) ${value} = source[${code.constant(property.key)}];` : ''}
         if (${ready}) out[${code.constant(property.name)}] = ${value};
         else ${self}.member(out, ${code.constant(property)}, source, ${value}, projection, depth);`;

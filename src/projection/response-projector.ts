@@ -3,12 +3,14 @@ import type { Model } from '../model/model';
 import {
   hasToJson,
   isAsyncIterable,
+  isObject,
   isPlainObject,
   recordOf,
   setKey,
   stringTagOf,
   type PlainObject,
 } from '../model/plain-data';
+import { isoTime } from '../model/scalars/iso-time';
 import { isContainer } from '../model/scalars/scalar-text';
 import { formatBytes } from '../model/scalars/scalars';
 import {
@@ -115,6 +117,21 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     return this.undeclared(value, known !== undefined, type, projection, depth);
   }
 
+  protected override list(
+    values: readonly unknown[],
+    type: ValueType,
+    projection: Projection,
+    depth: number,
+  ): unknown[] {
+    const [item, first] = [itemTypeOf(type), values[0]];
+    if (projection.shares && isObject(first)) {
+      const isDeclared = item.kind === 'object';
+      const writer = isDeclared ? this.writerOf(item.shape) : item.kind === 'any' && this.knownOf(first)?.rules;
+      if (writer && writer.isFlatList?.(values, isDeclared)) return values as unknown[];
+    }
+    return super.list(values, type, projection, depth);
+  }
+
   /** Where a class is declared, a Map is either one object of that class, or a record of them that no decorator shows. */
   protected override map(map: Map<unknown, unknown>, type: ValueType, projection: Projection, depth: number): unknown {
     const item = itemTypeOf(type);
@@ -131,7 +148,7 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     if (!(value instanceof Date)) return shapes || !(value instanceof Uint8Array) ? value : formatBytes(value);
     if (Number.isNaN(value.getTime())) return null;
     if (shapes) return value;
-    return this.options.dates === 'wcf' ? `/Date(${value.getTime()})/` : value.toISOString();
+    return this.options.dates === 'wcf' ? `/Date(${value.getTime()})/` : isoTime(value);
   }
 
   protected item(

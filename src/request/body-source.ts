@@ -15,7 +15,7 @@ import {
 } from './body-stream';
 import { FileStore, type StoreOptions } from './files';
 import { parsedBodyOf } from './parsed-body';
-import { peekBytes, readBytes, whenClosed } from './read-bytes';
+import { peekBytes, readBytes, readDeclared, whenClosed } from './read-bytes';
 import { discardUnread } from './unread-body';
 
 const EMPTY = Buffer.alloc(0);
@@ -128,6 +128,18 @@ export class BodySource {
     if (loading) return loading.then((bytes) => this.accept(bytes, limit, keep));
     this.loading = this.load(limit, keep);
     return keep ? this.loading.then((bytes) => this.accept(bytes, limit, keep)) : this.loading;
+  }
+
+  /** Starts to read a body that is on the wire as it is, with a size within the limit. For any other, it does nothing. */
+  plainBytes(limit: SizeLimit): Promise<Buffer> | undefined {
+    const { req } = this;
+    const size = Number(req.headers['content-length']);
+    const isPlain = size > 0 && size <= limit.bytes && req.headers['content-encoding'] === undefined;
+    if (!isPlain || this.loaded || this.taken || this.drained || req.destroyed || req.readableEncoding)
+      return undefined;
+    this.taken = true;
+    this.left ??= { value: undefined };
+    return (this.loading = readDeclared(req, limit));
   }
 
   /** The body as it arrives, inflated. It can be had once, unless it is in memory. */

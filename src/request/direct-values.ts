@@ -1,13 +1,16 @@
 import type { IncomingMessage } from 'node:http';
-import { parse as parseCookies } from 'cookie';
-import { fitField, type FieldOptions } from '../formats/form/fit';
+import type * as Cookie from 'cookie';
+import { fitField, standsAsSent, type FieldOptions } from '../formats/form/fit';
 import { headerText } from '../formats/form/header-text';
 import { parseJson, type JsonOptions } from '../formats/parse-json';
+import { lazy } from '../model/lazy';
 import { getKey, isObject } from '../model/plain-data';
 import { isMarkedTyped, markTyped } from '../model/read-marks';
 import { isContainer, scalarText } from '../model/scalars/scalar-text';
 import { formatWith, leafOf, type Property, type Shape } from '../model/shape';
 import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-variables';
+
+const cookie = lazy(() => require('cookie') as typeof Cookie);
 
 type Cookies = Record<string, string | undefined>;
 
@@ -86,13 +89,14 @@ export function directValues(
     let sent: unknown;
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
-      cookies ??= parseCookies(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
+      cookies ??= cookie().parse(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
       sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options);
     } else if (hasParams && takesRouteValue(property, shape)) {
       sent = routeValue(property, params);
     }
     const isText = typeof sent === 'string' || (Array.isArray(sent) && !isMarkedTyped(sent) && !sent.some(isObject));
-    const value = isText ? fitField(sent as string | string[], property, options) : sent;
+    const value =
+      isText && !standsAsSent(sent, property) ? fitField(sent as string | string[], property, options) : sent;
     if (value !== undefined) (found ??= new Map()).set(property, value);
   }
   return found;

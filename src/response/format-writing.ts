@@ -2,6 +2,7 @@ import type { Response } from 'express';
 import { debug } from '../debug';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
+import { jsonFormat, jsonSettingsOf } from '../formats/json';
 import type { Choice, Offer, Wish } from '../formats/offer';
 import type { Limits } from '../model/limits';
 import { synchronous } from '../model/promises';
@@ -184,6 +185,7 @@ export class Writing implements WriteContext {
       cuts,
       exact,
       keepsNulls: format.keepsNulls,
+      shares: !exact && !enclosed && format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
       enclosed,
       onUnwritable,
       trail: undefined,

@@ -1,10 +1,10 @@
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import { ReadableStream } from 'node:stream/web';
 import { contentOf } from '../model/http-result';
 import { ignoreRejection, isPromise } from '../model/promises';
 import { whenClosed } from '../request/read-bytes';
 import { isFetchResponse } from './relay';
+import { isWebStream } from './web-stream';
 
 const ignore = (): void => undefined;
 
@@ -27,7 +27,7 @@ export class OpenStreams {
       stream.on('error', ignore);
       // One that is flowing has a reader, who closes it.
       this.atEnd(() => void (stream.readableFlowing || stream.destroy()));
-    } else if (stream instanceof ReadableStream) {
+    } else if (isWebStream(stream)) {
       // One that has a reader refuses this.
       this.atEnd(() => void stream.cancel().catch(ignore));
     }

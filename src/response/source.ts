@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { Readable } from 'node:stream';
-import { ReadableStream } from 'node:stream/web';
+import { isWebStream } from './web-stream';
 
 const END: IteratorResult<unknown> = { done: true, value: undefined };
 
@@ -18,10 +18,9 @@ export class Source implements AsyncIterable<unknown> {
     iterable: AsyncIterable<unknown>,
     private readonly res: ServerResponse,
   ) {
-    const source =
-      iterable instanceof ReadableStream
-        ? Readable.fromWeb(iterable, { objectMode: true, highWaterMark: 1 })
-        : iterable;
+    const source = isWebStream(iterable)
+      ? Readable.fromWeb(iterable, { objectMode: true, highWaterMark: 1 })
+      : iterable;
     this.stream = typeof (source as Readable).pipe === 'function' ? (source as Readable) : undefined;
     // Once it is closed, nobody is left to hear of an error.
     this.stream?.on('error', () => undefined);

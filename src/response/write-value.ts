@@ -1,6 +1,5 @@
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
-import { ReadableStream } from 'node:stream/web';
 import type { Response } from 'express';
 import { debug } from '../debug';
 import { refusal } from '../errors/http-error';
@@ -13,6 +12,7 @@ import { firstWriting, subjectOf, varyOnAccept, type Answer, type Subject, type 
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
 import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
+import { isWebStream } from './web-stream';
 
 const downloadIn = (results: Results): Download<unknown> | undefined =>
   results.find((result) => result instanceof Download);
@@ -66,7 +66,7 @@ export function assertAcceptable(answer: Answer): void {
   else if (options.offer.choices(wish).length === 0) throw notAcceptable(options.offer.stacks);
 }
 
-function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
+export function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
   const written = writing.write();
   return isThenable(written)
     ? written.then((body) => send(res, body, writing.mediaType))
@@ -94,12 +94,12 @@ function listsStrings(answer: Answer, results: Results): boolean {
 function isContent(answer: Answer, iterable: object, first: unknown, results: Results): boolean {
   if (first instanceof Uint8Array || (iterable as Readable).readableObjectMode === false) return true;
   const isList = answer.type?.kind === 'list';
-  const isStream = iterable instanceof Readable || iterable instanceof ReadableStream;
+  const isStream = iterable instanceof Readable || isWebStream(iterable);
   if (typeof first === 'string') {
     return isTyped(answer.res, results) ? !listsStrings(answer, results) : isStream && !isList;
   }
   if (first !== undefined || (isList && !answer.res.hasHeader('Content-Length'))) return false;
-  return iterable instanceof ReadableStream || (isTyped(answer.res, results) && !fixedChoice(answer, results));
+  return isWebStream(iterable) || (isTyped(answer.res, results) && !fixedChoice(answer, results));
 }
 
 async function gather({ options }: Answer, source: Source, advice: string): Promise<unknown[]> {

@@ -62,10 +62,7 @@ function decode(
       typed: true,
     };
   }
-  if (format === undefined) {
-    assertDepth(input, settings.limits.depth);
-    return { value: input, typed: true };
-  }
+  if (format === undefined) return { value: input, typed: true };
   const { consumes } = settings;
   const { stack, mediaType, parameters } = formatNamed(format, consumes, (label) =>
     readerStackFor(label, bodyType, consumes, settings.options.consumes !== undefined),
@@ -99,10 +96,15 @@ export function inputBinderFor(
 ): (input: unknown) => object | Promise<object> {
   const { format, request, ...own } = options;
   const plan = planOf(type, own, caller);
+  const isValue = format === undefined && plan.bodyType.kind !== 'stream';
   return (input) =>
-    andThen(decode(input, format, plan, request, caller), (decoded) =>
-      new DtoBinding(request as Request | undefined, plan).bindDecoded(decoded),
-    );
+    andThen(decode(input, format, plan, request, caller), (decoded) => {
+      const bounded = (): Decoded => (assertDepth(input, plan.settings.limits.depth), decoded!);
+      return new DtoBinding(request as Request | undefined, plan).bindDecoded(
+        decoded,
+        isValue && decoded ? bounded : undefined,
+      );
+    });
 }
 
 /**

@@ -2,13 +2,22 @@ import { Generator } from '../../model/generate';
 import { quickTest } from './inline-rules';
 import type { Check, PropertyChecker } from './property-checker';
 
+/** Code that is true if the property's rules apply to `value`. */
+export const isCheckedTest = (checker: PropertyChecker): string =>
+  ['true', ...[undefined, null].filter((none) => checker.excuses(none)).map((none) => `value !== ${none}`)].join(
+    ' && ',
+  );
+
+/** What `value` must pass even with no validator to say so. */
+export const presenceTests = ({ property: { required, refusesNull } }: PropertyChecker): string[] =>
+  required ? ['value !== undefined && value !== null'] : refusesNull ? ['value !== null'] : [];
+
 /** Code that is true only if the property's value, in `value`, passes. It is `undefined` if a rule has no such code. */
-export function passTest({ property, runsUserCode }: PropertyChecker, code: Generator): string | undefined {
+export function passTest(checker: PropertyChecker, code: Generator): string | undefined {
+  const { property, runsUserCode } = checker;
   if (runsUserCode || property.wrapper) return undefined;
   const tests = property.rules.filter(({ kind }) => kind === 'check').map((rule) => quickTest(rule, 'value', code));
-  if (property.required) tests.push('value !== undefined && value !== null');
-  else if (property.refusesNull) tests.push('value !== null');
-  return tests.includes(undefined) ? undefined : ['true', ...tests].join(' && ');
+  return tests.includes(undefined) ? undefined : ['true', ...tests, ...presenceTests(checker)].join(' && ');
 }
 
 /**
@@ -21,10 +30,8 @@ export function generateCheck(checkers: readonly PropertyChecker[], general: Che
     const [test, self] = [passTest(checker, code), code.constant(checker)];
     const slowly = `${self}.check(object, path, run);`;
     if (test === undefined) return slowly;
-    const optional = checker.property.rules.some(({ kind }) => kind === 'optional');
-    const isSent = checker.property.partial ? 'value !== undefined' : 'true';
     return `value = object[${code.constant(checker.property.key)}];
-      if (${optional ? 'value !== undefined && value !== null' : isSent}) {
+      if (${isCheckedTest(checker)}) {
         if (${test}) { ${checker.descends ? `${self}.descend(object, value, path, run);` : ''} }
         else ${slowly}
       }`;

@@ -71,3 +71,12 @@ export function quickTest(rule: Rule, v: string, code: Generator): string | unde
   const test = QUICK_TESTS[rule.name]!(rule.each ? 'item' : v, rule.constraints, code);
   return test && (rule.each ? `Array.isArray(${v}) && ${v}.every((item) => ${test})` : test);
 }
+
+/** At most 64 characters, so that no part is too long. */
+const USUAL_EMAIL = /^(?=.{0,64}$)[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+(?:-[a-z\d]+)*\.)+[a-z]{2,}$/i;
+
+/** The same for a rule where only the most usual good values have such code. */
+export function usualTest({ builtIn, name, each, constraints }: Rule, v: string, code: Generator): string | undefined {
+  const isPlainEmail = builtIn && name === 'isEmail' && !each && constraints[0] === undefined;
+  return isPlainEmail ? `typeof ${v} === 'string' && ${code.constant(USUAL_EMAIL)}.test(${v})` : undefined;
+}

@@ -116,6 +116,12 @@ export class PropertyChecker {
     descend();
   }
 
+  /** Whether a missing value of this kind meets no rule. */
+  excuses(none: undefined | null): boolean {
+    const isSkipped = this.skips(none) && this.presenceSteps.length === 0;
+    return this.optional || (this.property.partial && none === undefined) || isSkipped;
+  }
+
   descend(owner: object, value: unknown, parent: Path | undefined, run: Run, wrongSize = false): void {
     if (!this.descends || value === undefined || value === null) return;
     this.visitValue(value, parent, run, wrongSize);

@@ -39,22 +39,26 @@ export function holds(condition: unknown, run: Run): boolean {
   return Boolean(condition);
 }
 
-function builtInRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
+/** Whether a value of an object passes one of class-validator's own rules. */
+export function builtInTest(rule: Rule, engine?: BinderOptions['engine']): (object: object, value: unknown) => boolean {
   const validator = builtInValidator(rule.metadata);
   const indexed = rule.name === 'arrayUnique';
-
-  function passes(args: ValidationArguments): unknown {
+  return (object, value) => {
+    const args = argumentsFor(rule, object, value);
     try {
-      if (engine === 'reference') return passesInLibrary(rule, args);
-      return subjectsOf(rule, args.value).every((item) =>
+      if (engine === 'reference') return Boolean(passesInLibrary(rule, args));
+      return subjectsOf(rule, value).every((item) =>
         Boolean(validator.validate(indexed && Array.isArray(item) ? IndexedArray.from(item) : item, args)),
       );
     } catch {
       // Some throw on values that they should refuse: `@IsEmail` on half a surrogate pair, `maxDecimalPlaces` on 1e-7.
       return false;
     }
-  }
+  };
+}
 
+function builtInRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
+  const [validator, passes] = [builtInValidator(rule.metadata), builtInTest(rule, engine)];
   function message(args: ValidationArguments): string {
     try {
       return messageOf(rule, args, options, validator);
@@ -63,10 +67,8 @@ function builtInRunner(rule: Rule, { engine, validator: options }: BinderOptions
     }
   }
 
-  return (object, value, _run, done) => {
-    const args = argumentsFor(rule, object, value);
-    done(passes(args) ? undefined : message(args));
-  };
+  return (object, value, _run, done) =>
+    done(passes(object, value) ? undefined : message(argumentsFor(rule, object, value)));
 }
 
 /** Tests the subjects as fast as the run allows. Once an async test has failed, no further one is started. */

@@ -1,11 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 import { refusal } from '../../errors/http-error';
+import { lazy } from '../../model/lazy';
 import { LIKELY_IN_UTF8 } from '../charset';
 import type { Format } from '../format';
 import { rowTargetOf } from '../rows';
-import { readCsv } from './read';
-import { readCsvItems } from './read-items';
-import { writeCsv, writeCsvItems } from './write';
+import type * as Reader from './read';
+import type * as ItemReader from './read-items';
+import type * as Writer from './write';
+
+const reader = lazy(() => require('./read') as typeof Reader);
+const itemReader = lazy(() => require('./read-items') as typeof ItemReader);
+const writer = lazy(() => require('./write') as typeof Writer);
 
 /**
  * Excel on Windows saves CSV in the system's code page, and nothing labels it. A file that is mostly UTF-8 is damaged
@@ -40,8 +45,8 @@ export const csvFormat: Format = {
   checksDepth: true,
   canRead: (_, type) => rowTargetOf(type) !== undefined,
   guessCharset,
-  read: readCsv,
-  readItems: readCsvItems,
-  write: writeCsv,
-  writeItems: writeCsvItems,
+  read: (text, context) => reader().readCsv(text, context),
+  readItems: (blocks, context) => itemReader().readCsvItems(blocks, context),
+  write: (value, context) => writer().writeCsv(value, context),
+  writeItems: (items, context) => writer().writeCsvItems(items, context),
 };

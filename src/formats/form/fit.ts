@@ -9,10 +9,11 @@ import {
   typeAt,
   typeOfObject,
   type Property,
+  type Shape,
   type TypeOfKind,
   type ValueType,
 } from '../../model/shape';
-import { type JsonOptions } from '../parse-json';
+import type { JsonOptions } from '../parse-json';
 import { FieldNode, fieldTree } from './keys';
 import type { Pair } from './pairs';
 import { parseField } from './parse-field';
@@ -27,6 +28,7 @@ export interface FieldOptions extends JsonOptions {
 }
 
 const MIXED = 'was sent both as a value and with keys below it';
+const PLAIN_KEY = /^[a-z][\w-]*$/i;
 const INDEX = /^\d+$/;
 
 /** The type that a property's fields are read as. A transform gets them as they came. */
@@ -131,6 +133,21 @@ class FieldFitter {
     const parsed = parseField(value, type, options, level);
     return parsed instanceof Unreadable ? value : parsed;
   }
+}
+
+/** True if a field's text is what fitting it to this property would give. */
+export const standsAsSent = (sent: unknown, { type }: Property): boolean =>
+  typeof sent === 'string' && sent !== '' && !isStructured(type) && type.kind !== 'bytes';
+
+/** What {@link fitFields} makes of fields that each name another scalar property. It is `undefined` for any others. */
+export function flatFields(pairs: readonly Pair[], shape: Shape): PlainObject | undefined {
+  const fields: PlainObject = {};
+  for (const [key, sent] of pairs) {
+    const property = shape.find(key);
+    if (!property || !standsAsSent(sent, property) || key in fields || !PLAIN_KEY.test(key)) return undefined;
+    fields[key] = sent;
+  }
+  return fields;
 }
 
 /** Makes a tree of a query's or a form's fields, with the structure that `type` asks for. */

@@ -4,7 +4,7 @@ import { parse as parseContentType } from 'content-type';
 import { HttpError } from '../../errors/http-error';
 import { tooLarge, tooManyFields } from '../../model/limits';
 import { leafOf } from '../../model/shape';
-import type { Format, ReadContext } from '../format';
+import type { ReadContext } from '../format';
 import {
   CHARSET_FIELD,
   documentTooLarge,
@@ -159,9 +159,5 @@ class FormReader {
   }
 }
 
-export const multipartFormat: Format = {
-  name: 'multipart',
-  mediaTypes: ['multipart/form-data'],
-  checksDepth: true,
-  readStream: (stream, context) => new FormReader(context).read(stream),
-};
+export const readMultipart = (stream: Readable, context: ReadContext): Promise<unknown> =>
+  new FormReader(context).read(stream);

@@ -3,10 +3,8 @@ import type * as DocumentModule from './document';
 import type * as ExplorerModule from './explorer';
 import type { OpenApiDocument, OpenApiOptions } from './options';
 
-/* eslint-disable @typescript-eslint/no-require-imports -- An app that is never asked for them does not load these. */
 export const documents = (): typeof DocumentModule => require('./document') as typeof DocumentModule;
 const explorers = (): typeof ExplorerModule => require('./explorer') as typeof ExplorerModule;
-/* eslint-enable @typescript-eslint/no-require-imports */
 
 /** Adds the routes of the document and of the explorer. `before` may pass a request on to the app. */
 export function serveDocument(

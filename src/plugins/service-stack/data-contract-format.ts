@@ -3,7 +3,7 @@ import { DataContractDialect } from '../../formats/xml/data-contract-dialect';
 import { encodeName } from '../../formats/xml/names';
 import { errorElement } from '../../formats/xml/response-status';
 import { XmlWriter } from '../../formats/xml/writer';
-import { XML_DECLARATION } from '../../formats/xml/xml-format';
+import { XML_DECLARATION } from '../../formats/xml/document';
 import type { Format } from '../../public';
 
 /** Replaces the XML writer. The usual reader takes these documents already. */

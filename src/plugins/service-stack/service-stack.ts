@@ -41,14 +41,7 @@ function check(options: ServiceStackOptions): void {
   }
 }
 
-/**
- * Lets ServiceStack's clients call a router of operations: `/api/{Op}`, `/json/reply/{Op}`, batches and DataContract XML.
- * These are more entry points, and a guard on a route's path does not cover them. Guard an operation with its `use` option.
- *
- * @example
- * const api = services({ plugins: [serviceStack({ naming: 'PascalCase', dates: 'wcf' })] });
- */
-export function serviceStack(options: ServiceStackOptions = {}): ServicePlugin {
+export function createPlugin(options: ServiceStackOptions): ServicePlugin {
   check(options);
   const { naming, dates, xmlNamespace = SERVICE_STACK_TYPES, dotnet = false, jsonp = false } = options;
   const json = dotnet ? withExactIntegers(jsonFormat) : jsonFormat;

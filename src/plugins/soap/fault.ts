@@ -1,7 +1,7 @@
 import { HttpError } from '../../errors/http-error';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import { encodeName } from '../../formats/xml/names';
-import { XML_DECLARATION } from '../../formats/xml/xml-format';
+import { XML_DECLARATION } from '../../formats/xml/document';
 import type { SoapElement } from './message';
 import { writeRoot } from './schema-dialect';
 import { FAULT_DETAIL } from './schema-type';

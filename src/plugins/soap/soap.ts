@@ -45,14 +45,7 @@ function addRoutes(host: ServiceHost, settings: Settings): void {
   for (const version of versions) addRoute(host, `/${version.name}`, [version], settings, contractFor);
 }
 
-/**
- * Serves the operations as SOAP 1.1 at `/soap11` and SOAP 1.2 at `/soap12`, document/literal. A GET gives the WSDL.
- * `dialect` and `path` let it stand in for a WCF, ASMX or ServiceStack service.
- *
- * @example
- * const api = services({ plugins: [soap({ name: 'Shop', namespace: 'urn:example:shop' })] });
- */
-export function soap(options: SoapOptions = {}): ServicePlugin {
+export function createPlugin(options: SoapOptions): ServicePlugin {
   const settings = settingsOf(options);
   return { name: 'soap', setup: (host) => addRoutes(host, settings) };
 }

@@ -1,5 +1,5 @@
 import { escapeText } from '../../formats/xml/escape';
-import { XML_DECLARATION } from '../../formats/xml/xml-format';
+import { XML_DECLARATION } from '../../formats/xml/document';
 import type { Contract, SoapOperation } from './contract';
 import type { Settings } from './options';
 import { FAULT_DETAIL, type Member } from './schema-type';

@@ -1,0 +1,121 @@
+import { STATUS_CODES } from 'node:http';
+import type { HttpError } from '../../errors/http-error';
+import { getKey, isPlainObject, type PlainObject } from '../../model/plain-data';
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { ExpansionGauge } from '../expansion';
+import type { WriteContext } from '../format';
+import { TextBuilder } from '../text-builder';
+import { escapeAttribute, escapeText } from '../xml/escape';
+import { STYLE } from './style';
+
+/** Past these, rows with few keys in common would make a table that is nearly all gaps. */
+const [MAX_COLUMNS, MAX_SPARSE_CELLS, MAX_CELLS_PER_VALUE] = [100, 100_000, 4];
+
+/** The columns of a list that is shown as a table. */
+function columnsOf(items: readonly unknown[]): string[] | undefined {
+  const columns = new Set<string>();
+  let values = 0;
+  for (const item of items) {
+    if (!isPlainObject(item)) return undefined;
+    for (const key of Object.keys(item)) if (++values && columns.add(key).size > MAX_COLUMNS) return undefined;
+  }
+  const isDense = items.length * columns.size <= Math.max(MAX_SPARSE_CELLS, values * MAX_CELLS_PER_VALUE);
+  return columns.size > 0 && isDense ? [...columns] : undefined;
+}
+
+/** Writes a value as nested tables and lists. */
+class ValueWriter {
+  readonly text = new TextBuilder();
+
+  constructor(private readonly gauge: ExpansionGauge) {}
+
+  value(value: unknown): void {
+    if (value === null) this.none('null');
+    else if (!isContainer(value)) this.add(escapeText(scalarText(value)));
+    else if (Array.isArray(value)) this.list(value);
+    else this.record(Object.entries(value));
+  }
+
+  private add(markup: string): void {
+    this.text.add(this.gauge.count(markup));
+  }
+
+  private none(text: string): void {
+    this.add(`<span class="none">${text}</span>`);
+  }
+
+  private between(start: string, value: unknown, end: string): void {
+    this.add(start);
+    if (value !== undefined) this.value(value);
+    this.add(end);
+  }
+
+  private record(entries: readonly [string, unknown][]): void {
+    if (entries.length === 0) return this.none('empty');
+    this.add('<table>');
+    for (const [key, item] of entries)
+      this.between(`<tr><th scope="row">${escapeText(key)}</th><td>`, item, '</td></tr>');
+    this.add('</table>');
+  }
+
+  private list(items: readonly unknown[]): void {
+    if (items.length === 0) return this.none('no items');
+    const columns = columnsOf(items);
+    if (columns) return this.table(items as PlainObject[], columns);
+    this.add('<ul>');
+    for (const item of items) this.between('<li>', item, '</li>');
+    this.add('</ul>');
+  }
+
+  private table(records: readonly PlainObject[], columns: readonly string[]): void {
+    const head = columns.map((column) => `<th scope="col">${escapeText(column)}</th>`).join('');
+    this.add(`<table><thead><tr>${head}</tr></thead><tbody>`);
+    for (const record of records) {
+      this.add('<tr>');
+      for (const column of columns) {
+        const value = getKey(record, column);
+        const isNumber = typeof value === 'number' || typeof value === 'bigint';
+        this.between(isNumber ? '<td class="number">' : '<td>', value, '</td>');
+      }
+      this.add('</tr>');
+    }
+    this.add('</tbody></table>');
+  }
+}
+
+function render(value: unknown, expansion = Infinity): string {
+  const writer = new ValueWriter(new ExpansionGauge(value, expansion));
+  writer.value(value);
+  return writer.text.toString();
+}
+
+function renderError({ code, message, errors }: HttpError): string {
+  const fields = errors.map(({ fieldName, message, errorCode }) => ({
+    Field: fieldName,
+    Problem: message,
+    Code: errorCode,
+  }));
+  return `<p><strong>${escapeText(code)}</strong>: ${escapeText(message)}</p>${fields.length > 0 ? render(fields) : ''}`;
+}
+
+export function page(value: unknown, { error, operation, alternatives, limits }: WriteContext): string {
+  const title = escapeText(
+    error ? `${error.status} ${STATUS_CODES[error.status] ?? 'Error'}` : (operation ?? 'Result'),
+  );
+  const links = alternatives.map(({ name, href }) => `<a href="${escapeAttribute(href)}">${escapeText(name)}</a>`);
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${STYLE}</style>
+</head>
+<body${error ? ' class="error"' : ''}>
+<header><h1>${title}</h1><nav aria-label="Other formats">${links.join('')}</nav></header>
+<main>${error ? renderError(error) : render(value, limits.expansion)}</main>
+</body>
+</html>
+`;
+}

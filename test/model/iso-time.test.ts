@@ -1,0 +1,19 @@
+import fc from 'fast-check';
+import { parseDate } from '../../src/model/scalars/dates';
+import { isoTime } from '../../src/model/scalars/iso-time';
+
+test('a date is written as toISOString writes it, and read back', () => {
+  const leapYears = [1972, 2000, 2100, 2400].flatMap((year) => [59, 60, 61, 366].map((day) => Date.UTC(year, 0, day)));
+  const times = fc.oneof(fc.constantFrom(0, ...leapYears), fc.integer({ min: -1e14, max: 3e14 }));
+  fc.assert(
+    fc.property(times, fc.constantFrom(0, -1), (time, shift) => {
+      const date = new Date(time + shift);
+      expect([isoTime(date), parseDate(date.toISOString())]).toEqual([date.toISOString(), date]);
+    }),
+    { seed: 16, numRuns: 5000 },
+  );
+});
+
+test.each(['02-29', '02-30', '04-31', '06-31', '09-31', '11-31', '13-01', '01-00'])('2025-%s is no day', (day) => {
+  expect(parseDate(`2025-${day}T10:00:00.000Z`)).toBeUndefined();
+});
