@@ -73,7 +73,7 @@ function withoutStack(make: () => HttpError): HttpError {
 /** The 400 for a request's bad fields. */
 export function validationError(found: readonly Issue[], reporting: Reporting): HttpError {
   const { prefix = [], locate, translate, isEmpty } = reporting;
-  const issues = withCauses(found, reporting);
+  const issues = found.some(({ missing }) => missing) ? withCauses(found, reporting) : found;
   let isTranslated = false;
   const errors = issues.map(({ path, code, message, type, constraints, context, missing = false }, index) => {
     const steps = stepsOf(path);

@@ -16,5 +16,8 @@ export function stepsOf(path: Path | undefined): Key[] {
 
 /** Spells a path as `lines[1].quantity`. */
 export function formatPath(steps: readonly Key[]): string {
-  return steps.map((key, index) => (typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${clip(key)}`)).join('');
+  return steps.reduce<string>(
+    (text, key, index) => text + (typeof key === 'number' ? `[${key}]` : `${index ? '.' : ''}${clip(key)}`),
+    '',
+  );
 }

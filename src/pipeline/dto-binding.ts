@@ -20,16 +20,21 @@ import type { Plan } from './plan';
 /** Gives the body for one DTO. It is not called if a custom binder does without. */
 export type BodyReader = (checkForm?: FormCheck) => Promise<Decoded | undefined>;
 
-function queryOf(req: Request, { shape, settings, ignoredQuery, readsQuery }: Plan): PlainObject | undefined {
+function queryOf(
+  req: Request,
+  { shape, settings, ignoredQuery, flatQuery, readsQuery }: Plan,
+): PlainObject | undefined {
   if (!readsQuery || !req.url?.includes('?')) return undefined;
-  const pairs = queryPairs(req, settings.limits.fields).filter(([key]) => !ignoredQuery.has(key.toLowerCase()));
-  if (pairs.length === 0) return undefined;
-  return flatFields(pairs, shape) ?? fitFields(pairs, { kind: 'object', shape }, settings);
+  const sent = queryPairs(req, settings.limits.fields);
+  const flat = sent.length > 0 && flatFields(sent, flatQuery);
+  if (flat) return flat;
+  const pairs = sent.filter(([key]) => !ignoredQuery.has(key.toLowerCase()));
+  return pairs.length > 0 ? fitFields(pairs, { kind: 'object', shape }, settings) : undefined;
 }
 
 function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sources {
   const { shape, settings } = plan;
-  const hasDirect = plan.readsHeaders || Object.keys(req.params ?? {}).length > 0;
+  const direct = plan.directProperties(Object.keys(req.params ?? {}));
   return {
     body: decoded?.value,
     typed: decoded?.typed,
@@ -40,7 +45,7 @@ function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sour
     // The route is not signed, so it must not replace a value that is.
     rejectsConflicts: settings.options.conflicts === 'reject' || settings.options.verify !== undefined,
     omitsZeros: settings.options.dotNet?.answers && !decoded && (isRead(req) || req.method === 'DELETE'),
-    direct: hasDirect ? directValues(shape, req, req.params ?? {}, settings) : undefined,
+    direct: direct.length > 0 ? directValues(shape, direct, req, req.params ?? {}, settings) : undefined,
   };
 }
 

@@ -1,14 +1,17 @@
 import { setImmediate } from 'node:timers';
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
+import { flatPropertiesOf } from '../formats/form/fit';
 import { jsonFormat } from '../formats/json';
 import { stackFor } from '../formats/registry';
 import { returnsOf } from '../model/annotations';
 import { checkDto, doubtsAbout } from '../model/check-dto';
+import { recordOf } from '../model/plain-data';
 import { bodyTypeOf, streamsItems, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
 import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
+import { lookUp, routeNamesOf } from '../routing/route-variables';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
@@ -38,13 +41,14 @@ export class Plan {
   readonly openSources: readonly OpenSource[];
   /** Whether the query is looked at. */
   readonly readsQuery: boolean;
-  /** Whether a value can come from a header or a cookie. */
-  readonly readsHeaders: boolean;
+  /** By name, the properties that take one plain value from the query. */
+  readonly flatQuery: ReadonlyMap<string, Property>;
   /** The headers that values come from, for `Vary`. */
   readonly varies: readonly string[];
   /** Whether nothing of the app's stands between the request and the handler: no filter, binder, check, buffer or wrapper. */
   readonly isPlain: boolean;
   private checked = false;
+  private direct: { readonly variables: readonly string[]; readonly properties: readonly Property[] } | undefined;
   private knownJson: boolean | undefined;
 
   constructor(
@@ -72,13 +76,27 @@ export class Plan {
     const rejectsUnknown = options.unknown === 'reject' && !options.verify;
     this.readsQuery = [...sources, ...this.openSources].includes('query') || rejectsUnknown;
     this.varies = this.shape.properties.flatMap(headerOf);
-    this.readsHeaders = sources.includes('header') || sources.includes('cookie');
+    this.flatQuery = new Map(
+      [...flatPropertiesOf(this.shape)].filter(([name]) => !this.ignoredQuery.has(name.toLowerCase())),
+    );
     const hasHooks =
       this.filters.length + this.binders.length > 0 ||
       options.verify ||
       options.bufferedStream ||
       model.options.wrappers;
     this.isPlain = !hasHooks && this.bodyType.kind !== 'stream' && !streamsItems(this.bodyType);
+  }
+
+  /** The properties that a header, a cookie or one of these route variables may fill. A route's variables seldom change. */
+  directProperties(variables: readonly string[]): readonly Property[] {
+    const known = this.direct?.variables;
+    if (known?.length !== variables.length || variables.some((name, index) => name !== known[index])) {
+      const named = recordOf(variables.map((name) => [name, true]));
+      const isDirect = (one: Property): boolean =>
+        one.from?.source === 'header' || one.from?.source === 'cookie' || !!lookUp(named, routeNamesOf(one));
+      this.direct = { variables, properties: this.shape.properties.filter(isDirect) };
+    }
+    return this.direct!.properties;
   }
 
   /** Whether a JSON body is read by `JSON.parse` and nothing else. */

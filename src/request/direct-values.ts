@@ -74,24 +74,24 @@ function decodeCookie(text: string): string {
   }
 }
 
-/** The values that a DTO takes from the route, headers and cookies. */
+/** The values that some of a DTO's properties take from the route, headers and cookies. */
 export function directValues(
   shape: Shape,
+  properties: readonly Property[],
   req: IncomingMessage,
   params: RouteValues,
   options: FieldOptions,
 ): Map<Property, unknown> | undefined {
   let found: Map<Property, unknown> | undefined;
   let cookies: Cookies | undefined;
-  const hasParams = Object.keys(params).length > 0;
-  for (const property of shape.properties) {
+  for (const property of properties) {
     const { from } = property;
     let sent: unknown;
     if (from?.source === 'header') sent = headerValue(property, from.name, req);
     else if (from?.source === 'cookie') {
       cookies ??= cookie().parse(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
       sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options);
-    } else if (hasParams && takesRouteValue(property, shape)) {
+    } else if (takesRouteValue(property, shape)) {
       sent = routeValue(property, params);
     }
     const isText = typeof sent === 'string' || (Array.isArray(sent) && !isMarkedTyped(sent) && !sent.some(isObject));

@@ -6,8 +6,12 @@ import { Source } from './source';
 
 type Chunk = string | Uint8Array;
 
+/** Node checks a constant faster than a string that has just been joined. */
+const JSON_TYPE = 'application/json; charset=utf-8';
+
 /** Text is always sent as UTF-8, and its Content-Type says so. */
 function label(res: Response, mediaType: string | undefined, isText: boolean): void {
+  if (isText && mediaType === 'application/json') return void res.setHeader('Content-Type', JSON_TYPE);
   const type = mediaType ?? String(res.getHeader('Content-Type') ?? 'application/octet-stream');
   const labelled = !isText ? type : `${mediaType ?? type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`;
   res.setHeader('Content-Type', labelled);

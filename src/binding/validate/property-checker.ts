@@ -201,14 +201,16 @@ export class PropertyChecker {
     const property = missing ? this.property : undefined;
     if (outcomes.some((outcome) => outcome !== undefined)) {
       // class-validator keeps one message for each name: the last.
-      const broken = steps.flatMap(({ rule }, i) =>
-        outcomes[i] === undefined ? [] : [[rule.name, { rule, message: outcomes[i] }] as const],
-      );
-      for (const [code, { rule, message }] of new Map(broken)) {
+      const broken = new Map<string, number>();
+      for (let index = 0; index < steps.length; index++) {
+        if (outcomes[index] !== undefined) broken.set(steps[index]!.rule.name, index);
+      }
+      for (const index of broken.values()) {
+        const [{ rule }, message] = [steps[index]!, outcomes[index]!];
         const isCustom = !rule.builtIn || !!rule.metadata.message || message === '';
         const context: unknown = rule.metadata.context;
         const detail = { constraints: rule.constraints, context, missing, property, isCustom };
-        run.add({ parent, key }, code, message, detail);
+        run.add({ parent, key }, rule.name, message, detail);
       }
     } else if ((required ? missing : refusesNull && value === null) && !this.skips(value)) {
       run.add({ parent, key }, 'Required', `${formatPath(stepsOf({ parent, key }))} is required`, {

@@ -139,13 +139,21 @@ class FieldFitter {
 export const standsAsSent = (sent: unknown, { type }: Property): boolean =>
   typeof sent === 'string' && sent !== '' && !isStructured(type) && type.kind !== 'bytes';
 
-/** What {@link fitFields} makes of fields that each name another scalar property. It is `undefined` for any others. */
-export function flatFields(pairs: readonly Pair[], shape: Shape): PlainObject | undefined {
+/** By name, the properties that take one plain field. */
+export const flatPropertiesOf = (shape: Shape): Map<string, Property> =>
+  new Map(
+    shape.properties
+      .filter((one) => shape.find(one.name) === one && PLAIN_KEY.test(one.name) && standsAsSent('a', one))
+      .map((one) => [one.name, one]),
+  );
+
+/** What {@link fitFields} makes of fields that each name another of those. It is `undefined` for any other fields. */
+export function flatFields(pairs: readonly Pair[], flat: ReadonlyMap<string, Property>): PlainObject | undefined {
   const fields: PlainObject = {};
-  for (const [key, sent] of pairs) {
-    const property = shape.find(key);
-    if (!property || !standsAsSent(sent, property) || key in fields || !PLAIN_KEY.test(key)) return undefined;
-    fields[key] = sent;
+  for (const pair of pairs) {
+    const name = flat.get(pair[0])?.name;
+    if (name === undefined || typeof pair[1] !== 'string' || pair[1] === '' || name in fields) return undefined;
+    fields[name] = pair[1];
   }
   return fields;
 }

@@ -6,6 +6,7 @@ import { decodeAs, isUtf8Label } from '../charset';
 
 export type Pair = readonly [key: string, value: unknown];
 
+const IS_ESCAPED = /[+%]/;
 const ESCAPE = /%([0-9a-f]{2})/gi;
 
 /** The bytes that ASCII text with percent-escapes stands for. A percent sign that starts no escape stands for itself. */
@@ -48,6 +49,10 @@ export function parsePairs(text: string, limit: number, charset = 'utf8'): Pair[
     if (pairs.length === limit) throw tooManyFields(limit);
     const pair = text.slice(start, end);
     const equals = pair.indexOf('=');
+    if (equals >= 0 && !IS_ESCAPED.test(pair)) {
+      pairs.push([pair.slice(0, equals), pair.slice(equals + 1)]);
+      continue;
+    }
     const key = unescape(equals < 0 ? pair : pair.slice(0, equals), charset);
     // A bad key may lie below a property, as a record's does.
     if (typeof key !== 'string') pairs.push([key.sent as string, key]);
