@@ -9,14 +9,14 @@ import { isPromise } from '../model/promises';
 import { hasBody } from '../request/body-stream';
 import { bodyLimit, type Decoded } from '../request/reading';
 import type { Answer } from '../response/format-writing';
-import { isBareData, settledChoice, writeSettled } from '../response/settled-writing';
+import { isBareData, settledChoice, varyIfDeclared, writeSettled } from '../response/settled-writing';
 import { asError } from './answer-error';
 import { keepDecoded } from './body-steps';
 import { DtoBinding } from './dto-binding';
 import type { Exchange } from './exchange';
 import type { AnyHandler } from './handler-types';
 import type { Plan } from './plan';
-import { respond, serve } from './steps';
+import { mayChangeState, respond, serve } from './steps';
 
 const JSON_IN_UTF8 = /^application\/json; ?charset=utf-8$/i;
 
@@ -52,6 +52,7 @@ class Call {
     const answer = exchange.answer();
     const choice = settledChoice(answer);
     this.settled = choice && { answer, choice, url: exchange.req.url };
+    if (choice && mayChangeState(exchange.req)) varyIfDeclared(answer);
     return choice !== undefined;
   }
 

@@ -16,6 +16,8 @@ import type { Plan } from './plan';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
+export const mayChangeState = ({ method }: { method: string }): boolean => !SAFE_METHODS.has(method);
+
 /** Binds the request and, with a handler, answers it. It gives true if the request goes on to the next middleware. */
 export async function serve(exchange: Exchange, plan: Plan, handler?: AnyHandler): Promise<boolean> {
   const release = exchange.body.hold();
@@ -68,7 +70,7 @@ export async function beforeBinding(exchange: Exchange, plan: Plan, replies: boo
   const step = (filter: Filter): unknown => filter.beforeBind?.(exchange.context, shape.type);
   if (filters.length > 0 && !(await passesFilters(exchange, filters, step))) return false;
   // A 406 must come before the handler has changed anything.
-  if (replies && !SAFE_METHODS.has(exchange.req.method)) assertAcceptable(exchange.answer());
+  if (replies && mayChangeState(exchange.req)) assertAcceptable(exchange.answer());
   if (settings.options.verify) await verifyBody(exchange, settings);
   else if (buffers(exchange, settings, 'request')) await bufferRequest(exchange, settings);
   return true;

@@ -206,6 +206,7 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
 
 export function varyOnAccept({ res, wish }: Answer): void {
   if (wish.bodyType && isRead(res.req)) res.vary('Content-Type');
-  if (res.hasHeader('Vary')) res.vary('Accept');
-  else res.setHeader('Vary', 'Accept');
+  const given = res.getHeader('Vary');
+  if (given === undefined) res.setHeader('Vary', 'Accept');
+  else if (given !== 'Accept') res.vary('Accept');
 }

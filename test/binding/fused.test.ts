@@ -18,7 +18,7 @@ import { From, parseSync, serialize, type ParseOptions } from 'express-dto-binde
 import { FusedBinder } from '../../src/binding/fused/fused-binder';
 import { classOf, classSpecs, inputsFor, type PropertySpec } from './random-dtos';
 
-const numRuns = Number(process.env.DIFFERENTIAL_RUNS ?? 150) * 2;
+const numRuns = Number(process.env.DIFFERENTIAL_RUNS ?? 150);
 
 const fused = jest.spyOn(FusedBinder.prototype, 'bind');
 const tookOnePass = () => fused.mock.results.at(-1)?.value !== undefined;

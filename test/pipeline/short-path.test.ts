@@ -10,7 +10,7 @@ class Plain {
   @IsOptional() @Type(() => BigInt) big?: bigint;
 }
 class Transformed extends Plain {
-  @Transform(({ value }) => `${value}!`) @IsOptional() note?: string;
+  @Transform(({ value }) => `${value}!`, { toClassOnly: true }) @IsOptional() note?: string;
 }
 class Checked extends Plain {
   @ValidateBy({ name: 'later', validator: { validate: async (value) => value !== 'no' } }) note?: string;
