@@ -57,6 +57,14 @@ export interface BatchItem {
   readonly errors: number;
 }
 
+/** The valid DTO, or the 400 for its bad fields. */
+export type Attempt = object | HttpError;
+
+function unlessRefusal(attempt: Attempt): object {
+  if (attempt instanceof HttpError) throw attempt;
+  return attempt;
+}
+
 /** One DTO on its way from a request. Without a request, it has only a body. */
 export class DtoBinding {
   private started: Run | undefined;
@@ -80,12 +88,19 @@ export class DtoBinding {
    * `finish` bounds the body's depth and restores its digits, which a body that is bound in one pass does not need.
    */
   bindDecoded(decoded: Decoded | undefined, finish?: () => Decoded): object | Promise<object> {
+    return andThen(this.attempt(decoded, finish), unlessRefusal);
+  }
+
+  /** The same, but it returns the 400 for bad fields, since throwing it costs as much as finding them. */
+  attempt(decoded: Decoded | undefined, finish?: () => Decoded): Attempt | Promise<Attempt> {
     const { shape, settings } = this.plan;
     const sources = this.sourcesOf(decoded);
     const dto = this.item ? undefined : settings.binder.fused?.bind(shape, sources, settings.limits);
     if (dto) return dto;
     if (finish) sources.body = (decoded = finish()).value;
-    return this.validate(this.build(decoded, sources));
+    const built = this.build(decoded, sources);
+    settings.binder.check(shape, built, this.run);
+    return this.outcomeOf(built);
   }
 
   private get run(): Run {
@@ -127,7 +142,8 @@ export class DtoBinding {
     const sources = sourcesOf(this.req!, this.plan, this.decoded);
     this.query = sources.query;
     settings.binder.checkEarly(shape, sources, run);
-    return andThen(run.issues(), (issues) => (issues.length > 0 ? this.refuse(issues) : undefined));
+    const refuse = (error: HttpError): void => void unlessRefusal(error);
+    return andThen(run.issues(), (issues) => (issues.length > 0 ? andThen(this.refusalOf(issues), refuse) : undefined));
   }
 
   private validate(dto: object): object | Promise<object> {
@@ -136,7 +152,11 @@ export class DtoBinding {
   }
 
   private unlessFaulty(dto: object): object | Promise<object> {
-    return andThen(this.run.issues(), (issues) => (issues.length === 0 ? dto : this.refuse(issues)));
+    return andThen(this.outcomeOf(dto), unlessRefusal);
+  }
+
+  private outcomeOf(dto: object): Attempt | Promise<Attempt> {
+    return andThen(this.run.issues(), (issues) => (issues.length === 0 ? dto : this.refusalOf(issues)));
   }
 
   private async bindCustom(read: BodyReader): Promise<object> {
@@ -155,7 +175,7 @@ export class DtoBinding {
     return buildOnce();
   }
 
-  private refuse(issues: readonly Issue[]): Promise<never> {
+  private refusalOf(issues: readonly Issue[]): HttpError | Promise<HttpError> {
     const { req, decoded, item } = this;
     const { shape, settings } = this.plan;
     const { body } = shape;
@@ -172,9 +192,7 @@ export class DtoBinding {
       !decoded && (!req || ['POST', 'PUT', 'PATCH'].includes(req.method)) && this.plan.openSources.includes('body');
     return andThen(
       spreadOverInputs(issues, trees, settings.binder, () => this.newRun()),
-      (all) => {
-        throw this.errorOf(all.slice(0, item?.errors ?? settings.limits.errors), { ...inBody, absence, isEmpty });
-      },
+      (all) => this.errorOf(all.slice(0, item?.errors ?? settings.limits.errors), { ...inBody, absence, isEmpty }),
     );
   }
 

@@ -1,6 +1,7 @@
 // The steps of `serve` for the usual request, with no turn of the event loop but for reading its body.
 import { debug } from '../debug';
 import type { NextFunction } from 'express';
+import { HttpError } from '../errors/http-error';
 import { decodeText } from '../formats/charset';
 import type { Choice } from '../formats/offer';
 import { finishJson } from '../formats/parse-json';
@@ -12,7 +13,7 @@ import type { Answer } from '../response/format-writing';
 import { isBareData, settledChoice, varyIfDeclared, writeSettled } from '../response/settled-writing';
 import { asError } from './answer-error';
 import { keepDecoded } from './body-steps';
-import { DtoBinding } from './dto-binding';
+import { DtoBinding, type Attempt } from './dto-binding';
 import type { Exchange } from './exchange';
 import type { AnyHandler } from './handler-types';
 import type { Plan } from './plan';
@@ -74,9 +75,9 @@ class Call {
   }
 
   private bind(decoded: Decoded | undefined, finish?: () => Decoded): void {
-    let dto: object;
+    let dto: Attempt;
     try {
-      dto = new DtoBinding(this.exchange.req, this.plan).bindDecoded(decoded, finish);
+      dto = new DtoBinding(this.exchange.req, this.plan).attempt(decoded, finish);
     } catch (error) {
       return this.fail(error);
     }
@@ -84,7 +85,8 @@ class Call {
     else this.answer(dto);
   }
 
-  private answer(dto: object): void {
+  private answer(dto: Attempt): void {
+    if (dto instanceof HttpError) return this.fail(dto);
     const { exchange, plan, handler } = this;
     exchange.setDto(plan, dto);
     if (plan.status) exchange.res.statusCode = plan.status;
