@@ -63,7 +63,7 @@ export default defineConfig(
   // Formats and plugins are loaded on first use.
   {
     files: ['src/**'],
-    rules: { '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\./', '^cookie$'] }] },
+    rules: { '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\./', '^cookie$', '^node:'] }] },
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -17,3 +17,12 @@ test('a date is written as toISOString writes it, and read back', () => {
 test.each(['02-29', '02-30', '04-31', '06-31', '09-31', '11-31', '13-01', '01-00'])('2025-%s is no day', (day) => {
   expect(parseDate(`2025-${day}T10:00:00.000Z`)).toBeUndefined();
 });
+
+test("a subclass's own toISOString is followed", () => {
+  class Zoned extends Date {
+    override toISOString() {
+      return '1970-01-01T01:00:00+01:00';
+    }
+  }
+  expect(isoTime(new Zoned(0))).toBe('1970-01-01T01:00:00+01:00');
+});

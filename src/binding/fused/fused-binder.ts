@@ -24,7 +24,7 @@ export class FusedBinder {
     return input ? compiled.bind(input, 1, { depth, objects: objects - 1 }) : undefined;
   }
 
-  prepare(shape: Shape): Compiled | null {
+  private prepare(shape: Shape): Compiled | null {
     const known = this.compiled.get(shape);
     if (known !== undefined) return known;
     if ([...shapesIn({ kind: 'object', shape })].every((one) => canFuse(this.partsOf(one)))) return this.compile(shape);

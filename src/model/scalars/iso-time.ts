@@ -6,7 +6,7 @@ const two = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
 /** `toISOString` for a valid date. V8's own formats through printf, which costs as much as writing a small object. */
 export function isoTime(date: Date): string {
   const time = date.getTime();
-  if (time < 0 || time >= YEAR_10000) return date.toISOString();
+  if (time < 0 || time >= YEAR_10000 || date.toISOString !== Date.prototype.toISOString) return date.toISOString();
   // Counted from 1 March of the year 0, a leap day is the last of its year, and the calendar repeats every 400 years.
   const days = Math.floor(time / DAY) + 719_468;
   const inEra = days % 146_097;
