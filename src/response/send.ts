@@ -1,3 +1,4 @@
+import { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { clearImmediate, setImmediate } from 'node:timers';
 import type { Response } from 'express';
@@ -29,6 +30,19 @@ export function sendNothing(res: Response): void {
   res.end();
 }
 
+const hasLatin1Header = (res: Response): boolean =>
+  res instanceof ServerResponse && /[\x80-\xFF]/.test(Object.values(res.getHeaders()).join());
+
+/** Node sends the headers in the encoding of the text that follows them, and clients read them as Latin-1. */
+function endWith(res: Response, content: string | Buffer): void {
+  const length = Buffer.byteLength(content);
+  res.setHeader('Content-Length', length);
+  if (typeof content !== 'string') res.end(content);
+  // ASCII is then copied with no encoding step. Middleware that has wrapped `end` may add text that is not ASCII.
+  else if (length === content.length && res.end === ServerResponse.prototype.end) res.end(content, 'latin1');
+  else res.end(hasLatin1Header(res) ? Buffer.from(content) : content);
+}
+
 function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): void {
   label(res, mediaType, typeof body === 'string');
   const { method } = res.req;
@@ -37,10 +51,7 @@ function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): v
   if (method === 'GET' || method === 'HEAD' || takesNoBody(res)) {
     // Given text, Express would parse and rewrite the Content-Type.
     res.send(typeof content === 'string' ? Buffer.from(content) : content);
-  } else {
-    res.setHeader('Content-Length', Buffer.byteLength(content));
-    res.end(content);
-  }
+  } else endWith(res, content);
 }
 
 async function pump(res: Response & { flush?: () => void }, chunks: Source): Promise<void> {

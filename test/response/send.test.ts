@@ -174,3 +174,36 @@ describe('beside compression', () => {
     expect(source.made).toBeGreaterThan(0);
   });
 });
+
+describe.each([
+  ['no middleware', []],
+  ['compression', [compression()]],
+])('behind %s', (_, before) => {
+  test.each(['tea', 'thé 茶'])('a Latin-1 header arrives as it was set, beside the text %s', async (text) => {
+    const { client } = serving((_dto, { res }) => (res.set('X-Place', 'Orléans'), { text }), {}, before);
+    for (const method of ['get', 'post', 'put'])
+      await client[method]('/').expect('X-Place', 'Orléans').expect({ text });
+  });
+
+  test("so does an error's", async () => {
+    const error = new HttpError(409, 'Taken', 'Taken', { headers: { 'X-Place': 'Orléans' } });
+    await serving(() => Promise.reject(error), {}, before)
+      .client.post('/')
+      .expect(409)
+      .expect('X-Place', 'Orléans');
+  });
+});
+
+test('middleware that wraps res.end can add any text to an answer that is ASCII', async () => {
+  const signing = (_req, res, next) => {
+    const { end } = res;
+    res.end = (text, encoding) => {
+      res.removeHeader('Content-Length');
+      return end.call(res, text.replace('tea', '茶'), encoding);
+    };
+    next();
+  };
+  await serving(() => ({ text: 'tea' }), {}, [signing])
+    .client.post('/')
+    .expect({ text: '茶' });
+});
