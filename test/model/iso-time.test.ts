@@ -14,6 +14,11 @@ test('a date is written as toISOString writes it, and read back', () => {
   );
 });
 
+test.each(['0099-12-31T23:59:59Z', '1000-01-01T00:00:00Z', '1969-12-31T23:59:59.999Z', '2999-10-30T19:08:07Z'])(
+  '%s is read as Date reads it',
+  (text) => expect(parseDate(text)).toEqual(new Date(text)),
+);
+
 test.each(['02-29', '02-30', '04-31', '06-31', '09-31', '11-31', '13-01', '01-00'])('2025-%s is no day', (day) => {
   expect(parseDate(`2025-${day}T10:00:00.000Z`)).toBeUndefined();
 });

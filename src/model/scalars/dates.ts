@@ -1,3 +1,5 @@
+import { readIsoTime } from './iso-time';
+
 export const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
@@ -22,9 +24,6 @@ const ISO = new RegExp(
   String.raw`^(\d{4}|[+-]\d{6})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?)?${ZONE}?$`,
   'i',
 );
-const DAY_OF_ANY_YEAR = String.raw`(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31`;
-/** What `JSON.stringify` writes, which `Date` itself reads correctly. */
-const USUAL = new RegExp(String.raw`^\d{4}-(?:${DAY_OF_ANY_YEAR})T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z$`);
 const ISO_BASIC = new RegExp(
   String.raw`^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d{1,12}))?)?${ZONE}?)?$`,
   'i',
@@ -87,7 +86,8 @@ export const mayBeSeconds = (time: number): boolean => time !== 0 && Math.abs(ti
 
 /** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
 export function parseDate(text: string): Date | undefined {
-  if (USUAL.test(text)) return new Date(text);
+  const usual = readIsoTime(text);
+  if (usual) return usual;
   let m = ISO.exec(text) ?? ISO_BASIC.exec(text);
   // `2025-01-31 10:00` must not be taken for a date with an offset, so a zone with a space needs a time before it.
   if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : fromParts(m.slice(1));
