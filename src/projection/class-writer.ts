@@ -12,7 +12,7 @@ import {
   type Shape,
   type ValueType,
 } from '../model/shape';
-import { generateFlatListTest, type FlatListTest } from './flat-list';
+import { generateFlatList, type FlatList } from './flat-list';
 
 /** The state of projecting one response. */
 export interface Projection {
@@ -82,7 +82,7 @@ const typesAsTheyAre = (property: Property): string[] =>
 /** Writes objects by the rules of one class. */
 export class ClassWriter {
   readonly write: Write;
-  readonly isFlatList: FlatListTest | undefined;
+  readonly flatList: FlatList | undefined;
   private readonly byKey: ReadonlyMap<string, Property>;
 
   constructor(
@@ -93,7 +93,7 @@ export class ClassWriter {
   ) {
     this.byKey = new Map(shape.properties.map((property) => [property.key, property]));
     this.write = generates ? this.generate() : (...args) => this.interpret(...args);
-    this.isFlatList = generates ? generateFlatListTest(shape, typesAsTheyAre, options.omitNulls) : undefined;
+    this.flatList = generates ? generateFlatList(shape, typesAsTheyAre, options.omitNulls) : undefined;
   }
 
   /** What an instance of this class shows, given its `toJSON`'s result: that decides which keys there are. */

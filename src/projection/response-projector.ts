@@ -127,7 +127,8 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     if (projection.shares && isObject(first)) {
       const isDeclared = item.kind === 'object';
       const writer = isDeclared ? this.writerOf(item.shape) : item.kind === 'any' && this.knownOf(first)?.rules;
-      if (writer && writer.isFlatList?.(values, isDeclared)) return values as unknown[];
+      const flat = writer && writer.flatList?.(values, isDeclared);
+      if (flat) return flat as unknown[];
     }
     return super.list(values, type, projection, depth);
   }

@@ -34,6 +34,11 @@ describe.each([{}, { omitNulls: true }, { type: [Row] }, { type: [Row], exact: t
     ['a toJSON', [Object.defineProperty({ id: 1 }, 'toJSON', { value: () => ({ id: 2, extra: 3 }) })]],
     ["a list's own toJSON", Object.assign([{ id: 1 }], { toJSON: () => 'other' })],
     ['an exposed value that is not enumerable', [Object.defineProperty({ id: 1 }, 'name', { value: 'n' })]],
+    [
+      'a value that is not enumerable',
+      [Object.defineProperty(row({ id: 1 }), 'price', { value: 2, enumerable: false })],
+    ],
+    ['instances among plain objects', [{ id: 1 }, row({ id: 2, name: 'b' }), { id: 3, price: 1 }]],
     ['a hole and a null', [{ id: 1 }, undefined, null]],
     ['a transform', [new Masked()]],
     ['a wire name', [new Renamed()]],
@@ -41,6 +46,13 @@ describe.each([{}, { omitNulls: true }, { type: [Row] }, { type: [Row], exact: t
     const wanted = JSON.stringify(serialize(list, { ...options, engine: 'reference' }));
     expect(serialize(list, { ...options, format: 'json' })).toBe(wanted);
   });
+});
+
+test('the list that was given stays as it is', () => {
+  const first = row({ id: 1 });
+  const list = Object.freeze([first]);
+  expect(serialize(list, { format: 'json' })).toBe('[{"id":1}]');
+  expect(list[0]).toBe(first);
 });
 
 test('a list that needs no change goes to JSON.stringify itself, unless a replacer could see it', async () => {
