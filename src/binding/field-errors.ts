@@ -28,7 +28,7 @@ export interface Reporting extends Locator {
   readonly prefix?: readonly Key[];
   /** Whether the request should have had a body, and has none. */
   readonly isEmpty?: boolean;
-  /** A stack trace would show only Express and this library, and cost more than all the checks. */
+  /** Then nobody asks for the fields' steps, and a stack trace would show only Express and this library. Both are costly. */
   readonly isAtRoute?: boolean;
   /** The `messages` option, with its request. */
   readonly translate?: (issue: FieldIssue) => unknown;
@@ -36,7 +36,7 @@ export interface Reporting extends Locator {
 
 const paths = new WeakMap<FieldError, readonly Key[]>();
 
-/** The steps of a field's name. Those of an error that binding did not make are not known. */
+/** The steps of a field's name. They are known only where binding made the error, and not at a route. */
 export const stepsOfField = (error: FieldError): readonly Key[] => paths.get(error) ?? [error.fieldName];
 
 function nameOf(type: ValueType): string {
@@ -72,7 +72,7 @@ function withoutStack(make: () => HttpError): HttpError {
 
 /** The 400 for a request's bad fields. */
 export function validationError(found: readonly Issue[], reporting: Reporting): HttpError {
-  const { prefix = [], locate, translate, isEmpty } = reporting;
+  const { prefix = [], locate, translate, isEmpty, isAtRoute } = reporting;
   const issues = found.some(({ missing }) => missing) ? withCauses(found, reporting) : found;
   let isTranslated = false;
   const errors = issues.map(({ path, code, message, type, constraints, context, missing = false }, index) => {
@@ -83,7 +83,7 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
       fieldName: formatPath([...prefix, ...steps]),
       message: location ? `${message} (${location})` : message,
     };
-    paths.set(error, steps);
+    if (!isAtRoute) paths.set(error, steps);
     if (!translate) return error;
     const choices = type?.kind === 'enum' ? [type.members.map(({ value }) => value)] : undefined;
     const issue = {
@@ -106,5 +106,5 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
   const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
   const message = `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`;
   const make = (): HttpError => refusal(code, message, { errors });
-  return reporting.isAtRoute ? withoutStack(make) : make();
+  return isAtRoute ? withoutStack(make) : make();
 }

@@ -3,7 +3,8 @@ import type { Rule } from '../../model/metadata/rules';
 import { synchronous } from '../../model/promises';
 import type { CheckOptions } from '../options';
 
-const TOKENS = /\$(?:value|property|target|constraint[1-9])/g;
+const TOKENS = /\$(?:value|property|target|constraint[1-9])/;
+const TOKEN_HERE = new RegExp(TOKENS, 'y');
 
 /** A message function may have copied a client's `$value` many times over, in some spelling that cannot be recognised. */
 const MAX_VALUES = 8;
@@ -31,7 +32,18 @@ function fill(pieces: readonly string[], rule: Rule, args: ValidationArguments):
     const index = Number(token.at(-1)) - 1;
     return index < rule.constraints.length ? constraintText(rule.constraints[index]) : token;
   };
-  return pieces.map((piece) => piece.replace(TOKENS, textOf));
+  // `replace` with a function takes three times as long.
+  return pieces.map((piece) => {
+    let [text, end] = ['', 0];
+    for (let at = piece.indexOf('$'); at >= 0; at = piece.indexOf('$', at + 1)) {
+      TOKEN_HERE.lastIndex = at;
+      if (!TOKEN_HERE.test(piece)) continue;
+      const token = piece.slice(at, TOKEN_HERE.lastIndex);
+      text += piece.slice(end, at) + textOf(token);
+      end = at + token.length;
+    }
+    return text + piece.slice(end);
+  });
 }
 
 /** A rule's message, with class-validator's `$property`, `$value`, `$target` and `$constraint1` filled in. */
