@@ -10,8 +10,9 @@ import { orderOf } from './order.mjs';
 import { interleave, median, ratioOf, verdict } from './rounds.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 11);
-const SECONDS = Number(process.env.ROUND_SECONDS ?? 2);
+const RUNS = Number(process.env.RUNS ?? 3);
+const ROUNDS = Number(process.env.ROUNDS ?? 7);
+const SECONDS = Number(process.env.ROUND_SECONDS ?? 1);
 
 const CONTESTANTS = {
   unvalidated: 'express.json() + res.json(), no validation',
@@ -47,6 +48,22 @@ async function requestsPerSecond(url, seconds, script, status = 200) {
   return Number(/Requests\/sec:\s*([\d.]+)/.exec(stdout)[1]);
 }
 
+/** Two processes of the same program differ by a few percent, so each run starts new ones. */
+async function ratesOf(names, runs, check, rateOf) {
+  const rates = Object.fromEntries(names.map((name) => [name, []]));
+  for (let run = 0; run < runs; run++) {
+    await withServers(names, async (urls) => {
+      for (const name of names) {
+        await check(name, urls[name]);
+        await rateOf(urls[name], 3);
+      }
+      const found = await interleave(names, ROUNDS, (name) => rateOf(urls[name], SECONDS));
+      for (const name of names) rates[name].push(...found[name]);
+    });
+  }
+  return rates;
+}
+
 async function checkAnswers(name, url, { body, status, check }) {
   const headers = { 'Content-Type': 'application/json' };
   const send = (order) => fetch(url, order && { method: 'POST', headers, body: JSON.stringify(order) });
@@ -70,36 +87,28 @@ async function measure(folder, workload) {
   const script = body && join(folder, 'post.lua');
   const lua = `wrk.method = "POST"\nwrk.headers["Content-Type"] = "application/json"\nwrk.body = [==[${body}]==]\n`;
   if (script) writeFileSync(script, lua);
-  await withServers(names, async (urls) => {
-    const rateOf = (name, seconds = SECONDS) => requestsPerSecond(urls[name] + path, seconds, script, status);
-    for (const name of names) {
-      await checkAnswers(name, urls[name] + path, workload);
-      await rateOf(name, 3);
-    }
-    const rates = await interleave(names, ROUNDS, rateOf);
-    console.log(`\n${title}${body ? `, ${body.length} bytes` : ''}. Requests a second, and their ratio to the first:`);
-    for (const name of names) {
-      const { value, text } = ratioOf(rates[name], rates[base]);
-      const target = name === 'binder' ? `  at least ${least}: ${verdict(value >= least)}` : '';
-      console.log(`  ${CONTESTANTS[name].padEnd(44)}${median(rates[name]).toFixed(0).padStart(7)}  ${text}${target}`);
-    }
-  });
+  const rates = await ratesOf(
+    names,
+    RUNS,
+    (name, url) => checkAnswers(name, url + path, workload),
+    (url, seconds) => requestsPerSecond(url + path, seconds, script, status),
+  );
+  console.log(`\n${title}${body ? `, ${body.length} bytes` : ''}. Requests a second, and their ratio to the first:`);
+  for (const name of names) {
+    const { value, text } = ratioOf(rates[name], rates[base]);
+    const target = name === 'binder' ? `  at least ${least}: ${verdict(value >= least)}` : '';
+    console.log(`  ${CONTESTANTS[name].padEnd(44)}${median(rates[name]).toFixed(0).padStart(7)}  ${text}${target}`);
+  }
 }
 
-/** The difference is smaller than that between two processes of the same program, so each side has several. */
+/** The difference is small, so it takes three times the runs. */
 async function passThrough() {
-  const rates = { bare: [], passThrough: [] };
-  const names = Object.keys(rates);
-  for (let pair = 0; pair < ROUNDS; pair++) {
-    await withServers(names, async (urls) => {
-      for (const name of names) {
-        assert.deepEqual(await (await fetch(`${urls[name]}/ping`)).json(), { ok: true });
-        await requestsPerSecond(`${urls[name]}/ping`, 2);
-      }
-      const found = await interleave(names, 4, (name) => requestsPerSecond(`${urls[name]}/ping`, 1));
-      for (const name of names) rates[name].push(...found[name]);
-    });
-  }
+  const rates = await ratesOf(
+    ['bare', 'passThrough'],
+    3 * RUNS,
+    async (_name, url) => assert.deepEqual(await (await fetch(`${url}/ping`)).json(), { ok: true }),
+    (url, seconds) => requestsPerSecond(`${url}/ping`, seconds),
+  );
   const { value, text } = ratioOf(rates.passThrough, rates.bare);
   console.log(`\nA route that binds nothing, with binding() to without: ${text}  over 0.97: ${verdict(value > 0.97)}`);
 }
