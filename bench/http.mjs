@@ -11,8 +11,8 @@ import { interleave, median, ratioOf, verdict } from './rounds.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const RUNS = Number(process.env.RUNS ?? 3);
-const ROUNDS = Number(process.env.ROUNDS ?? 7);
-const SECONDS = Number(process.env.ROUND_SECONDS ?? 1);
+const ROUNDS = Number(process.env.ROUNDS ?? 35);
+const SECONDS = Number(process.env.ROUND_SECONDS ?? 0.2);
 
 const CONTESTANTS = {
   unvalidated: 'express.json() + res.json(), no validation',
@@ -39,8 +39,11 @@ async function withServers(names, use) {
 }
 
 async function requestsPerSecond(url, seconds, script, status = 200) {
-  const options = ['-t1', '-c16', `-d${seconds}s`, ...(script ? ['-s', script] : []), url];
-  const { stdout } = await promisify(execFile)('wrk', options).catch((error) => {
+  const options = ['-t1', '-c16', `-d${Math.ceil(seconds)}s`, ...(script ? ['-s', script] : []), url];
+  const running = promisify(execFile)('wrk', options);
+  // wrk's own durations are whole seconds. Interrupted, it stops at its next tick of 100 ms, and reports as usual.
+  setTimeout(() => running.child.kill('SIGINT'), seconds * 1000 - 50).unref();
+  const { stdout } = await running.catch((error) => {
     throw error.code === 'ENOENT' ? new Error('The HTTP benchmark needs wrk on the PATH') : error;
   });
   const [sent, refused] = [/(\d+) requests in/, /Non-2xx.*: (\d+)/].map((line) => Number(line.exec(stdout)?.[1] ?? 0));
