@@ -32,7 +32,7 @@ function fill(pieces: readonly string[], rule: Rule, args: ValidationArguments):
     const index = Number(token.at(-1)) - 1;
     return index < rule.constraints.length ? constraintText(rule.constraints[index]) : token;
   };
-  // `replace` with a function takes three times as long.
+  // `replace` with a function is much slower.
   return pieces.map((piece) => {
     let [text, end] = ['', 0];
     for (let at = piece.indexOf('$'); at >= 0; at = piece.indexOf('$', at + 1)) {
