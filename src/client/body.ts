@@ -1,6 +1,6 @@
 import { isAsyncIterable } from '../model/plain-data';
 import { leafOf, streamsItems, typeAt, type Shape, type ValueType } from '../model/shape';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import type { Field } from './field';
 import { assertNotBlank } from './field-text';
 import { RequestProjector } from './request-projector';
@@ -32,7 +32,14 @@ function rawBody({ value, place }: Field): Body {
 }
 
 /** A form's text fields have their line ends rewritten and have no types, so all but files go as parts of JSON. */
-function append(form: FormData, name: string, data: unknown, type: ValueType, field: Field, contract: Contract): void {
+function append(
+  form: FormData,
+  name: string,
+  data: unknown,
+  type: ValueType,
+  field: Field,
+  contract: ClientContract,
+): void {
   if (data instanceof Blob) return form.append(name, data, (data as File).name || 'blob');
   if (holdsFile(data)) {
     for (const [key, item] of Object.entries(data as object)) {
@@ -54,7 +61,7 @@ function append(form: FormData, name: string, data: unknown, type: ValueType, fi
 }
 
 /** The body that carries these fields: a stream as it is, a multipart form if there is a file, else JSON. */
-export function bodyOf(fields: readonly Field[], shape: Shape, contract: Contract): Body {
+export function bodyOf(fields: readonly Field[], shape: Shape, contract: ClientContract): Body {
   if (shape.body?.type.kind === 'stream') return rawBody(fields[0]!);
   const projector = new RequestProjector(contract, 'json');
   const data = projector.fields(fields);

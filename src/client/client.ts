@@ -1,5 +1,5 @@
 import type { ResponseOf } from '../model/response-of';
-import { Contract } from './contract';
+import { ClientContract } from './contract';
 import { failureOf } from './failure';
 import { layoutOf } from './layout';
 import type { ClientOptions, SendOptions } from './options';
@@ -38,7 +38,7 @@ export interface Client {
  * const order = await shop.get(Object.assign(new GetOrder(), { id: 7 }), { signal: AbortSignal.timeout(5000) });
  */
 export function createClient(options: ClientOptions = {}): Client {
-  const contract = new Contract(options, 'createClient()');
+  const contract = new ClientContract(options, 'createClient()');
   const { headers, fetch: transport = (request) => fetch(request) } = options;
 
   async function send<T extends object>(dto: T, verb: string, own: SendOptions = {}): Promise<ResponseOf<T>> {

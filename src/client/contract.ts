@@ -43,7 +43,7 @@ function checkOptions(options: ClientOptions, caller: string): void {
 }
 
 /** What the client and the server agree on. */
-export class Contract {
+export class ClientContract {
   readonly model: Model;
   /** With no slash at its end. */
   readonly baseUrl: string;

@@ -1,26 +1,9 @@
 import { TransformationType } from 'class-transformer';
 import { lineageOf } from '../model/metadata/origins';
 import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
-import { parseDate } from '../model/scalars/dates';
-import { parseBigInt, parseBytes } from '../model/scalars/scalars';
+import { scalarOf } from '../model/scalars/scalar-table';
 import { ANY, itemTypeOf, spellingOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
-import type { Contract } from './contract';
-
-/** `undefined` for text that is no such value. */
-function parse(text: string, type: ValueType): unknown {
-  switch (type.kind) {
-    case 'date':
-      return type.spelling ? type.spelling.read(text) : parseDate(text);
-    case 'bigint':
-      return parseBigInt(text);
-    case 'bytes':
-      return parseBytes(text);
-    case 'converted':
-      return type.converter.parse(text);
-    default:
-      return text;
-  }
-}
+import type { ClientContract } from './contract';
 
 /** A response's class may need arguments, which nothing here can give. */
 function blankOf(type: Class): PlainObject {
@@ -41,12 +24,13 @@ function assign(instance: PlainObject, key: string, value: unknown): void {
 
 /** Makes instances of a response's JSON, by the shapes that the server wrote it with. Nothing is validated. */
 export class Decoder {
-  constructor(private readonly contract: Contract) {}
+  constructor(private readonly contract: ClientContract) {}
 
   /** `lenient`: a transform wrote the value, so it need not be of its type. */
   value(data: unknown, type: ValueType, place: string, lenient = false): unknown {
     if (typeof data === 'string' || (typeof data === 'number' && spellingOf(type))) {
-      const value = parse(String(data), type);
+      const row = scalarOf(type);
+      const value = row?.json === 'text' ? row.parse(String(data), type) : data;
       if (value !== undefined || lenient) return value ?? data;
       const expected = type.kind === 'converted' ? type.converter.type.name : type.kind;
       throw new TypeError(`${place} in the response cannot be read as ${expected}.`);

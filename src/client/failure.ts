@@ -1,6 +1,6 @@
 import { HttpError, type FieldError } from '../errors/http-error';
 import { isPlainObject } from '../model/plain-data';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 
 /** Those that tell a caller what to do next. An `HttpError` thrown on by a server sends its headers, so no others. */
 const KEPT_HEADERS = ['Allow', 'Retry-After', 'WWW-Authenticate'];
@@ -14,7 +14,7 @@ function parseOrNothing(text: string): unknown {
 }
 
 /** The error for a response that is no success: from `responseStatus`, from RFC 9457, or from the status alone. */
-export async function failureOf(response: Response, { model }: Contract): Promise<Error> {
+export async function failureOf(response: Response, { model }: ClientContract): Promise<Error> {
   const { status, statusText } = response;
   const body = parseOrNothing(await response.text());
   const fallback = `The server answered ${status} ${statusText}`.trim();

@@ -1,7 +1,7 @@
 import { stringifyJsv } from '../formats/jsv/stringify';
 import { isObject } from '../model/plain-data';
 import { isStructured } from '../model/shape';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import type { Field } from './field';
 import { NULL_AS_TEXT, RequestProjector } from './request-projector';
 import { attempt, Unsendable } from './unsendable';
@@ -19,7 +19,7 @@ function readsAsJson(text: string): boolean {
 const readsJsv = ({ type, property }: Field): boolean => isStructured(type) && !property.transformed;
 
 /** Throws for text that the server would take for a value not sent. */
-export function assertNotBlank(text: string, { type, place }: Field, contract: Contract): void {
+export function assertNotBlank(text: string, { type, place }: Field, contract: ClientContract): void {
   const isText = type.kind === 'string' || type.kind === 'any';
   if (isText ? text !== '' || contract.keepsBlank : text.trim() !== '') return;
   const advice = isText ? ", or set blank: 'keep' here and on the server" : '';
@@ -37,7 +37,7 @@ function jsvOf(data: unknown): string {
 }
 
 /** JSV where that keeps the value, else JSON. */
-function structuredText(field: Field, contract: Contract): string {
+function structuredText(field: Field, contract: ClientContract): string {
   const jsv = attempt(() => jsvOf(new RequestProjector(contract, 'text').field(field)));
   if (typeof jsv === 'string' && !readsAsJson(jsv)) return jsv;
   const json = JSON.stringify(new RequestProjector(contract, 'json').field(field));
@@ -46,7 +46,7 @@ function structuredText(field: Field, contract: Contract): string {
 }
 
 /** A field as one piece of text: a route variable, a header, a cookie or a query value. */
-export function textOf(field: Field, contract: Contract): string {
+export function textOf(field: Field, contract: ClientContract): string {
   if (field.value === null) throw new Unsendable(field.place, NULL_AS_TEXT);
   if (readsJsv(field)) return structuredText(field, contract);
   const data = new RequestProjector(contract, 'text').field(field);
@@ -57,7 +57,7 @@ export function textOf(field: Field, contract: Contract): string {
 }
 
 /** `name[0][key]`: the only way for structure to reach a property that takes its text as it comes. */
-function spread(key: string, data: unknown, field: Field, contract: Contract): [string, string][] {
+function spread(key: string, data: unknown, field: Field, contract: ClientContract): [string, string][] {
   if (!isObject(data)) return [[key, textOf({ ...field, value: data, type: { kind: 'string' } }, contract)]];
   const names = Object.keys(data);
   const readsAsList = names.every((name) => /^\d+$/.test(name));
@@ -68,7 +68,7 @@ function spread(key: string, data: unknown, field: Field, contract: Contract): [
 }
 
 /** A field as the keys and values of a query. */
-export function pairsOf(field: Field, contract: Contract): [string, string][] {
+export function pairsOf(field: Field, contract: ClientContract): [string, string][] {
   const { name } = field.property;
   if (field.isEmptyDefault) return [];
   const { type } = field;

@@ -1,7 +1,7 @@
 import { TransformationType } from 'class-transformer';
 import type { PlainObject } from '../model/plain-data';
 import type { Property, Shape, ValueType } from '../model/shape';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 
 /** A property that has something to send. */
 export interface Field {
@@ -15,7 +15,7 @@ export interface Field {
   readonly isEmptyDefault: boolean;
 }
 
-function valueOf(object: PlainObject, shape: Shape, property: Property, contract: Contract): unknown {
+function valueOf(object: PlainObject, shape: Shape, property: Property, contract: ClientContract): unknown {
   const { key, wrapper, transformed } = property;
   const held = object[key];
   const value = wrapper && held instanceof wrapper.type ? wrapper.unwrap(held) : held;
@@ -34,7 +34,7 @@ function defaultOf({ wrapper, defaultValue }: Property): unknown {
 export const isEmptyList = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
 
 /** The properties of an object that the server binds and that are set. */
-export function fieldsOf(object: object, shape: Shape, place: string, contract: Contract): Field[] {
+export function fieldsOf(object: object, shape: Shape, place: string, contract: ClientContract): Field[] {
   return shape.properties.flatMap((property) => {
     const value = valueOf(object as PlainObject, shape, property, contract);
     if (value === undefined) return [];

@@ -1,13 +1,13 @@
 import { verbsOf, type Source } from '../model/annotations';
 import type { Shape } from '../model/shape';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import { fieldsOf, type Field } from './field';
 import { pairsOf } from './field-text';
 import { reverseRoute } from './reverse-route';
 import { Unsendable } from './unsendable';
 
 /** Which part of a request carries each of a DTO's values. */
-export interface Layout {
+export interface RequestLayout {
   readonly shape: Shape;
   /** In upper case. */
   readonly verb: string;
@@ -30,7 +30,7 @@ function oneVerb(verb: string): string {
   return verbs[0]!;
 }
 
-export function layoutOf(dto: object, method: string, contract: Contract): Layout {
+export function layoutOf(dto: object, method: string, contract: ClientContract): RequestLayout {
   const verb = oneVerb(method);
   const shape = contract.shapeOf(dto);
   const fields = fieldsOf(dto, shape, shape.name, contract);

@@ -3,7 +3,7 @@ import { hasToJson, isObject, isPlainObject, setKey, type PlainObject } from '..
 import { scalarText } from '../model/scalars/scalar-text';
 import { ANY, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
 import { Projector, variantOf, type Known } from '../projection/projector';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import { fieldsOf, type Field } from './field';
 import { Unsendable } from './unsendable';
 
@@ -23,7 +23,7 @@ interface Site {
 /** Projects a DTO's values by the shapes that the server reads them with, and refuses what would not arrive. Files stay. */
 export class RequestProjector extends Projector<Site, Class> {
   constructor(
-    private readonly contract: Contract,
+    private readonly contract: ClientContract,
     private readonly medium: Medium,
   ) {
     super(contract.model);
@@ -100,7 +100,8 @@ export class RequestProjector extends Projector<Site, Class> {
     if (value === null && typeof step === 'string' && this.medium === 'text') throw new Unsendable(place, NULL_AS_TEXT);
     const isDeclared = outer.kind === 'list' || outer.kind === 'map';
     const judged = site.judged || (!isDeclared && outer.kind !== 'any');
-    return this.value(value, isDeclared ? outer.item : ANY, { place, judged }, depth + 1);
+    const nests = outer.kind === 'list' && outer.orNested && Array.isArray(value);
+    return this.value(value, nests ? outer : isDeclared ? outer.item : ANY, { place, judged }, depth + 1);
   }
 
   protected key(key: unknown, site: Site): string {

@@ -1,8 +1,8 @@
 import { bodyOf } from './body';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import type { Field } from './field';
 import { textOf } from './field-text';
-import type { Layout } from './layout';
+import type { RequestLayout } from './layout';
 import type { SendOptions } from './options';
 import { Unsendable } from './unsendable';
 
@@ -25,8 +25,8 @@ function setHeader({ headers }: Request, name: string, text: string, { place }: 
 
 /** The request for a DTO. Later headers win: ours, the client's, the call's, the DTO's. */
 export function buildRequest(
-  layout: Layout,
-  contract: Contract,
+  layout: RequestLayout,
+  contract: ClientContract,
   base: SendOptions['headers'],
   options: SendOptions,
 ): Request {

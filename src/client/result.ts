@@ -1,10 +1,10 @@
 import { returnsOf } from '../model/annotations';
 import { ANY, type Class, type ValueType } from '../model/shape';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import { Decoder } from './decoder';
 
 /** By `@Returns`, else by the sample that ServiceStack's `createResponse()` gives. */
-function declaredType(dto: object, { model }: Contract): ValueType {
+function declaredType(dto: object, { model }: ClientContract): ValueType {
   const declared = returnsOf(dto.constructor as Class)?.type;
   if (declared) return model.responseType(declared);
   const sample = (dto as { createResponse?: () => object | undefined }).createResponse?.();
@@ -15,7 +15,7 @@ const bytesOf = (buffer: ArrayBuffer): Uint8Array =>
   typeof Buffer === 'undefined' ? new Uint8Array(buffer) : Buffer.from(buffer);
 
 /** The value of a successful response to this DTO. */
-export async function resultOf(response: Response, dto: object, contract: Contract): Promise<unknown> {
+export async function resultOf(response: Response, dto: object, contract: ClientContract): Promise<unknown> {
   // The body is read whatever it is, so that the connection is free again.
   const buffer = await response.arrayBuffer();
   const label = response.headers.get('Content-Type');

@@ -3,7 +3,7 @@ import type { Property, Shape } from '../model/shape';
 import { RouteTable } from '../routing/route-table';
 import { parseTemplate, variablesOf } from '../routing/route-template';
 import { propertyOfVariable } from '../routing/route-variables';
-import type { Contract } from './contract';
+import type { ClientContract } from './contract';
 import { isEmptyList, type Field } from './field';
 import { textOf } from './field-text';
 import { pathFor, type Template, type VariableText } from './path';
@@ -48,7 +48,7 @@ function candidatesOf(shape: Shape, verb: string): Candidate[] {
 }
 
 /** A wildcard takes a list's items as its segments. */
-function wildcardText(field: Field, contract: Contract): VariableText {
+function wildcardText(field: Field, contract: ClientContract): VariableText {
   const { type, value } = field;
   if (type.kind !== 'list' || !(Array.isArray(value) || value instanceof Set)) return textOf(field, contract);
   return [...(value as Iterable<unknown>)].map((item) => textOf({ ...field, type: type.item, value: item }, contract));
@@ -59,7 +59,7 @@ function fill(
   table: RouteTable<Candidate>,
   all: readonly Field[],
   shape: Shape,
-  contract: Contract,
+  contract: ClientContract,
 ): Destination {
   const used: Field[] = [];
   const texts = route.variables.map(({ property, isWildcard }) => {
@@ -80,7 +80,12 @@ function fill(
 }
 
 /** Fills the route that takes the most of these fields. Among equals, one that names the verb wins, then the first. */
-export function reverseRoute(shape: Shape, fields: readonly Field[], verb: string, contract: Contract): Destination {
+export function reverseRoute(
+  shape: Shape,
+  fields: readonly Field[],
+  verb: string,
+  contract: ClientContract,
+): Destination {
   const routes = candidatesOf(shape, verb);
   const table = new RouteTable<Candidate>();
   for (const route of routes) table.routesAt(route.segments).push(route);

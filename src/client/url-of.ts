@@ -1,8 +1,8 @@
-import { Contract } from './contract';
+import { ClientContract } from './contract';
 import { layoutOf } from './layout';
 import type { UrlOptions } from './options';
 
-const DEFAULT = new Contract({}, 'urlOf()');
+const DEFAULT = new ClientContract({}, 'urlOf()');
 
 /**
  * The URL of a DTO: the `@Route` for the verb that its values fill best, and a query with the values that belong in one.
@@ -13,5 +13,5 @@ const DEFAULT = new Contract({}, 'urlOf()');
  * urlOf(Object.assign(new FindOrders(), { customer: 'ann', tags: ['new', 'paid'] })); // /orders/ann?tags=new,paid
  */
 export function urlOf(dto: object, verb: string = 'GET', options?: UrlOptions): string {
-  return layoutOf(dto, verb, options === undefined ? DEFAULT : new Contract(options, 'urlOf()')).url;
+  return layoutOf(dto, verb, options === undefined ? DEFAULT : new ClientContract(options, 'urlOf()')).url;
 }

@@ -1,21 +1,15 @@
 import { synchronous } from '../model/promises';
+import { scalarOf } from '../model/scalars/scalar-table';
 import type { Class, ValueType } from '../model/shape';
 import type { Format } from './format';
-
-const CLASSES: Partial<Record<ValueType['kind'], Class>> = {
-  list: Array,
-  map: Object,
-  string: String,
-  number: Number,
-  boolean: Boolean,
-  date: Date,
-  bytes: Buffer,
-};
 
 /** The class that `canRead` and `canWrite` are asked about for a declared type. */
 export function classOfType(type: ValueType): Class | undefined {
   if (type.kind === 'object') return type.shape.type;
-  return type.kind === 'converted' ? type.converter.type : CLASSES[type.kind];
+  if (type.kind === 'converted') return type.converter.type;
+  if (type.kind === 'list' || type.kind === 'map') return type.kind === 'list' ? Array : Object;
+  // `BigInt` cannot be constructed, so it is no class.
+  return type.kind === 'bigint' ? undefined : (scalarOf(type)?.declared?.[1] as Class | undefined);
 }
 
 const unique = (values: readonly string[]): string[] => [...new Set(values.map((value) => value.toLowerCase()))];

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
-import type { XmlOptions } from '../../model/annotations';
 import { lineageOf } from '../../model/metadata/origins';
 import { extendsClass, Model } from '../../model/model';
+import { isScalar, scalarOf, type ScalarKind } from '../../model/scalars/scalar-table';
 import { isStructured, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
-import { itemOptions } from '../../model/xml-options';
 import { classElementName, encodeName } from './names';
+import { itemSpelling, spellerWithout, withPlainRecords, type Speller, type XmlSpelling } from './spelling';
 
 export const SERVICE_STACK_TYPES = 'http://schemas.servicestack.net/types';
 export const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';
@@ -13,23 +13,23 @@ export const SYSTEM = 'http://schemas.datacontract.org/2004/07/System';
 export const XSD = 'http://www.w3.org/2001/XMLSchema';
 
 /** What .NET's DataContractSerializer calls a type. */
-export interface Contract {
+export interface ContractName {
   readonly name: string;
   readonly namespace: string;
 }
 
 /** A property as an element. It is in the namespace of the class that declares it. */
-export interface Member extends Contract {
+export interface DataMember extends ContractName {
   readonly property: Property;
-  /** That class. */
+  /** The class that declares it. */
   readonly owner: Shape;
-  readonly place: Place;
+  readonly place: ContractPlace;
 }
 
-/** What the property or the result around a value says of it. */
-export interface Place {
-  readonly xml: XmlOptions;
-  /** That of its own element. */
+/** What the property or the result that holds a value declares of it. */
+export interface ContractPlace {
+  readonly xml: XmlSpelling;
+  /** The namespace of the value's own element. */
   readonly namespace: string;
   /** It has `@IsOptional({ each: true })`. */
   readonly hasNullableItems?: boolean;
@@ -38,33 +38,37 @@ export interface Place {
 /** The names inside a list or a dictionary. */
 export interface Collection {
   /** The element of an item or an entry. */
-  readonly item: Contract;
+  readonly item: ContractName;
   /** The place of an item, or of an entry's value. */
-  readonly inner: Place;
+  readonly inner: ContractPlace;
 }
 
-export const DATE_TIME_OFFSET: Contract = { name: 'DateTimeOffset', namespace: SYSTEM };
+export const DATE_TIME_OFFSET: ContractName = { name: 'DateTimeOffset', namespace: SYSTEM };
 const [ARRAY_OF, ENTRY] = ['ArrayOf', 'KeyValueOf'];
 /** The types whose names need no digest. */
 const BUILT_IN =
   /^(?:anyType|anyURI|base64Binary|boolean|byte|char|dateTime|decimal|double|duration|float|guid|int|long|short|string|unsigned[A-Z]\w+)$/;
 
-/** Whether C# has it as a value, which cannot be null unless it is declared so. A decimal or a Guid may be a string here. */
-export function isValueType({ kind }: ValueType, itemName = 'string'): boolean {
-  return kind === 'string' || kind === 'converted'
-    ? itemName !== 'string'
-    : ['number', 'boolean', 'date', 'bigint', 'enum'].includes(kind);
+/** Which kinds are value types in C#. A decimal or a Guid is a string here, and only its `itemName` tells. */
+const VALUE_TYPES: Record<ScalarKind, boolean | 'if named'> = {
+  string: 'if named',
+  converted: 'if named',
+  number: true,
+  boolean: true,
+  date: true,
+  bigint: true,
+  enum: true,
+  bytes: false,
+};
+
+/** Whether C# has it as a value, which cannot be null unless it is declared so. */
+export function isValueType(type: ValueType, itemName = 'string'): boolean {
+  const answer = isScalar(type) && VALUE_TYPES[type.kind];
+  return answer === 'if named' ? itemName !== 'string' : answer;
 }
 
-const PRIMITIVES: Partial<Record<ValueType['kind'], string>> = {
-  string: 'string',
-  converted: 'string',
-  enum: 'string',
-  boolean: 'boolean',
-  date: 'dateTime',
-  bigint: 'long',
-  bytes: 'base64Binary',
-};
+/** DataContract has no attributes, text, repeated lists or date patterns. */
+export const dataContractSpeller = spellerWithout(() => ['as', 'list', 'prefix', 'date']);
 
 /** Tells apart generic types whose arguments have the same names in other namespaces. */
 function digestOf(namespaces: readonly string[]): string {
@@ -84,22 +88,25 @@ export const byOrdinal = (a: string, b: string): number => Number(a > b) - Numbe
 
 /** The names, namespaces and member order of types. */
 export class Contracts {
+  readonly spell: Speller;
   /** For base classes, of which a shape says nothing. */
   private readonly model = new Model();
-  private readonly members = new WeakMap<Shape, readonly Member[]>();
-  private readonly known = new WeakMap<ValueType, Contract>();
+  private readonly members = new WeakMap<Shape, readonly DataMember[]>();
+  private readonly known = new WeakMap<ValueType, ContractName>();
   private readonly digests = new Map<string, string>();
 
   /**
-   * @param namespace - That of classes which name none.
-   * @param sortsByName - False for XmlSerializer, which keeps members as they are declared.
+   * @param namespace - The namespace of classes which name none.
+   * @param isDataContract - False for XmlSerializer, which keeps members as they are declared.
    */
   constructor(
     readonly namespace: string,
-    readonly sortsByName = true,
-  ) {}
+    readonly isDataContract = true,
+  ) {
+    this.spell = isDataContract ? dataContractSpeller : withPlainRecords;
+  }
 
-  of(type: ValueType): Contract {
+  of(type: ValueType): ContractName {
     if (!('item' in type) && type.kind !== 'union') return this.nameFor(type);
     // The name of a deep list takes a walk through all its levels.
     let contract = this.known.get(type);
@@ -107,7 +114,7 @@ export class Contracts {
     return contract;
   }
 
-  private nameFor(type: ValueType): Contract {
+  private nameFor(type: ValueType): ContractName {
     switch (type.kind) {
       case 'object':
         return this.ofShape(type.shape);
@@ -121,15 +128,16 @@ export class Contracts {
       }
       case 'map':
         return { name: `ArrayOf${this.entryName(this.of(type.item))}`, namespace: ARRAYS };
-      case 'number':
-        return { name: type.integer ? 'int' : 'double', namespace: XSD };
+      // An enum is written by name.
+      case 'enum':
+        return { name: 'string', namespace: XSD };
       default:
-        return { name: PRIMITIVES[type.kind] ?? 'anyType', namespace: XSD };
+        return { name: scalarOf(type)?.xmlName(type) ?? 'anyType', namespace: XSD };
     }
   }
 
   /** The element of a whole document. */
-  rootOf(type: ValueType, itemName?: string): Contract {
+  rootOf(type: ValueType, itemName?: string): ContractName {
     const { name, namespace } = this.of(type);
     if (type.kind !== 'list' || itemName === undefined)
       return { name, namespace: namespace === XSD ? SERIALIZATION : namespace };
@@ -154,21 +162,21 @@ export class Contracts {
     ];
   }
 
-  ofShape(shape: Shape): Contract {
+  ofShape(shape: Shape): ContractName {
     return { name: classElementName(shape), namespace: shape.xml.namespace ?? this.namespace };
   }
 
   /** `holdsNull` says that an item is null, which shows that the items are nullable. */
-  collectionOf(type: TypeOfKind<'list' | 'map'>, place: Place, holdsNull = false): Collection {
+  collectionOf(type: TypeOfKind<'list' | 'map'>, place: ContractPlace, holdsNull = false): Collection {
     const { xml, hasNullableItems } = place;
     const { itemName } = xml;
     const isEntry = type.kind === 'map' && itemName?.startsWith(ENTRY);
     const held = this.itemContract(type.item, isEntry ? undefined : itemName, place);
     const innerName =
       held.name === itemName && itemName.startsWith(ARRAY_OF) ? itemName.slice(ARRAY_OF.length) : undefined;
-    const inner = { ...place, xml: { ...itemOptions(xml), itemName: innerName }, hasNullableItems: false };
+    const inner = { ...place, xml: { ...itemSpelling(xml), itemName: innerName }, hasNullableItems: false };
     if (type.kind === 'map') {
-      // Nobody can be asked to work out a digest.
+      // An entry's name ends with a digest of namespaces, which `itemName` may leave off.
       const name = isEntry
         ? itemName! + (itemName!.endsWith(held.name) ? this.digestFor(held) : '')
         : this.entryName(held);
@@ -181,7 +189,7 @@ export class Contracts {
     };
   }
 
-  private itemContract(item: ValueType, name: string | undefined, { xml, namespace }: Place): Contract {
+  private itemContract(item: ValueType, name: string | undefined, { xml, namespace }: ContractPlace): ContractName {
     if (xml.offset && !isStructured(item)) return DATE_TIME_OFFSET;
     const own = this.of(item);
     if (name === undefined) return own;
@@ -191,18 +199,18 @@ export class Contracts {
   }
 
   /** The name of one entry in a dictionary of these values. */
-  private entryName(value: Contract): string {
+  private entryName(value: ContractName): string {
     return `${ENTRY}string${value.name}${this.digestFor(value)}`;
   }
 
-  private digestFor({ namespace }: Contract): string {
+  private digestFor({ namespace }: ContractName): string {
     if (namespace === XSD) return '';
     if (!this.digests.has(namespace)) this.digests.set(namespace, digestOf([XSD, namespace]));
     return this.digests.get(namespace)!;
   }
 
   /** A base class's first; in each class by name, then those with an order. A reader drops what is out of place. */
-  membersOf(shape: Shape): readonly Member[] {
+  membersOf(shape: Shape): readonly DataMember[] {
     let members = this.members.get(shape);
     if (!members) {
       const owners = this.lineOf(shape);
@@ -210,7 +218,7 @@ export class Contracts {
         const level = owners.findIndex((one) => one === shape || one.validated.some(({ key }) => key === property.key));
         const namespace = property.xml.namespace ?? this.ofShape(owners[level]!).namespace;
         const hasNullableItems = property.rules.some(({ kind, each }) => kind === 'optional' && each);
-        const place = { xml: property.xml, namespace, hasNullableItems };
+        const place = { xml: this.spell(property), namespace, hasNullableItems };
         return {
           property,
           place,
@@ -222,7 +230,7 @@ export class Contracts {
         };
       });
       members = placed.sort(
-        (a, b) => a.level - b.level || a.order - b.order || (this.sortsByName ? byOrdinal(a.name, b.name) : 0),
+        (a, b) => a.level - b.level || a.order - b.order || (this.isDataContract ? byOrdinal(a.name, b.name) : 0),
       );
       this.members.set(shape, members);
     }

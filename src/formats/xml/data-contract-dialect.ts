@@ -1,7 +1,7 @@
-import type { XmlOptions } from '../../model/annotations';
 import { getKey, type PlainObject } from '../../model/plain-data';
+import { SCALAR_CLASSES } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
-import { ANY, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import { ANY, isStructured, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import {
   ARRAYS,
   byOrdinal,
@@ -10,32 +10,27 @@ import {
   isValueType,
   SYSTEM,
   XSD,
-  type Contract,
+  type ContractName,
+  type ContractPlace,
   type Contracts,
-  type Place,
 } from './contracts';
 import { dotNetText, Offset, offsetOf } from './dot-net-scalars';
+import { INTEGER, typeOfScalar } from './names';
 import type { OpenElement, Style } from './open-element';
-import { type Dialect, type XmlSlot, type XmlWriter } from './writer';
+import { resultSpelling } from './spelling';
+import type { XmlDialect, XmlSlot, XmlWriter } from './writer';
 
 /** The type of a value that no class holds. An object there stands for a class; inside a class, it is a dictionary. */
 const LOOSE: ValueType = { kind: 'any' };
-const SCALARS = {
-  integer: { kind: 'number', integer: true },
-  double: { kind: 'number', integer: false },
-  date: { kind: 'date' },
-  bytes: { kind: 'bytes' },
-  string: { kind: 'string' },
-  boolean: { kind: 'boolean' },
-  bigint: { kind: 'bigint' },
-} as const;
-const NO_OPTIONS: XmlOptions = {};
+const [STRING, DOUBLE, DATE] = [String, Number, Date].map((type) => SCALAR_CLASSES.get(type)) as [
+  ValueType,
+  ValueType,
+  ValueType,
+];
 
-function scalarTypeOf(value: unknown): ValueType {
-  if (typeof value === 'number') return value === (value | 0) ? SCALARS.integer : SCALARS.double;
-  if (typeof value === 'object') return value instanceof Date ? SCALARS.date : SCALARS.bytes;
-  return SCALARS[typeof value as 'string' | 'boolean' | 'bigint'];
-}
+/** C#'s `int` has 32 bits. */
+const scalarTypeOf = (value: unknown): ValueType =>
+  typeof value === 'number' && value !== (value | 0) ? DOUBLE : typeOfScalar(value!);
 
 /** `flat` takes ten times as long. */
 function joined(lists: readonly unknown[][]): readonly unknown[] {
@@ -47,7 +42,7 @@ function joined(lists: readonly unknown[][]): readonly unknown[] {
 
 interface ContractSlot extends XmlSlot {
   readonly type: ValueType;
-  readonly place: Place;
+  readonly place: ContractPlace;
   /** A member declares the namespace of its type, even where it is nil. */
   readonly declares?: string;
   /** It holds a dictionary's key and value, as a pair, and `type` and `place` are the value's. */
@@ -56,23 +51,23 @@ interface ContractSlot extends XmlSlot {
   readonly wraps?: ContractSlot;
 }
 
-type Writer = XmlWriter<ContractSlot>;
+type ContractWriter = XmlWriter<ContractSlot>;
 
-const plainPlace = ({ namespace }: Contract, itemName?: string): Place => ({
+const plainPlace = ({ namespace }: ContractName, result?: ValueType): ContractPlace => ({
   namespace,
-  xml: itemName ? { itemName } : NO_OPTIONS,
+  xml: resultSpelling(result),
 });
-const itemNameOf = (type: ValueType): string | undefined => (type.kind === 'list' ? type.itemName : undefined);
 
-const asHeld = (value: unknown, { xml }: Place): unknown => (xml.offset && offsetOf(value)) || value;
+const asHeld = (value: unknown, type: ValueType, { xml }: ContractPlace): unknown =>
+  (xml.offset && offsetOf(value, type)) || value;
 
 /** .NET refuses nil for a value that is not nullable, and keeps its own default for one that is left out. */
 const isLeftOut = ({ optional, type }: Property, held: unknown): boolean =>
   !optional && (held === undefined || (held === null && isValueType(type)));
 
 /** XML as .NET's DataContractSerializer writes it. */
-export class DataContractDialect implements Dialect<ContractSlot> {
-  readonly style: Style = { instancePrefix: 'i', declaresInstance: 'first', isDotNet: true };
+export class DataContractDialect implements XmlDialect<ContractSlot> {
+  readonly style: Style = { instancePrefix: 'i', declaresInstance: 'first', spacesEmpty: true };
 
   /** @param isClosed - A schema describes the classes, so they have nothing that they do not declare. */
   constructor(
@@ -85,21 +80,21 @@ export class DataContractDialect implements Dialect<ContractSlot> {
   rootOf(value: unknown, declared: ValueType, fallbackName: string): ContractSlot {
     const type = this.refine([value], declared.kind === 'any' ? LOOSE : declared);
     const fallback = { name: fallbackName, namespace: this.contracts.namespace };
-    const place = plainPlace(fallback, itemNameOf(declared));
+    const place = plainPlace(fallback, declared);
     const { name, namespace } = type === LOOSE ? fallback : this.contracts.rootOf(type, place.xml.itemName);
     return { name, space: { namespace }, type, place };
   }
 
   /** WCF's element around a result. Its value is a list of that one result, or of none. */
   wrapperOf(
-    wrapper: Contract,
+    wrapper: ContractName,
     resultName: string,
     result: unknown,
     declared: ValueType,
     isDictionary: boolean,
   ): ContractSlot {
     const type = this.refine([result], declared.kind !== 'any' ? declared : isDictionary ? ANY : LOOSE);
-    const place = plainPlace(wrapper, itemNameOf(declared));
+    const place = plainPlace(wrapper, declared);
     const wraps = this.memberSlot({ ...wrapper, name: resultName }, type, place, result);
     return { name: wrapper.name, space: wrapper, type: LOOSE, place, wraps };
   }
@@ -115,23 +110,28 @@ export class DataContractDialect implements Dialect<ContractSlot> {
     return dotNetText(value, type, place.xml);
   }
 
-  fill(element: OpenElement, { type, place, isEntry, wraps }: ContractSlot, value: object, writer: Writer): void {
-    const add = (name: Contract, held: unknown, heldType: ValueType, at = plainPlace(name)): void =>
-      writer.add(element, this.memberSlot(name, heldType, at, held), asHeld(held, at));
+  fill(
+    element: OpenElement,
+    { type, place, isEntry, wraps }: ContractSlot,
+    value: object,
+    writer: ContractWriter,
+  ): void {
+    const add = (name: ContractName, held: unknown, heldType: ValueType, at = plainPlace(name)): void =>
+      writer.add(element, this.memberSlot(name, heldType, at, held), asHeld(held, heldType, at));
     if (wraps) {
       for (const result of value as unknown[]) writer.add(element, wraps, result);
     } else if (isEntry) {
       const [key, held] = value as [string, unknown];
-      add({ name: 'Key', namespace: ARRAYS }, key, SCALARS.string);
+      add({ name: 'Key', namespace: ARRAYS }, key, STRING);
       add({ name: 'Value', namespace: ARRAYS }, held, type, place);
     } else if (value instanceof Offset) {
-      add({ name: 'DateTime', namespace: SYSTEM }, value.instant, SCALARS.date);
-      add({ name: 'OffsetMinutes', namespace: SYSTEM }, value.minutes, SCALARS.integer);
+      add({ name: 'DateTime', namespace: SYSTEM }, value.instant, DATE);
+      add({ name: 'OffsetMinutes', namespace: SYSTEM }, value.minutes, INTEGER);
     } else if (type.kind === 'list') {
       const items = value as unknown[];
       const { item, inner } = this.contracts.collectionOf(type, place, items.includes(null));
       const slot = { name: item.name, space: item, type: type.item, place: inner, repeated: true };
-      writer.add(element, slot, inner.xml.offset ? items.map((one) => asHeld(one, inner)) : items);
+      writer.add(element, slot, inner.xml.offset ? items.map((one) => asHeld(one, type.item, inner)) : items);
     } else if (type.kind === 'map') {
       const { item, inner } = this.contracts.collectionOf(type, place);
       const slot = { name: item.name, space: item, type: type.item, place: inner, isEntry: true, repeated: true };
@@ -178,7 +178,7 @@ export class DataContractDialect implements Dialect<ContractSlot> {
     return { kind: 'map', container: 'record', item: this.refine(entries, inner) };
   }
 
-  private memberSlot(member: Contract, type: ValueType, place: Place, held: unknown): ContractSlot {
+  private memberSlot(member: ContractName, type: ValueType, place: ContractPlace, held: unknown): ContractSlot {
     const holdsNull = Array.isArray(held) && held.includes(null);
     const { namespace } =
       type.kind === 'list' || type.kind === 'map'
@@ -197,7 +197,7 @@ export class DataContractDialect implements Dialect<ContractSlot> {
       ? declared.kind === 'object' && declared.shape.type === shape.type
       : structure
         ? declared.kind === structure
-        : !['any', 'list', 'map', 'object', 'union'].includes(declared.kind);
+        : declared.kind !== 'any' && !isStructured(declared);
     if (fits) return shape ? { kind: 'object', shape } : declared;
     const type = this.refine([value], declared === LOOSE ? LOOSE : ANY);
     const contract = this.contracts.of(type);

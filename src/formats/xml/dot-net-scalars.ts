@@ -1,12 +1,9 @@
 // The spellings that .NET's two XML serializers need for a scalar.
-import type { XmlOptions } from '../../model/annotations';
 import { Unreadable } from '../../model/read-marks';
 import { parseDate, shortIsoDate } from '../../model/scalars/dates';
-import { scalarText } from '../../model/scalars/scalar-text';
-import type { ValueType } from '../../model/shape';
-import { xmlText } from './writer';
-
-type Flags = NonNullable<XmlOptions['flags']>;
+import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { spellingOf, type ValueType } from '../../model/shape';
+import { writeText, type XmlSpelling } from './spelling';
 
 /** C#'s `decimal` and its integers cannot be read with an exponent. */
 function withoutExponent(text: string): string {
@@ -14,32 +11,6 @@ function withoutExponent(text: string): string {
   if (exponent === undefined) return text;
   const places = Number(exponent);
   return sign + (places < 0 ? `0.${'0'.repeat(-places - 1)}${first}${rest}` : `${first}${rest.padEnd(places, '0')}`);
-}
-
-export const flagsIn = (flags: Flags): [name: string, bits: bigint][] =>
-  Object.entries(flags).flatMap(([name, bits]): [string, bigint][] =>
-    Number.isSafeInteger(bits) ? [[name, BigInt(bits)]] : [],
-  );
-
-/** One member if it has just these bits, else each that adds some. .NET can read no bit that has no name. */
-export function flagNames(value: number, flags: Flags): string {
-  const [all, members] = [BigInt(value), flagsIn(flags)];
-  const exact = members.find(([, bits]) => bits === all);
-  if (exact) return exact[0];
-  let left = all;
-  const used = members.filter(([, bits]) => (bits & all) === bits && left !== (left &= ~bits));
-  if (left === 0n) return used.map(([name]) => name).join(' ');
-  throw new TypeError(`The response has flags with a bit that none of ${members.map(([name]) => name).join(', ')} has`);
-}
-
-/** The number that some names stand for, as text. A number stays as it is. */
-export function readFlags(text: string, flags: Flags): string | Unreadable {
-  if (/^\s*-?\d+\s*$/.test(text)) return text;
-  const members = new Map(flagsIn(flags));
-  const names = text.match(/[^\s,]+/g) ?? [];
-  if (!names.every((name) => members.has(name)))
-    return new Unreadable(`must be any of: ${[...members.keys()].join(', ')}`, text);
-  return String(names.reduce((all, name) => all | members.get(name)!, 0n));
 }
 
 /** The two members of a `DateTimeOffset`. */
@@ -50,11 +21,12 @@ export class Offset {
   ) {}
 }
 
-/** A date is in UTC, and its text may have an offset. */
-export function offsetOf(value: unknown): Offset | undefined {
+/** A date is in UTC, and its text may have an offset. A date with a `@DateFormat` has been spelled already. */
+export function offsetOf(value: unknown, type: ValueType): Offset | undefined {
   if (value instanceof Date) return new Offset(value, 0);
+  const spelled = isContainer(value) ? undefined : spellingOf(type)?.read(scalarText(value));
   const date = typeof value === 'string' ? parseDate(value) : undefined;
-  if (!date) return undefined;
+  if (!date || (spelled && +spelled !== +date)) return spelled && new Offset(spelled, 0);
   const [, sign = '+', hours = 0, minutes = 0] = /[:(].*([+-])(\d\d):?(\d\d)?(?:\)\\?\/)?$/.exec(value as string) ?? [];
   return new Offset(date, Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)));
 }
@@ -68,10 +40,9 @@ export function offsetText(instant: string, offset: string): string | Unreadable
   return shortIsoDate(new Date(date.getTime() + minutes * 60_000)).replace('Z', `${minutes < 0 ? '-' : '+'}${zone}`);
 }
 
-export function dotNetText(value: unknown, type: ValueType, { flags }: XmlOptions): string {
-  if (value instanceof Date) return shortIsoDate(value);
-  if (typeof value !== 'number') return scalarText(value);
-  if (flags && Number.isInteger(value)) return flagNames(value, flags);
-  const member = type.kind === 'enum' && type.members.find((one) => one.value === value);
-  return member ? member.name : withoutExponent(xmlText(value));
+export function dotNetText(value: unknown, type: ValueType, xml: XmlSpelling): string {
+  if (value instanceof Date && !xml.date) return shortIsoDate(value);
+  if (typeof value !== 'number') return writeText(value, xml);
+  const member = type.kind === 'enum' && !xml.flags && type.members.find((one) => one.value === value);
+  return member ? member.name : withoutExponent(writeText(value, xml));
 }

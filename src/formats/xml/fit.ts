@@ -1,10 +1,8 @@
-import type { XmlOptions } from '../../model/annotations';
 import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { repeated, Unreadable } from '../../model/read-marks';
-import { parseDate, parseDateAs } from '../../model/scalars/dates';
+import { parseDate } from '../../model/scalars/dates';
 import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
-import { itemOptions } from '../../model/xml-options';
-import { offsetText, readFlags } from './dot-net-scalars';
+import { offsetText } from './dot-net-scalars';
 import {
   dataAttributes,
   hasText,
@@ -18,11 +16,10 @@ import {
 } from './element';
 import { escapeText } from './escape';
 import { holdsRecord, isEntry, wrapsItems } from './lists';
-import { classElementName, ITEM_NAME, propertyElementName } from './names';
+import { classElementName, ITEM_NAME, namedVariantsOf, propertyElementName } from './names';
 import { assertDeclaredRoot, qualifiedName, sortNamesakes } from './namespaces';
 import { indexOf } from './property-index';
-
-const NO_OPTIONS: XmlOptions = {};
+import { asDeclared, itemSpelling, NO_SPELLING, readText, type Speller, type XmlSpelling } from './spelling';
 
 const childNamed = ({ children }: XmlElement, name: string): XmlElement | undefined =>
   children.find((child) => child.name === name);
@@ -38,21 +35,16 @@ function groupBy<K>(elements: readonly XmlElement[], keyOf: (element: XmlElement
   return groups;
 }
 
-function fitText(text: string, type: ValueType, { date, flags }: XmlOptions): unknown {
-  if (flags) return readFlags(text, flags);
-  if (type.kind !== 'date' || date === undefined || text.trim() === '') return text;
-  return parseDateAs(text.trim(), date) ?? new Unreadable(`must be a date written as ${date}`, text);
-}
+const isWrapped = ({ list, itemName }: XmlSpelling): boolean => list === 'wrapped' || itemName !== undefined;
 
-const isWrapped = ({ list, itemName }: XmlOptions): boolean => list === 'wrapped' || itemName !== undefined;
-
-function fitList(element: XmlElement, type: TypeOfKind<'list'>, xml: XmlOptions): unknown {
-  const options = itemOptions(xml);
+function fitList(element: XmlElement, type: TypeOfKind<'list'>, spell: Speller, xml: XmlSpelling): unknown {
+  const options = itemSpelling(xml);
   // `itemName` may name a dictionary's entries.
-  if (type.orRecord && element.children.some(isEntry) && xml.itemName) return fitEntries(element, type.item, options);
+  if (type.orRecord && element.children.some(isEntry) && xml.itemName)
+    return fitEntries(element, type.item, spell, options);
   if (!isWrapped(xml)) {
-    if (type.orRecord && holdsRecord(element, type.item)) return fitEntries(element, type.item, options);
-    if (!wrapsItems(element, type.item)) return [fitElement(element, type.item, options)];
+    if (type.orRecord && holdsRecord(element, type.item)) return fitEntries(element, type.item, spell, options);
+    if (!wrapsItems(element, type.item)) return [fitElement(element, type.item, spell, options)];
   }
   const itemName = xml.itemName?.toLowerCase();
   if (hasText(element) || (itemName && element.children.some(({ name }) => name.toLowerCase() !== itemName))) {
@@ -62,12 +54,12 @@ function fitList(element: XmlElement, type: TypeOfKind<'list'>, xml: XmlOptions)
     );
   }
   return element.children.map((item) =>
-    fitElement(item, type.orNested && item.name.startsWith('ArrayOf') ? type : type.item, options),
+    fitElement(item, type.orNested && item.name.startsWith('ArrayOf') ? type : type.item, spell, options),
   );
 }
 
 /** A record is `<a>1</a>`, `<entry key="a">1</entry>`, or DataContract's `<KeyValueOf…><Key/><Value/>`. */
-function fitEntries(element: XmlElement, item: ValueType, xml = NO_OPTIONS): PlainObject {
+function fitEntries(element: XmlElement, item: ValueType, spell = asDeclared, xml = NO_SPELLING): PlainObject {
   const record: PlainObject = {};
   const entries = element.children.map((child): XmlElement => {
     if (!isEntry(child)) return child;
@@ -79,10 +71,10 @@ function fitEntries(element: XmlElement, item: ValueType, xml = NO_OPTIONS): Pla
     return { ...value, name };
   });
   for (const [name, text] of dataAttributes(element)) {
-    setKey(record, name, Object.hasOwn(record, name) ? repeated([record[name], text]) : fitText(text, item, xml));
+    setKey(record, name, Object.hasOwn(record, name) ? repeated([record[name], text]) : readText(text, item, xml));
   }
   const put = (key: string, group: readonly XmlElement[]): void => {
-    const value = fitGroup(group, item, xml);
+    const value = fitGroup(group, item, spell, xml);
     setKey(record, key, Object.hasOwn(record, key) ? repeated([record[key], value]) : value);
   };
   for (const [key, group] of groupBy(entries, ({ name }) => name)) {
@@ -106,11 +98,15 @@ function fitFreeForm(element: XmlElement): unknown {
 }
 
 /** All the elements of one name. */
-function fitGroup(group: readonly XmlElement[], type: ValueType, xml: XmlOptions): unknown {
+function fitGroup(group: readonly XmlElement[], type: ValueType, spell = asDeclared, xml = NO_SPELLING): unknown {
   const repeats = (type.kind === 'list' || type.kind === 'any') && !isWrapped(xml);
-  if (group.length === 1 && !(repeats && xml.list === 'repeated')) return fitElement(group[0]!, type, xml);
+  if (group.length === 1 && !(repeats && xml.list === 'repeated')) {
+    const value = fitElement(group[0]!, type, spell, xml);
+    const isItem = repeats && xml.declared?.list === 'repeated' && value !== null && !Array.isArray(value);
+    return isItem ? [value] : value;
+  }
   if (!repeats) return repeated(group.map(fitFreeForm));
-  return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, itemOptions(xml)));
+  return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, spell, itemSpelling(xml)));
 }
 
 const UNCLEAR_NAMESPACE = 'was sent in several namespaces. @Xml({ namespace }) can choose one';
@@ -119,11 +115,11 @@ const ONLY_ELEMENTS = 'must be a string, but holds only elements. @Xml({ markup:
 
 const markupOf = ({ markup, text }: XmlElement): string => markup ?? escapeText(text);
 
-function fitObject(element: XmlElement, shape: Shape): unknown {
+function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
   const index = indexOf(shape);
   if (!index.text && hasText(element) && element.children.length === 0) return element.text;
   const object: PlainObject = {};
-  // The name that a property has in other formats must not fill one that XML knows by another.
+  // A property that `@Xml` renames must not be filled by an element with its JSON name.
   const setUnknown = (name: string, value: unknown): void =>
     setKey(object, shape.find(name)?.xml.name === undefined ? name : `<${name}>`, value);
   const groups = groupBy(
@@ -136,18 +132,20 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
   const hasWords = takesWords && element.children.some((child) => isInline(child) && wordsOf(child).trim() !== '');
   for (const [key, group] of groups) {
     if (typeof key === 'string') {
-      if (!hasWords && !index.text?.xml.markup) setUnknown(key, fitGroup(group, ANY, NO_OPTIONS));
+      if (!hasWords && !index.text?.xml.markup) setUnknown(key, fitGroup(group, ANY));
       continue;
     }
     const { own, foreign, isUnclear } = sortNamesakes(group, element, key.xml.namespace, shape.xml.namespace);
+    // An element that is named after a subclass is an item, also in a dialect that wraps every list.
+    const isVariant = namedVariantsOf(key) && own[0]!.name.toLowerCase() !== propertyElementName(key).toLowerCase();
     setKey(
       object,
       key.name,
       isUnclear
         ? new Unreadable(UNCLEAR_NAMESPACE, own.map(fitFreeForm), 'RepeatedValue')
-        : fitGroup(own, key.type, key.xml),
+        : fitGroup(own, key.type, spell, (isVariant ? asDeclared : spell)(key)),
     );
-    for (const [name, others] of groupBy(foreign, qualifiedName)) setUnknown(name, fitGroup(others, ANY, NO_OPTIONS));
+    for (const [name, others] of groupBy(foreign, qualifiedName)) setUnknown(name, fitGroup(others, ANY));
   }
   const attributes = dataAttributes(element);
   // As with elements, `lang` wins over `xml:lang`.
@@ -159,19 +157,19 @@ function fitObject(element: XmlElement, shape: Shape): unknown {
     if (!property) setUnknown(name, text);
     else if (isTaken && namespace === '') setKey(object, property.name, repeated([object[property.name], text]));
     else if (isTaken && !isDeclared) setUnknown(`ns:${name}`, text);
-    else setKey(object, property.name, fitText(text, property.type, property.xml));
+    else setKey(object, property.name, readText(text, property.type, spell(property)));
   }
   if (index.text && !Object.hasOwn(object, index.text.name)) {
     const { name, type, xml, optional } = index.text;
     const text = xml.markup ? markupOf(element) : hasWords ? wordsOf(element, isInline) : element.text;
-    if (text !== '' || !optional) setKey(object, name, fitText(text, type, xml));
+    if (text !== '' || !optional) setKey(object, name, readText(text, type, spell(index.text)));
   }
   for (const { name } of index.bareLists) if (!Object.hasOwn(object, name)) setKey(object, name, []);
   return object;
 }
 
 /** The class is chosen by the discriminator, else by `xsi:type`, else by the element's name. */
-function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'union'>): unknown {
+function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'union'>, spell: Speller): unknown {
   const declared = variants.map(({ shape }) => shape.find(discriminator)).find(Boolean);
   const fold = (name: string): string => (variants[0]?.shape.caseSensitive ? name : name.toLowerCase());
   const tagName = fold(declared ? propertyElementName(declared) : discriminator);
@@ -184,7 +182,7 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
   const variant =
     sent === undefined ? (namedBy(String) ?? namedBy(fold)) : variants.find(({ name }) => sent === String(name));
   if (!variant) return {};
-  const object = fitObject(element, variant.shape);
+  const object = fitObject(element, variant.shape, spell);
   if (typeof object === 'string') return object;
   const entries = Object.entries(object as PlainObject);
   const own = entries.filter(([key]) => fold(key) !== fold(discriminator));
@@ -195,22 +193,22 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
 }
 
 /** Gives an element the structure of its type. Scalars stay text. */
-export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTIONS): unknown {
+export function fitElement(element: XmlElement, type: ValueType, spell = asDeclared, xml = NO_SPELLING): unknown {
   if (isNil(element)) return null;
   switch (type.kind) {
     case 'object':
-      return fitObject(element, type.shape);
+      return fitObject(element, type.shape, spell);
     case 'union':
-      return fitUnion(element, type);
+      return fitUnion(element, type, spell);
     case 'list':
-      return fitList(element, type, xml);
+      return fitList(element, type, spell, xml);
     case 'map':
-      return hasText(element) ? element.text : fitEntries(element, type.item, itemOptions(xml));
+      return hasText(element) ? element.text : fitEntries(element, type.item, spell, itemSpelling(xml));
     case 'any':
       return fitFreeForm(element);
     default: {
       if (xml.markup) return markupOf(element);
-      if (element.children.length === 0) return fitText(element.text, type, xml);
+      if (element.children.length === 0) return readText(element.text, type, xml);
       // .NET writes a DateTimeOffset as its instant and its offset.
       const [instant, offset] = [childNamed(element, 'DateTime'), childNamed(element, 'OffsetMinutes')];
       if (instant && offset && type.kind === 'date')
@@ -223,13 +221,13 @@ export function fitElement(element: XmlElement, type: ValueType, xml = NO_OPTION
   }
 }
 
-/** The root's name is free unless `@Xml` declares it, but one that says "list" is not read as a DTO with nothing in it. */
-export function fitDocument(root: XmlElement, type: ValueType): unknown {
+/** The root may have any name unless `@Xml` declares one. `ArrayOf…` is a list, so it is refused where a DTO is wanted. */
+export function fitDocument(root: XmlElement, type: ValueType, spell?: Speller): unknown {
   const misplacedList =
     type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape);
   if (misplacedList) return [];
   const holdsItems = type.kind === 'list' && wrapsItems(root, type.item);
   if (type.kind !== 'map')
     for (const element of holdsItems ? root.children : [root]) assertDeclaredRoot(element, itemTypeOf(type));
-  return fitElement(root, type);
+  return fitElement(root, type, spell);
 }

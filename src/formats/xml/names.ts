@@ -1,3 +1,4 @@
+import { SCALAR_CLASSES, scalarOf } from '../../model/scalars/scalar-table';
 import type { Property, Shape, TypeOfKind, ValueType, Variant } from '../../model/shape';
 import { isXmlName, XML_NAME_CHARACTERS } from '../../model/xml-options';
 
@@ -30,31 +31,17 @@ export const listName = (item: string): string => `ArrayOf${item.charAt(0).toUpp
 
 /** The name of a list's item of a declared type. It is undefined where only the value can tell. */
 export function itemElementName(type: ValueType): string | undefined {
-  switch (type.kind) {
-    case 'object':
-      return classElementName(type.shape);
-    case 'list':
-      return listName(itemElementName(type.item) ?? 'item');
-    case 'number':
-      return type.integer ? 'int' : 'double';
-    case 'enum':
-      return type.members.every(({ value }) => typeof value === 'number') ? 'int' : 'string';
-    case 'string':
-    case 'converted':
-      return 'string';
-    case 'boolean':
-      return 'boolean';
-    case 'date':
-      return 'dateTime';
-    case 'bigint':
-      return 'long';
-    case 'bytes':
-      return 'base64Binary';
-    case 'map':
-      return 'item';
-    default:
-      return undefined;
-  }
+  if (type.kind === 'object') return classElementName(type.shape);
+  if (type.kind === 'list') return listName(itemElementName(type.item) ?? 'item');
+  return type.kind === 'map' ? 'item' : scalarOf(type)?.xmlName(type);
+}
+
+export const INTEGER: ValueType = { kind: 'number', integer: true };
+
+/** The type of a projected scalar that nothing declares. */
+export function typeOfScalar(value: NonNullable<unknown>): ValueType {
+  if (Number.isInteger(value)) return INTEGER;
+  return SCALAR_CLASSES.get(value.constructor) ?? SCALAR_CLASSES.get(value instanceof Date ? Date : Uint8Array)!;
 }
 
 /** The names that items go by when nothing declares them. In free-form data, they mark a list. */

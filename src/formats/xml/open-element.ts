@@ -17,8 +17,8 @@ export interface Style {
   readonly instancePrefix: string;
   /** When the root declares that prefix: `'first'` is always too, and before the default namespace. */
   readonly declaresInstance: 'if used' | 'always' | 'first';
-  /** Whether it writes `<a />` for no content and `<a></a>` for empty text, as .NET does, or `<a/>` for both. */
-  readonly isDotNet?: boolean;
+  /** Whether it writes `<a />` for no content and `<a></a>` for empty text, or `<a/>` for both. */
+  readonly spacesEmpty?: boolean;
 }
 
 export const NO_SPACE: Space = { namespace: '' };
@@ -112,7 +112,7 @@ export class OpenElement {
   }
 
   addText(text: string): void {
-    if (text !== '' || this.document.style.isDotNet) this.addChild(this.document.gauge.count(escapeText(text)));
+    if (text !== '' || this.document.style.spacesEmpty) this.addChild(this.document.gauge.count(escapeText(text)));
   }
 
   /** Adds what a child's `close` gave. */
@@ -125,7 +125,7 @@ export class OpenElement {
     const { gauge, style, declarations } = this.document;
     const shared = this.depth === 1 ? declarations : '';
     const start = `<${tag}${style.declaresInstance === 'first' ? shared + declaration : declaration + shared}${this.attributes}`;
-    if (!content) return gauge.count(start + (style.isDotNet ? ' />' : '/>'));
+    if (!content) return gauge.count(start + (style.spacesEmpty ? ' />' : '/>'));
     return gauge.count(`${start}>`) + content.toString() + gauge.count(`</${tag}>`);
   }
 

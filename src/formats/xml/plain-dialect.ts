@@ -1,9 +1,6 @@
-import type { XmlOptions } from '../../model/annotations';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
-import { itemOptions } from '../../model/xml-options';
-import { flagNames } from './dot-net-scalars';
 import {
   classElementName,
   encodeName,
@@ -12,45 +9,48 @@ import {
   listName,
   namedVariantsOf,
   propertyElementName,
+  typeOfScalar,
   variantElementName,
 } from './names';
 import { NO_SPACE, type OpenElement, type Space, type Style } from './open-element';
-import { xmlText, type Dialect, type XmlSlot, type XmlWriter } from './writer';
+import { asDeclared, itemSpelling, NO_SPELLING, resultSpelling, writeText, type XmlSpelling } from './spelling';
+import type { XmlDialect, XmlSlot, XmlWriter } from './writer';
 
 export interface PlainSlot extends XmlSlot {
   readonly type: ValueType;
-  readonly xml: XmlOptions;
+  readonly xml: XmlSpelling;
   /** A record's key that cannot be the element's name. */
   readonly key?: string;
   /** The discriminator, where the element's name says it. */
   readonly implied?: string;
 }
 
-type Writer = XmlWriter<PlainSlot>;
+type PlainWriter = XmlWriter<PlainSlot>;
 
-interface Member {
-  readonly property: Property;
-  readonly name: string;
-}
-
-interface Layout {
-  readonly members: ReadonlyMap<string, Member>;
+interface ClassLayout {
+  readonly members: ReadonlyMap<
+    string,
+    { readonly property: Property; readonly name: string; readonly xml: XmlSpelling }
+  >;
   /** Whether any member has an `order`. */
   readonly ordered: boolean;
   /** The attributes, each as `{namespace}name`. */
   readonly attributes: readonly string[];
 }
 
-const NO_OPTIONS: XmlOptions = {};
-const layouts = new WeakMap<Shape, Layout>();
+const layouts = new WeakMap<Shape, ClassLayout>();
 
 /** Parsers disagree on the letters past Latin-1, and `KeyValueOf` marks a DataContract entry. */
 const KEY_AS_NAME = /^(?!KeyValueOf)[A-Za-z_À-ÖØ-öø-ÿ][\w.À-ÖØ-öø-ÿ-]*$/;
 
-function layoutOf(shape: Shape): Layout {
+function layoutOf(shape: Shape): ClassLayout {
   let layout = layouts.get(shape);
   if (!layout) {
-    const members = shape.properties.map((property) => ({ property, name: propertyElementName(property) }));
+    const members = shape.properties.map((property) => ({
+      property,
+      name: propertyElementName(property),
+      xml: asDeclared(property),
+    }));
     const attributes = members
       .filter(({ property }) => property.xml.as === 'attribute')
       .map(({ property, name }) => `{${property.xml.namespace ?? ''}}${name}`);
@@ -63,11 +63,11 @@ function layoutOf(shape: Shape): Layout {
   return layout;
 }
 
-const spaceOf = ({ namespace, prefix }: XmlOptions, inherited: Space): Space =>
+const spaceOf = ({ namespace, prefix }: Partial<Space>, inherited: Space): Space =>
   namespace === undefined ? inherited : { namespace, prefix };
 
 /** Plain XML, laid out by the shapes' `@Xml` options. */
-export class PlainDialect implements Dialect<PlainSlot> {
+export class PlainDialect implements XmlDialect<PlainSlot> {
   readonly style: Style = { instancePrefix: 'xsi', declaresInstance: 'if used' };
 
   constructor(private readonly shapeOf: (object: object) => Shape | undefined) {}
@@ -79,9 +79,9 @@ export class PlainDialect implements Dialect<PlainSlot> {
     const name = shape || isList ? this.nameOf(value, type) : fallbackName;
     return {
       name,
-      space: spaceOf(shape?.xml ?? NO_OPTIONS, NO_SPACE),
+      space: spaceOf(shape?.xml ?? NO_SPELLING, NO_SPACE),
       type,
-      xml: type.kind === 'list' ? { itemName: type.itemName } : NO_OPTIONS,
+      xml: resultSpelling(type),
     };
   }
 
@@ -91,10 +91,10 @@ export class PlainDialect implements Dialect<PlainSlot> {
   }
 
   text(value: unknown, { xml }: PlainSlot): string {
-    return xml.flags && Number.isInteger(value) ? flagNames(value as number, xml.flags) : xmlText(value, xml.date);
+    return writeText(value, xml);
   }
 
-  fill(element: OpenElement, slot: PlainSlot, value: object, writer: Writer): void {
+  fill(element: OpenElement, slot: PlainSlot, value: object, writer: PlainWriter): void {
     const shape = this.shapeOf(value);
     if (Array.isArray(value)) this.fillList(element, slot, value, writer);
     else if (shape) this.fillObject(element, shape, value as PlainObject, writer, slot.implied);
@@ -116,25 +116,22 @@ export class PlainDialect implements Dialect<PlainSlot> {
     }
     const declared = itemElementName(type);
     if (declared) return declared;
-    if (typeof value === 'number') return Number.isInteger(value) ? 'int' : 'double';
-    if (typeof value === 'string' || typeof value === 'boolean') return typeof value;
-    if (typeof value === 'bigint') return 'long';
-    return value instanceof Date ? 'dateTime' : value instanceof Uint8Array ? 'base64Binary' : 'item';
+    return isContainer(value) || value === null || value === undefined ? 'item' : itemElementName(typeOfScalar(value))!;
   }
 
-  private fillList(element: OpenElement, slot: PlainSlot, items: readonly unknown[], writer: Writer): void {
-    const [type, xml, { itemName }] = [itemTypeOf(slot.type), itemOptions(slot.xml), slot.xml];
+  private fillList(element: OpenElement, slot: PlainSlot, items: readonly unknown[], writer: PlainWriter): void {
+    const [type, xml, { itemName }] = [itemTypeOf(slot.type), itemSpelling(slot.xml), slot.xml];
     for (const item of items) {
       // An item's namespace comes from whatever names it: the list, or else its class.
       const own = itemName === undefined ? this.classOf(item, type)?.xml : undefined;
-      const space = spaceOf(own ?? NO_OPTIONS, slot.space);
+      const space = spaceOf(own ?? NO_SPELLING, slot.space);
       writer.add(element, { name: itemName ?? this.nameOf(item, type), space, type, xml }, item);
     }
   }
 
   /** A key that is no XML name, or that a reader would take for markup, goes into an attribute. */
-  private fillRecord(element: OpenElement, slot: PlainSlot, record: PlainObject, writer: Writer): void {
-    const [type, xml, { space }] = [itemTypeOf(slot.type), itemOptions(slot.xml), slot];
+  private fillRecord(element: OpenElement, slot: PlainSlot, record: PlainObject, writer: PlainWriter): void {
+    const [type, xml, { space }] = [itemTypeOf(slot.type), itemSpelling(slot.xml), slot];
     const keys = Object.keys(record);
     // Only a DTO's free-form property is read back with no type to say that it is not a list.
     const likeList = (slot.type === ANY || slot.type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));
@@ -147,7 +144,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
       } else if (ownsKey) {
         writer.add(
           element,
-          { name: 'KeyValueOfstringanyType', space, type: ANY, xml: NO_OPTIONS },
+          { name: 'KeyValueOfstringanyType', space, type: ANY, xml: NO_SPELLING },
           { Key: key, Value: value },
         );
       } else {
@@ -162,7 +159,7 @@ export class PlainDialect implements Dialect<PlainSlot> {
     list: PlainSlot,
     union: TypeOfKind<'union'>,
     items: unknown[],
-    writer: Writer,
+    writer: PlainWriter,
   ): void {
     const { discriminator, variants } = union;
     for (const item of items) {
@@ -177,13 +174,19 @@ export class PlainDialect implements Dialect<PlainSlot> {
       const implied = isShared || isLaidOut ? undefined : discriminator;
       writer.add(
         element,
-        { name, space: spaceOf(variant.shape.xml, list.space), type: union, xml: NO_OPTIONS, implied },
+        { name, space: spaceOf(variant.shape.xml, list.space), type: union, xml: NO_SPELLING, implied },
         item,
       );
     }
   }
 
-  private fillObject(element: OpenElement, shape: Shape, object: PlainObject, writer: Writer, implied?: string): void {
+  private fillObject(
+    element: OpenElement,
+    shape: Shape,
+    object: PlainObject,
+    writer: PlainWriter,
+    implied?: string,
+  ): void {
     const { members, ordered } = layoutOf(shape);
     const classSpace = spaceOf(shape.xml, element.space);
     const keys = Object.keys(object).filter((key) => key !== implied);
@@ -192,7 +195,8 @@ export class PlainDialect implements Dialect<PlainSlot> {
     for (const key of keys) {
       const value = object[key];
       const member = members.get(key);
-      const { type, xml } = member?.property ?? { type: ANY, xml: NO_OPTIONS };
+      const type = member?.property.type ?? ANY;
+      const xml = member?.xml ?? NO_SPELLING;
       const space = spaceOf(xml, xml.as === 'attribute' && !isContainer(value) ? NO_SPACE : classSpace);
       const repeated = xml.list === 'repeated' && (value === null || Array.isArray(value));
       const name = member?.name ?? encodeName(key);

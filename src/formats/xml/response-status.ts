@@ -1,13 +1,13 @@
 import { HttpError } from '../../errors/http-error';
 import type { ValueType } from '../../model/shape';
-import { ARRAYS, Contracts, SERVICE_STACK_TYPES, type Member } from './contracts';
+import { ARRAYS, Contracts, SERVICE_STACK_TYPES, type DataMember } from './contracts';
 import { XSI } from './element';
 import { escapeAttribute, escapeText } from './escape';
 
 const text = (name: string, value: string): string => `<${name}>${escapeText(String(value))}</${name}>`;
 
 /** The member of a response DTO that ServiceStack's clients look in for an error. */
-function statusMemberOf(returns: ValueType | undefined, contracts: Contracts): Member | undefined {
+function statusMemberOf(returns: ValueType | undefined, contracts: Contracts): DataMember | undefined {
   const members = returns?.kind === 'object' ? contracts.membersOf(returns.shape) : [];
   return members.find(({ name }) => name === 'ResponseStatus');
 }

@@ -1,5 +1,4 @@
-import { formatDateAs } from '../../model/scalars/dates';
-import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { isContainer } from '../../model/scalars/scalar-text';
 import { ExpansionGauge } from '../expansion';
 import { OpenElement, XmlDocument, type Space, type Style } from './open-element';
 
@@ -14,7 +13,7 @@ export interface XmlSlot {
 }
 
 /** What differs between plain XML, DataContract and SOAP: names, order, namespaces and the spelling of scalars. */
-export interface Dialect<S extends XmlSlot> {
+export interface XmlDialect<S extends XmlSlot> {
   readonly style: Style;
   /** Adds declarations and `xsi:type` to a new element. It gives the slot with the type that the value turns out to have. */
   open(element: OpenElement, slot: S, value: unknown): S;
@@ -26,7 +25,7 @@ export interface Dialect<S extends XmlSlot> {
 
 /** Writes projected values as XML. */
 export class XmlWriter<S extends XmlSlot> {
-  constructor(private readonly dialect: Dialect<S>) {}
+  constructor(private readonly dialect: XmlDialect<S>) {}
 
   /** The value as a document's root. `expansion` is the limit of that name. */
   root(slot: S, value: unknown, expansion: number): string {
@@ -54,10 +53,4 @@ export class XmlWriter<S extends XmlSlot> {
     else element.addText(this.dialect.text(value, slot));
     return element.close();
   }
-}
-
-/** XML Schema's spelling of a scalar. `date` is a pattern for dates. */
-export function xmlText(value: unknown, date?: string): string {
-  if (typeof value === 'number' && Math.abs(value) === Infinity) return value > 0 ? 'INF' : '-INF';
-  return date !== undefined && value instanceof Date ? formatDateAs(value, date) : scalarText(value);
 }

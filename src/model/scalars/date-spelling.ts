@@ -58,8 +58,10 @@ const TOKENS = new Map<string, Token>([
   ...[zoned('Z', undefined, ''), zoned('z', 'GMT', ':', 'GMT')],
 ]);
 
-/** A pattern's tokens and its literal text. */
-function piecesOf(pattern: string): (Token | string)[] {
+/** A token, or literal text. */
+type Piece = Token | string;
+
+function piecesOf(pattern: string): Piece[] {
   return Array.from(pattern.matchAll(/'((?:[^']|'')*)'|([a-zA-SU-Z])\2*|[^]/g), ([piece, quoted, letter]) => {
     if (quoted !== undefined) return quoted.replaceAll("''", "'") || "'";
     const token = letter === undefined ? piece : TOKENS.get(piece);
@@ -70,30 +72,41 @@ function piecesOf(pattern: string): (Token | string)[] {
   });
 }
 
-function checkParts(pieces: readonly (Token | string)[]): void {
-  const parts = pieces.flatMap((piece) => (typeof piece === 'string' ? [] : piece.part));
+const partsOf = (pieces: readonly Piece[]): string[] =>
+  pieces.flatMap((piece) => (typeof piece === 'string' ? [] : piece.part));
+
+function checked(pieces: Piece[]): Piece[] {
+  const parts = partsOf(pieces);
   const has = (...names: string[]): boolean => names.some((name) => pieces.includes(TOKENS.get(name)!));
   if (!parts.includes('year') || !parts.includes('month') || new Set(parts).size < parts.length) {
     throw new TypeError('@DateFormat needs a year and a month, and no part twice. M is the month, and m the minute');
   }
   if (has('h', 'hh') !== has('a')) throw new TypeError('@DateFormat: h goes with a (AM or PM), and H goes without');
+  return pieces;
 }
 
-/** One spelling of dates, as `@DateFormat` declares it. */
+/** The pieces of the pattern of `@Xml({ date })`. It has seven tokens, and all else is literal without quotes. */
+export const piecesOfPlainPattern = (pattern: string): Piece[] =>
+  pattern.split(/(yyyy|MM|dd|HH|mm|ss|SSS)/).map((piece, index) => (index % 2 ? TOKENS.get(piece)! : piece));
+
+/** One spelling of dates, as `@DateFormat` or `@Xml({ date })` declares it. */
 export class DateSpelling {
   /** For a count since 1970: the milliseconds in its unit. */
   readonly unit: number | undefined;
   readonly #zone: TimeZone | undefined;
-  readonly #pieces: readonly (Token | string)[];
+  readonly #pieces: readonly Piece[];
+  /** What each group of `#syntax` holds. */
+  readonly #parts: readonly string[];
   readonly #syntax: RegExp;
 
   constructor(
     readonly pattern: string,
     zone?: string,
+    split = (text: string): Piece[] => checked(piecesOf(text)),
   ) {
     this.unit = Object.hasOwn(EPOCHS, pattern) ? EPOCHS[pattern] : undefined;
-    this.#pieces = this.unit ? [] : piecesOf(pattern);
-    if (!this.unit) checkParts(this.#pieces);
+    this.#pieces = this.unit ? [] : split(pattern);
+    this.#parts = partsOf(this.#pieces);
     try {
       this.#zone = zone === undefined ? undefined : new TimeZone(zone);
     } catch (cause) {
@@ -102,7 +115,7 @@ export class DateSpelling {
     const syntax = this.#pieces.map((piece) =>
       typeof piece === 'string'
         ? piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' ', String.raw`\s`)
-        : `(?<${piece.part}>${piece.syntax})`,
+        : `(${piece.syntax})`,
     );
     this.#syntax = new RegExp(`^${syntax.join('')}$`, 'i');
   }
@@ -118,7 +131,13 @@ export class DateSpelling {
     return instants?.length === 1 ? fromEpoch(instants[0]!) : undefined;
   }
 
-  /** Why text that follows the pattern is no one instant, as the rest of a sentence. */
+  /** Reads only what `write` gives: no other letter case, and no other kind of space. */
+  readExactly(text: string): Date | undefined {
+    const [time] = this.#instantsOf(text) ?? [];
+    return time !== undefined && this.write(new Date(time)) === text ? new Date(time) : undefined;
+  }
+
+  /** Why text that follows the pattern is not exactly one instant, as the rest of a sentence. */
   problemWith(text: string): string | undefined {
     const count = this.#instantsOf(text.trim())?.length ?? 1;
     if (count === 1) return undefined;
@@ -127,15 +146,20 @@ export class DateSpelling {
 
   write(date: Date): string | number {
     if (this.unit) return Math.floor(date.getTime() / this.unit);
-    const offset = this.#zone?.offsetAt(date.getTime()) ?? 0;
+    let offset = this.#zone?.offsetAt(date.getTime()) ?? 0;
+    // An offset is written in whole minutes, and some old ones have seconds. The clock must go with what is written.
+    if (this.#parts.includes('zone') && this.#parts.includes('second'))
+      offset = Math.sign(offset) * Math.round(Math.abs(offset) / 60_000) * 60_000;
     const clock = new Date(date.getTime() + offset);
     return this.#pieces.map((piece) => (typeof piece === 'string' ? piece : piece.write(clock, offset))).join('');
   }
 
   #instantsOf(text: string): number[] | undefined {
-    if (this.unit) return /^-?\d+(?:\.\d+)?$/.test(text) ? [Math.round(Number(text) * this.unit)] : undefined;
-    const parts: Partial<Record<string, string>> | undefined = this.#syntax.exec(text)?.groups;
-    if (!parts) return undefined;
+    if (this.unit) return /^[+-]?\d+(?:\.\d+)?$/.test(text) ? [Math.round(Number(text) * this.unit)] : undefined;
+    const match = this.#syntax.exec(text);
+    if (!match) return undefined;
+    const parts: Partial<Record<string, string>> = {};
+    this.#parts.forEach((part, index) => (parts[part] = match[index + 1]));
     const { year, month, day = 1, hour, half, minute, second, fraction, zone } = parts;
     if (half && !(Number(hour) >= 1 && Number(hour) <= 12)) return undefined;
     const hours = half ? (Number(hour) % 12) + (half.toUpperCase() === 'PM' ? 12 : 0) : hour;

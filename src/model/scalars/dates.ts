@@ -1,5 +1,3 @@
-import { readIsoTime } from './iso-time';
-
 export const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
@@ -40,7 +38,7 @@ const JS_TO_STRING = new RegExp(
 // The offset of a WCF date says where it was written. The number is UTC already.
 const WCF = /^\\?\/Date\((-?\d{1,16})(?:[+-]\d{4})?\)\\?\/$/;
 
-type Part = string | number | undefined;
+type DatePart = string | number | undefined;
 
 function offsetMinutes(zone: string | undefined): number {
   const digits = zone?.replace(/\D/g, '');
@@ -57,7 +55,8 @@ function fromTime(time: number): Date | undefined {
 }
 
 /** The instant of a date's parts, or `undefined` if there is no such day or time. */
-export function fromParts([year, month, day, hour, minute, second, fraction, zone]: readonly Part[]): Date | undefined {
+export function fromParts([year, month, day, hour, minute, second, fraction, zone]: readonly DatePart[]):
+  Date | undefined {
   const [h, m, s] = [Number(hour ?? 0), Number(minute ?? 0), Number(second ?? 0)];
   // Date.UTC would move the years 0 to 99 into the 1900s.
   const date = new Date(0);
@@ -84,6 +83,20 @@ export const fromEpoch = (time: number): Date | undefined =>
 /** Whether a count since 1970 would be a likely date in seconds too. In milliseconds, it is from late 1966 to early 1973. */
 export const mayBeSeconds = (time: number): boolean => time !== 0 && Math.abs(time) < 1e11;
 
+const DAY_OF_ANY_YEAR = String.raw`(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31`;
+const USUAL = new RegExp(String.raw`^[12]\d{3}-(?:${DAY_OF_ANY_YEAR})T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z$`);
+
+const digitAt = (text: string, at: number): number => text.charCodeAt(at) - 48;
+const twoAt = (text: string, at: number): number => digitAt(text, at) * 10 + digitAt(text, at + 1);
+
+/** Reads what `toISOString` writes for the years 1000 to 2999, but for 29 February. The milliseconds may be missing. */
+export function readIsoTime(text: string): Date | undefined {
+  if (!USUAL.test(text)) return undefined;
+  const day = Date.UTC(twoAt(text, 0) * 100 + twoAt(text, 2), twoAt(text, 5) - 1, twoAt(text, 8));
+  const seconds = (twoAt(text, 11) * 60 + twoAt(text, 14)) * 60 + twoAt(text, 17);
+  return new Date(day + seconds * 1000 + (text[19] === '.' ? twoAt(text, 20) * 10 + digitAt(text, 22) : 0));
+}
+
 /** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
 export function parseDate(text: string): Date | undefined {
   const usual = readIsoTime(text);
@@ -100,23 +113,4 @@ export function parseDate(text: string): Date | undefined {
 /** ISO 8601 as .NET writes it: no trailing zeros in the fraction. */
 export function shortIsoDate(date: Date): string {
   return date.toISOString().replace(/\.?0*Z$/, 'Z');
-}
-
-const TOKENS = ['yyyy', 'MM', 'dd', 'HH', 'mm', 'ss', 'SSS'];
-const TOKEN = new RegExp(TOKENS.join('|'), 'g');
-
-/** Writes a date in UTC by a pattern such as `dd.MM.yyyy`. */
-export function formatDateAs(date: Date, pattern: string): string {
-  const parts = date.toISOString().split(/(?<=\d)\D/);
-  return pattern.replace(TOKEN, (token) => parts[TOKENS.indexOf(token)]!);
-}
-
-/** Reads what {@link formatDateAs} writes. */
-export function parseDateAs(text: string, pattern: string): Date | undefined {
-  const parts: string[] = [];
-  for (const { 0: token, index } of pattern.matchAll(TOKEN)) {
-    parts[TOKENS.indexOf(token)] = text.slice(index, index + token.length);
-  }
-  const date = fromParts(parts);
-  return date && formatDateAs(date, pattern) === text ? date : undefined;
 }

@@ -35,17 +35,3 @@ export function isoTime(date: Date): string {
     digit(ms, 100), digit(ms, 10), digit(ms), Z,
   );
 }
-
-const DAY_OF_ANY_YEAR = String.raw`(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31`;
-const USUAL = new RegExp(String.raw`^[12]\d{3}-(?:${DAY_OF_ANY_YEAR})T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z$`);
-
-const digitAt = (text: string, at: number): number => text.charCodeAt(at) - ZERO;
-const twoAt = (text: string, at: number): number => digitAt(text, at) * 10 + digitAt(text, at + 1);
-
-/** Reads what `toISOString` writes for the years 1000 to 2999, but for 29 February. The milliseconds may be missing. */
-export function readIsoTime(text: string): Date | undefined {
-  if (!USUAL.test(text)) return undefined;
-  const day = Date.UTC(twoAt(text, 0) * 100 + twoAt(text, 2), twoAt(text, 5) - 1, twoAt(text, 8));
-  const seconds = (twoAt(text, 11) * 60 + twoAt(text, 14)) * 60 + twoAt(text, 17);
-  return new Date(day + seconds * 1000 + (text[19] === '.' ? twoAt(text, 20) * 10 + digitAt(text, 22) : 0));
-}

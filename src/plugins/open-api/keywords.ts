@@ -1,4 +1,5 @@
 import type { Rule } from '../../model/metadata/rules';
+import { scalarOf, type ScalarKind } from '../../model/scalars/scalar-table';
 import type { ValueType } from '../../model/shape';
 import { both, literalPattern, type Schema } from './json-schema';
 
@@ -117,18 +118,23 @@ const LIST_OF_SCALARS: Keywords = {
 };
 
 /** A validator sees the converted value, so it says nothing of how a date or a value class is spelled. */
-const BY_KIND: Partial<Record<ValueType['kind'], Keywords>> = {
+const BY_KIND: Record<ScalarKind | 'any' | 'map', Keywords> = {
   string: STRING,
   number: NUMBER,
   boolean: EQUALITY,
   enum: EQUALITY,
+  date: {},
+  bigint: {},
+  bytes: {},
+  converted: {},
   any: { ...EQUALITY, isNotEmpty: () => notAmong(['']) },
   map: { isNotEmptyObject: () => ({ minProperties: 1 }) },
 };
 
 function keywordsFor(type: ValueType): Keywords | undefined {
-  if (type.kind !== 'list') return BY_KIND[type.kind];
-  return ['string', 'number', 'boolean', 'enum', 'any'].includes(type.item.kind) ? LIST_OF_SCALARS : LIST;
+  if (type.kind !== 'list') return (BY_KIND as Partial<Record<string, Keywords>>)[type.kind];
+  const isPlain = type.item.kind === 'any' || (scalarOf(type.item)?.json ?? 'text') !== 'text';
+  return isPlain ? LIST_OF_SCALARS : LIST;
 }
 
 /** Adds what class-validator's own rules say of a value of this type, as far as JSON Schema can say it. */

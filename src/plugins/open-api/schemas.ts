@@ -1,13 +1,13 @@
 import type { Rule } from '../../model/metadata/rules';
+import { scalarOf } from '../../model/scalars/scalar-table';
 import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import type { Options } from '../../public';
 import type { Components } from './components';
 import { defaultOf } from './defaults';
 import { docsOfClass, docsOfProperty, type DescribeOptions } from './describe';
-import { both, literalPattern, orNull, type Schema } from './json-schema';
+import { BINARY, both, literalPattern, orNull, type Schema } from './json-schema';
 import { withKeywords } from './keywords';
 import { checksOf, isValid, passes } from './presence';
-import { scalarSchema } from './scalar-schema';
 import { itemXml, propertyXml } from './xml-object';
 
 export interface SchemaContext {
@@ -21,7 +21,7 @@ export interface SchemaContext {
 }
 
 /** The part of a class that one of its schemas shows. */
-interface View {
+interface ClassView {
   /** The properties that are not in the body. */
   readonly without?: readonly Property[];
   /** Those of them that a body may have all the same, to no effect. */
@@ -31,7 +31,7 @@ interface View {
 }
 
 /** What is said of a value beyond its type. */
-interface Place {
+interface ValueFacts {
   readonly property?: Property;
   /** The rules on the value, and with `each`, on its items. */
   readonly rules: readonly Rule[];
@@ -52,20 +52,20 @@ export class Schemas {
     this.isInput = context.direction === 'in';
   }
 
-  ofType(type: ValueType, place: Place = { rules: [] }): Schema {
+  ofType(type: ValueType, facts: ValueFacts = { rules: [] }): Schema {
     const isContainer = type.kind === 'list' || type.kind === 'map';
     // On a single value, `each` changes nothing.
-    const rules = place.rules.filter(({ each }) => !each || !isContainer);
-    const bare = this.bare(type, place);
+    const rules = facts.rules.filter(({ each }) => !each || !isContainer);
+    const bare = this.bare(type, facts);
     const schema = withKeywords(bare, type, rules);
     const { enum: values } = schema as { enum?: unknown[] };
     if (values && values.length !== (bare.enum as unknown[] | undefined)?.length) delete schema['x-enum-varnames'];
     if (values?.length === 0) return { not: {} };
-    if (place.name === undefined || (type.kind !== 'enum' && type.kind !== 'union')) return schema;
-    return this.context.components.refer(schema, '', place.name, this.isInput ? ['Input'] : [], () => schema);
+    if (facts.name === undefined || (type.kind !== 'enum' && type.kind !== 'union')) return schema;
+    return this.context.components.refer(schema, '', facts.name, this.isInput ? ['Input'] : [], () => schema);
   }
 
-  ofClass(shape: Shape, view: View = {}): Schema {
+  ofClass(shape: Shape, view: ClassView = {}): Schema {
     const { without = [], tolerated = [], tag } = view;
     const { components, unchecked } = this.context;
     const docs = docsOfClass(shape.type);
@@ -124,25 +124,27 @@ export class Schemas {
     return type.kind === 'any' && this.isInput && !schema.enum ? both(schema, { not: { type: 'null' } }) : schema;
   }
 
-  private bare(type: ValueType, place: Place): Schema {
+  private bare(type: ValueType, facts: ValueFacts): Schema {
     switch (type.kind) {
       case 'object':
         return this.ofClass(type.shape);
       case 'union':
         return this.union(type);
       case 'map':
-        return { type: 'object', additionalProperties: this.item(type.item, place) };
+        return { type: 'object', additionalProperties: this.item(type.item, facts) };
       case 'list':
-        return this.list(type, place);
+        return this.list(type, facts);
+      case 'file':
+        return BINARY;
       default:
         if (type.kind === 'bigint' && !this.isInput && this.context.options.dotNet?.answers) return { type: 'integer' };
-        return scalarSchema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso'));
+        return scalarOf(type)?.schema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso')) ?? {};
     }
   }
 
-  private list(type: TypeOfKind<'list'>, place: Place): Schema {
-    const item = this.item(type.item, place);
-    const { property } = place;
+  private list(type: TypeOfKind<'list'>, facts: ValueFacts): Schema {
+    const item = this.item(type.item, facts);
+    const { property } = facts;
     const xml = this.context.xml ? itemXml(type.item, property?.type === type ? property : undefined) : undefined;
     // The depth is open, but generators cannot make a type of a list that holds itself.
     const items = type.orNested ? { anyOf: [item, { type: 'array', items: item }] } : item;
@@ -150,7 +152,7 @@ export class Schemas {
     return type.orRecord ? { anyOf: [list, { type: 'object', additionalProperties: item }] } : list;
   }
 
-  private item(type: ValueType, { property, rules, name }: Place): Schema {
+  private item(type: ValueType, { property, rules, name }: ValueFacts): Schema {
     const own = rules.filter(({ each }) => each).map((rule) => ({ ...rule, each: false }));
     const schema = this.ofType(type, { property, rules: own, name });
     if (!property) return schema;
@@ -168,7 +170,7 @@ export class Schemas {
     return { oneOf, discriminator: isText ? { propertyName: property, mapping } : undefined };
   }
 
-  private object(shape: Shape, { without = [], tolerated = [], tag }: View): Schema {
+  private object(shape: Shape, { without = [], tolerated = [], tag }: ClassView): Schema {
     const shown = shape.properties.filter(
       (property) =>
         !without.includes(property) &&

@@ -1,12 +1,13 @@
 import type { Request } from 'express';
 import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import { encodeName } from '../../formats/xml/names';
+import type { Speller } from '../../formats/xml/spelling';
 import { DEFAULT_LIMITS } from '../../model/limits';
 import { synchronous } from '../../model/promises';
 import { leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
 import { serviceStackLayout, wrappedLayout } from './dot-net-layouts';
-import type { Layout, Messages } from './layout';
+import type { Messages, SoapLayout } from './layout';
 import type { Settings } from './options';
 import { ownLayout } from './own-layout';
 import { FAULT_DETAIL } from './schema-type';
@@ -15,6 +16,7 @@ import { FAULT_DETAIL } from './schema-type';
 export interface SoapOperation extends Messages {
   readonly operation: Operation;
   readonly shape: Shape;
+  readonly spell: Speller;
   readonly rejectsUnknown: boolean;
   readonly rejectsConflicts: boolean;
 }
@@ -49,9 +51,9 @@ const elementNameOf = ({ operation, description: { request } }: Described): stri
   (operation.name === request.name ? request.xml.name : undefined) ?? encodeName(operation.name);
 
 /** The operations that SOAP can reach and their types, under one set of options. */
-export class Contract {
+export class ServiceContract {
   readonly operations: readonly SoapOperation[];
-  readonly layout: Layout;
+  readonly layout: SoapLayout;
   readonly namespace: string;
   /** The widest of any operation, since a message is read before its operation is known. */
   readonly limits: Pick<Limits, 'body' | 'depth'>;
@@ -75,6 +77,7 @@ export class Contract {
     this.operations = described.map(({ operation, description }, index) => ({
       operation,
       shape: description.request,
+      spell: this.layout.spell,
       rejectsUnknown: description.options.unknown === 'reject',
       rejectsConflicts: description.options.conflicts === 'reject' || description.options.verify !== undefined,
       ...this.layout.messages[index]!,
@@ -94,8 +97,8 @@ export class Contract {
 }
 
 /** Gives the contract for a request. It is made again only for other options around the router, or a new operation. */
-export function contractsOf(host: ServiceHost, settings: Settings): (req: Request) => Contract {
-  const known = new WeakMap<object, { readonly count: number; readonly contract: Contract }>();
+export function contractsOf(host: ServiceHost, settings: Settings): (req: Request) => ServiceContract {
+  const known = new WeakMap<object, { readonly count: number; readonly contract: ServiceContract }>();
   return (req) => {
     const { operations } = host;
     // An operation's limits are the same object for as long as the options are the same.
@@ -106,7 +109,7 @@ export function contractsOf(host: ServiceHost, settings: Settings): (req: Reques
       .filter((operation) => takesPost(operation, host) && synchronous(settings.include(operation), "soap()'s include"))
       .map((operation) => ({ operation, description: operation.describe(req) }))
       .filter(({ description }) => fitsInEnvelope(description.request));
-    const contract = new Contract(described, settings);
+    const contract = new ServiceContract(described, settings);
     known.set(key, { count: operations.length, contract });
     return contract;
   };

@@ -5,7 +5,7 @@ import { XmlWriter } from '../../formats/xml/writer';
 import { XmlSerializerDialect } from '../../formats/xml/xml-serializer-dialect';
 import type { Shape } from '../../model/shape';
 import { DotNetTypes } from './dot-net-types';
-import type { Claim, Layout, Messages, Named } from './layout';
+import type { Claim, Messages, NamedOperation, SoapLayout } from './layout';
 import { takesMessage } from './message';
 import type { Settings } from './options';
 import { anonymous, element, XS } from './schema-type';
@@ -14,11 +14,11 @@ const isNothing = (value: unknown): boolean => value === null || value === undef
 
 /** WCF's and ASMX's: the parameters stand in `<Op>`, and the result in `<OpResponse><OpResult>`. */
 export function wrappedLayout(
-  operations: readonly Named[],
+  operations: readonly NamedOperation[],
   namespace: string,
   claim: Claim,
   { dialect, name: service }: Settings,
-): Layout {
+): SoapLayout {
   const contracts = new Contracts(namespace, dialect === 'wcf');
   const table = new DotNetTypes(contracts);
   // Responses come first, since only their members' order matters to a reader.
@@ -49,11 +49,11 @@ export function wrappedLayout(
       write,
     };
   });
-  return { messages, types: table.types };
+  return { messages, types: table.types, spell: contracts.spell };
 }
 
 /** ServiceStack's: each DTO stands in the Body as DataContract, and so does an error. */
-export function serviceStackLayout(operations: readonly Named[], namespace: string): Layout {
+export function serviceStackLayout(operations: readonly NamedOperation[], namespace: string): SoapLayout {
   const contracts = new Contracts(namespace);
   const table = new DotNetTypes(contracts);
   const responses = operations.map(({ description: { response } }) => {
@@ -77,5 +77,10 @@ export function serviceStackLayout(operations: readonly Named[], namespace: stri
       );
     },
   }));
-  return { messages, types: table.types, writeError: (error, returns) => errorElement(error, contracts, returns) };
+  return {
+    messages,
+    types: table.types,
+    spell: contracts.spell,
+    writeError: (error, returns) => errorElement(error, contracts, returns),
+  };
 }

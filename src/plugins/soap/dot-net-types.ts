@@ -1,13 +1,21 @@
-import type { Place } from '../../formats/xml/contracts';
-import { byOrdinal, capitalised, Contracts, DATE_TIME_OFFSET, isValueType, SYSTEM } from '../../formats/xml/contracts';
-import { flagsIn } from '../../formats/xml/dot-net-scalars';
+import {
+  byOrdinal,
+  capitalised,
+  Contracts,
+  DATE_TIME_OFFSET,
+  isValueType,
+  SYSTEM,
+  type ContractPlace,
+} from '../../formats/xml/contracts';
 import { listName, propertyElementName } from '../../formats/xml/names';
-import { innerOptions, serializerItemName } from '../../formats/xml/xml-serializer-dialect';
+import { flagsIn, resultSpelling } from '../../formats/xml/spelling';
+import { innerSpelling, serializerItemName } from '../../formats/xml/xml-serializer-dialect';
+import type { Direction } from '../../model/metadata/transformer-metadata';
+import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import {
   ANY,
   itemTypeOf,
   leafOf,
-  spellingOf,
   type Class,
   type Property,
   type Shape,
@@ -21,21 +29,23 @@ import {
   type BuiltInType,
   type ComplexType,
   type EnumType,
-  type Member,
+  type SchemaMember,
   type SchemaType,
 } from './schema-type';
 import { isInMessage, mustBeSent } from './type-table';
 
-type Direction = 'in' | 'out';
-
-const SCALARS: Partial<Record<ValueType['kind'], BuiltInType>> = {
-  string: XS.string,
-  converted: XS.string,
-  boolean: XS.boolean,
-  bigint: XS.long,
-  bytes: XS.base64Binary,
-  date: XS.dateTime,
+const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>) => BuiltInType } = {
+  string: () => XS.string,
+  converted: () => XS.string,
+  boolean: () => XS.boolean,
+  number: ({ integer }) => (integer ? XS.long : XS.double),
+  bigint: () => XS.long,
+  bytes: () => XS.base64Binary,
+  date: ({ spelling }) => (spelling ? XS.string : XS.dateTime),
 };
+
+const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>): BuiltInType =>
+  BUILT_IN[type.kind as K](type);
 
 const OFFSET_MEMBERS = [
   element('DateTime', XS.dateTime, { required: true }),
@@ -50,24 +60,23 @@ export class DotNetTypes {
   private readonly described = new Set<Shape>();
   private readonly others = new Map<string, ComplexType | EnumType>();
   /** The place of each member among its class's, as DataContract sorts them. */
-  private readonly orders = new WeakMap<Member, number>();
+  private readonly orders = new WeakMap<SchemaMember, number>();
   private readonly isDataContract: boolean;
 
   constructor(private readonly contracts: Contracts) {
-    this.isDataContract = contracts.sortsByName;
+    this.isDataContract = contracts.isDataContract;
     this.names = new Set(FAULT_TYPES.map(({ name }) => `${contracts.namespace} ${name}`));
   }
 
-  resultOf(name: string, type: ValueType | undefined): Member {
-    const xml = type?.kind === 'list' ? { itemName: type.itemName } : {};
-    const place = { xml, namespace: this.contracts.namespace };
+  resultOf(name: string, type: ValueType | undefined): SchemaMember {
+    const place = { xml: resultSpelling(type), namespace: this.contracts.namespace };
     return element(name, this.typeFor(type ?? ANY, 'out', place, name), {
       required: type !== undefined && isValueType(type),
     });
   }
 
   /** C# spells a parameter as the DTO does its property. */
-  parametersOf(shape: Shape): Member[] {
+  parametersOf(shape: Shape): SchemaMember[] {
     const { namespace } = this.contracts;
     return shape.properties.filter(isInMessage).map((property) => {
       const { place } = this.contracts.membersOf(shape).find((member) => member.property === property)!;
@@ -107,10 +116,10 @@ export class DotNetTypes {
     return base!;
   }
 
-  private memberOf(name: string, property: Property, direction: Direction, place: Place): Member {
+  private memberOf(name: string, property: Property, direction: Direction, place: ContractPlace): SchemaMember {
     const declared = property.transformed && direction === 'out' ? ANY : property.type;
     if (this.isDataContract) return element(name, this.typeFor(declared, direction, place, name));
-    const { as = 'element', list } = property.xml;
+    const { as = 'element', list } = place.xml;
     const repeated = list === 'repeated';
     const type = this.typeFor(repeated ? itemTypeOf(declared) : declared, direction, place, name);
     // A proxy sends a value that may be left out only if a second property says so.
@@ -124,7 +133,7 @@ export class DotNetTypes {
   }
 
   /** `hint` names an enum, whose own name is gone at run time. */
-  private typeFor(type: ValueType, direction: Direction, place: Place, hint: string): SchemaType {
+  private typeFor(type: ValueType, direction: Direction, place: ContractPlace, hint: string): SchemaType {
     const { xml, namespace } = place;
     if (type.kind === 'object') return this.classOf(type.shape, direction);
     if (type.kind === 'union') {
@@ -151,12 +160,16 @@ export class DotNetTypes {
       );
     if (type.kind === 'enum')
       return enumOf(type.members.map(({ name, value }) => (typeof value === 'number' ? name : value)));
-    if (type.kind === 'number') return type.integer ? XS.long : XS.double;
-    const isSpelled = spellingOf(type) ?? (!this.isDataContract && xml.date);
-    return isSpelled ? XS.string : (SCALARS[type.kind] ?? XS.anyType);
+    if (xml.date && type.kind !== 'number') return XS.string;
+    return isScalar(type) ? builtInFor(type) : XS.anyType;
   }
 
-  private collectionOf(type: TypeOfKind<'list' | 'map'>, direction: Direction, place: Place, hint: string): SchemaType {
+  private collectionOf(
+    type: TypeOfKind<'list' | 'map'>,
+    direction: Direction,
+    place: ContractPlace,
+    hint: string,
+  ): SchemaType {
     // Only the values tell the names in these.
     if (leafOf(type).kind === 'any' || (type.kind === 'map' && !this.isDataContract)) return XS.anyType;
     const { item, inner } = this.isDataContract
@@ -166,7 +179,7 @@ export class DotNetTypes {
             name: place.xml.itemName ?? serializerItemName(type.item, this.contracts) ?? 'anyType',
             namespace: place.namespace,
           },
-          inner: { ...place, xml: innerOptions(place.xml) },
+          inner: { ...place, xml: innerSpelling(place.xml) },
         };
     let held = this.typeFor(type.item, direction, inner, place.xml.itemName ?? hint);
     if (type.kind === 'map') {

@@ -6,7 +6,7 @@ import { xmlFormat } from '../../formats/xml/xml-format';
 import { getRawBody, negotiate, type Entry } from '../../public';
 import { NO_PATH } from '../../routing/route-template';
 import { assertAnonymous } from './addressing';
-import type { Contract } from './contract';
+import type { ServiceContract } from './contract';
 import { asRefusal, readEnvelope } from './envelope';
 import { faultOf, VersionMismatch } from './fault';
 import { alwaysEnvelope, calls, envelopeReader, envelopeWriter } from './formats';
@@ -18,10 +18,10 @@ import { SOAP_11, SOAP_12, type Version } from './versions';
 /** A page of another site can send none of these without a preflight. Either version's will do, to get its Fault. */
 const MEDIA_TYPES = [SOAP_11.mediaType, SOAP_12.mediaType, 'application/xml'];
 
-const readers = new WeakMap<Contract, Router>();
+const readers = new WeakMap<ServiceContract, Router>();
 
 /** Reads the body under the widest limit. A router's options end with it, so each operation keeps its own. */
-function readerOf(contract: Contract): Router {
+function readerOf(contract: ServiceContract): Router {
   let reader = readers.get(contract);
   if (!reader) {
     reader = Router().use(negotiate({ limits: { body: contract.limits.body } }), function readMessage(req, _res, next) {
@@ -32,7 +32,7 @@ function readerOf(contract: Contract): Router {
   return reader;
 }
 
-async function textOf(req: Request, res: Response, version: Version, contract: Contract): Promise<string> {
+async function textOf(req: Request, res: Response, version: Version, contract: ServiceContract): Promise<string> {
   const { type, parameters } = parseContentType(req.headers['content-type'] ?? '');
   if (!MEDIA_TYPES.includes(type)) {
     throw refusal(
@@ -51,7 +51,7 @@ async function textOf(req: Request, res: Response, version: Version, contract: C
 export function endpointOf(
   version: Version,
   settings: Settings,
-  contractFor: (req: Request) => Contract,
+  contractFor: (req: Request) => ServiceContract,
 ): { faults: RequestHandler; post: RequestHandler } {
   const writer = envelopeWriter(version, settings);
   const entry: Entry = {

@@ -1,28 +1,27 @@
+import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Request } from 'express';
-import type { IncomingMessage } from 'node:http';
-import { STATUS_CODES } from 'node:http';
 import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../model/limits';
 import { scalarText } from '../../model/scalars/scalar-text';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
 import { replyHeaders } from './addressing';
-import { namespaceOf, type Contract, type SoapOperation } from './contract';
+import { namespaceOf, type ServiceContract, type SoapOperation } from './contract';
 import { faultOf, writeEnvelope } from './fault';
 import { getSoapMessage } from './message';
 import type { Settings } from './options';
 import type { Version } from './versions';
 
 /** A message on its way to an operation. */
-export interface Call {
-  readonly contract: Contract;
+export interface SoapCall {
+  readonly contract: ServiceContract;
   readonly target: SoapOperation;
   readonly content: XmlElement;
   /** Gives what is bound. It throws what was wrong with that only now, when `use` and the filters have had their say. */
   readonly body: () => unknown;
 }
 
-export const calls = new WeakMap<IncomingMessage, Call>();
+export const calls = new WeakMap<IncomingMessage, SoapCall>();
 
 /** As in plain XML, the elements that hold scalars are no level of their own. */
 function assertLevels({ children }: XmlElement, limit: number, level = 1): void {

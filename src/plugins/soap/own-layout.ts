@@ -1,12 +1,13 @@
+import { resultSpelling, withPlainRecords } from '../../formats/xml/spelling';
 import { ANY } from '../../model/shape';
-import type { Claim, Layout, Messages, Named } from './layout';
+import type { Claim, Messages, NamedOperation, SoapLayout } from './layout';
 import { takesMessage } from './message';
 import { writeRoot } from './schema-dialect';
 import { element, XS } from './schema-type';
 import { TypeTable } from './type-table';
 
 /** The library's own dialect: one namespace, wire names, and responses that are written by their schema. */
-export function ownLayout(operations: readonly Named[], namespace: string, claim: Claim): Layout {
+export function ownLayout(operations: readonly NamedOperation[], namespace: string, claim: Claim): SoapLayout {
   const table = new TypeTable();
   // Responses come first: a class that goes both ways is then one type, which requires nothing.
   const responses = operations.map(({ name: operation, description: { response = ANY } }) => {
@@ -15,7 +16,7 @@ export function ownLayout(operations: readonly Named[], namespace: string, claim
       response,
       { direction: 'out', strict: false },
       `${operation}Result`,
-      response.kind === 'list' ? { itemName: response.itemName } : {},
+      resultSpelling(response),
     );
     // A value that is no object of one class stands in a `result` element.
     const wrapper =
@@ -33,5 +34,5 @@ export function ownLayout(operations: readonly Named[], namespace: string, claim
     // Clients copy the action into a header, which takes only ASCII.
     return { request: element(name, type), action: encodeURIComponent(name), ...responses[index]! };
   });
-  return { messages, types: table.types };
+  return { messages, types: table.types, spell: withPlainRecords };
 }

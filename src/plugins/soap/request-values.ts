@@ -68,7 +68,7 @@ function routeText(value: unknown, { name, type }: Property): string {
 function split(content: XmlElement, target: SoapOperation, mount: Request['params']): RequestValues {
   const { shape } = target;
   const type = { kind: 'object', shape } as const;
-  const fitted = confine(fitElement(content, type), type);
+  const fitted = confine(fitElement(content, type, target.spell), type);
   const params: Request['params'] = {};
   if (!isPlainObject(fitted))
     throw refusal('MalformedBody', `The Body's element must hold the fields of ${shape.name}`);

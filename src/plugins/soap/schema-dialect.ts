@@ -1,7 +1,7 @@
-import { flagNames } from '../../formats/xml/dot-net-scalars';
 import type { OpenElement, Space, Style } from '../../formats/xml/open-element';
 import { PlainDialect } from '../../formats/xml/plain-dialect';
-import { xmlText, XmlWriter, type Dialect, type XmlSlot } from '../../formats/xml/writer';
+import { NO_SPELLING, writeText } from '../../formats/xml/spelling';
+import { XmlWriter, type XmlDialect, type XmlSlot } from '../../formats/xml/writer';
 import { getKey, type PlainObject } from '../../model/plain-data';
 import { parseDate } from '../../model/scalars/dates';
 import { isContainer } from '../../model/scalars/scalar-text';
@@ -13,32 +13,31 @@ import {
   XS,
   type BuiltInType,
   type EnumType,
-  type Member,
+  type SchemaMember,
 } from './schema-type';
 
 interface SchemaSlot extends XmlSlot {
-  readonly member: Member;
+  readonly member: SchemaMember;
 }
 
 const FREE_FORM = new PlainDialect(() => undefined);
 const freeWriter = new XmlWriter(FREE_FORM);
 
 /** A client trusts the schema, so a value outside it is the server's error and is never sent. */
-function misfit({ name, type }: Member): Error {
+function misfit({ name, type }: SchemaMember): Error {
   const hint = type.kind === 'list' ? ' A record needs @IsObject(), and a list of lists @IsArray({ each: true }).' : '';
   return new Error(`The SOAP response has a value in "${name}" that is no ${type.name}, as the WSDL promises.${hint}`);
 }
 
 function spell(value: unknown, type: BuiltInType | EnumType): string {
-  if (type.kind === 'built-in' && type.flags && Number.isInteger(value)) return flagNames(value as number, type.flags);
-  const pattern = 'date' in type ? type.date : undefined;
+  const xml = (type.kind === 'built-in' && type.xml) || NO_SPELLING;
   // Rows from a database or from JSON often have their dates as text.
-  const given = typeof value === 'string' && (pattern || type === XS.dateTime) ? (parseDate(value) ?? value) : value;
-  return xmlText(given, pattern);
+  const isDate = typeof value === 'string' && (xml.date ?? type === XS.dateTime);
+  return writeText(isDate ? (parseDate(value) ?? value) : value, xml);
 }
 
 /** XML by a schema's types: the members in order, and nothing that a type does not have. */
-class SchemaDialect implements Dialect<SchemaSlot> {
+class SchemaDialect implements XmlDialect<SchemaSlot> {
   readonly style: Style = { instancePrefix: 'xsi', declaresInstance: 'always' };
   private readonly space: Space;
 
@@ -46,7 +45,7 @@ class SchemaDialect implements Dialect<SchemaSlot> {
     this.space = { namespace };
   }
 
-  slotOf(member: Member, value: unknown): SchemaSlot {
+  slotOf(member: SchemaMember, value: unknown): SchemaSlot {
     const { name, as, type } = member;
     if (as !== 'element' && isContainer(value)) throw misfit(member);
     // A validator would hold a key that is named like an operation to that operation's type, so keys get no namespace.
@@ -85,7 +84,7 @@ class SchemaDialect implements Dialect<SchemaSlot> {
     const { type } = member;
     if (type === XS.anyType) return fillFreely(element, value);
     if (isSimple(type) || Array.isArray(value) !== (type.kind === 'list')) throw misfit(member);
-    const add = (inner: Member, held: unknown): void => writer.add(element, this.slotOf(inner, held), held);
+    const add = (inner: SchemaMember, held: unknown): void => writer.add(element, this.slotOf(inner, held), held);
     if (type.kind === 'list') for (const item of value as unknown[]) add(type.members[0]!, item);
     else if (type.kind === 'record') {
       for (const [Key, Value] of Object.entries(value as PlainObject)) add(type.members[0]!, { Key, Value });
@@ -107,7 +106,7 @@ function fillFreely(element: OpenElement, value: object): void {
 }
 
 /** Writes a global element of the schema. It declares all its namespaces, so it can be taken out of its envelope. */
-export function writeRoot(member: Member, value: unknown, namespace: string, expansion = Infinity): string {
+export function writeRoot(member: SchemaMember, value: unknown, namespace: string, expansion = Infinity): string {
   const dialect = new SchemaDialect(namespace);
   return new XmlWriter(dialect).root(dialect.slotOf(member, value), value, expansion);
 }

@@ -1,4 +1,4 @@
-import type { XmlOptions } from '../../model/annotations';
+import type { XmlSpelling } from '../../formats/xml/spelling';
 
 /** One of XML Schema's own types. */
 export interface BuiltInType {
@@ -7,10 +7,8 @@ export interface BuiltInType {
   readonly namespace?: undefined;
   /** The text that it takes. Default: any. */
   readonly spelling?: RegExp;
-  /** `@Xml`'s pattern, for a date that is a string to XML Schema. */
-  readonly date?: string;
-  /** `@Xml`'s enum, for an integer that is a string to XML Schema. */
-  readonly flags?: XmlOptions['flags'];
+  /** The date pattern or the flags of a value that is a string to XML Schema. */
+  readonly xml?: XmlSpelling;
 }
 
 export interface EnumType {
@@ -29,9 +27,9 @@ export interface ComplexType {
   readonly kind: 'object' | 'list' | 'record' | 'union';
   /** It is `''` for one that stands inside its element. */
   readonly name: string;
-  /** Its own and its elements'. Default: the service's. */
+  /** The namespace of the type and of its elements. Default: the service's. */
   readonly namespace?: string;
-  readonly members: Member[];
+  readonly members: SchemaMember[];
   /** A union's types, by their discriminator's value. */
   readonly variants?: Map<string, ComplexType>;
   /** The union or the class that it extends. */
@@ -42,7 +40,7 @@ export interface ComplexType {
 export type SchemaType = BuiltInType | EnumType | ComplexType;
 
 /** An element, an attribute or the text of a complex type, or else a global element. */
-export interface Member {
+export interface SchemaMember {
   /** Where its value is in the projected object. */
   readonly key: string;
   readonly name: string;
@@ -73,18 +71,18 @@ export const fitsInLong = (value: number): boolean => Math.abs(value) < 2 ** 63;
 
 export const isSimple = (type: SchemaType): type is BuiltInType | EnumType => !('members' in type);
 
-export function element(name: string, type: SchemaType, rest: Partial<Member> = {}): Member {
+export function element(name: string, type: SchemaType, rest: Partial<SchemaMember> = {}): SchemaMember {
   return { key: name, name, type, as: 'element', repeated: false, required: false, ...rest };
 }
 
-export const anonymous = (members: Member[]): ComplexType => ({ kind: 'object', name: '', members });
+export const anonymous = (members: SchemaMember[]): ComplexType => ({ kind: 'object', name: '', members });
 
 /** Whether its content is a typed value. Beside elements, and in a union's variant, text has no type. */
 export function hasSimpleContent({ members, base }: ComplexType): boolean {
   return !base && members.some(({ as }) => as === 'text') && !members.some(({ as }) => as === 'element');
 }
 
-const text = (name: string, key = name): Member => element(name, XS.string, { key });
+const text = (name: string, key = name): SchemaMember => element(name, XS.string, { key });
 
 const FIELD_ERROR: ComplexType = {
   kind: 'object',

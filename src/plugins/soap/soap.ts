@@ -2,7 +2,7 @@ import type { Request, RequestHandler } from 'express';
 import { refusal } from '../../errors/http-error';
 import type { ServiceHost, ServicePlugin } from '../../public';
 import { baseUrlOf } from './address';
-import { Contract, contractsOf } from './contract';
+import { contractsOf, ServiceContract } from './contract';
 import { endpointOf } from './endpoint';
 import { settingsOf, type Settings, type SoapOptions } from './options';
 import { SOAP_11, SOAP_12, type Version } from './versions';
@@ -16,7 +16,7 @@ function addRoute(
   path: string,
   versions: readonly Version[],
   settings: Settings,
-  contractFor: (req: Request) => Contract,
+  contractFor: (req: Request) => ServiceContract,
 ): void {
   const endpoints = versions.map((version) => endpointOf(version, settings, contractFor));
   const endpointFor = ({ headers }: Request): (typeof endpoints)[number] =>

@@ -1,6 +1,7 @@
 import { classElementName, encodeName, itemElementName, listName, propertyElementName } from '../../formats/xml/names';
-import type { XmlOptions } from '../../model/annotations';
+import { itemSpelling, NO_SPELLING, withPlainRecords, type XmlSpelling } from '../../formats/xml/spelling';
 import { lineageOf } from '../../model/metadata/origins';
+import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import {
   ANY,
   leafOf,
@@ -11,20 +12,20 @@ import {
   type TypeOfKind,
   type ValueType,
 } from '../../model/shape';
-import { itemOptions } from '../../model/xml-options';
 import {
   element,
   FAULT_TYPES,
   isSimple,
   XS,
+  type BuiltInType,
   type ComplexType,
   type EnumType,
-  type Member,
+  type SchemaMember,
   type SchemaType,
 } from './schema-type';
 
-/** How a type is looked at. */
-export interface View {
+/** Whether a type is described for a request or for a response. */
+export interface TypeUse {
   readonly direction: 'in' | 'out';
   /** Whether a property that must be sent is a required element. Nothing checks a response, so it has none. */
   readonly strict: boolean;
@@ -45,13 +46,13 @@ export function mustBeSent({ optional, defaultValue, required, rules }: Property
 export const isInMessage = ({ from, type }: Property): boolean =>
   (!from || from.source === 'body' || from.source === 'route') && leafOf(type).kind !== 'file';
 
-function propertiesOf(shape: Shape, { direction }: View): Property[] {
+function propertiesOf(shape: Shape, { direction }: TypeUse): Property[] {
   const placeOf = ({ xml }: Property): number => xml.order ?? Number.MIN_SAFE_INTEGER;
   return shape.properties.filter((p) => direction === 'out' || isInMessage(p)).sort((a, b) => placeOf(a) - placeOf(b));
 }
 
 /** What a transform writes is unknown. What it reads is taken to be of the declared type. */
-const typeOf = ({ type, transformed }: Property, { direction }: View): ValueType =>
+const typeOf = ({ type, transformed }: Property, { direction }: TypeUse): ValueType =>
   transformed && direction === 'out' ? ANY : type;
 
 const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
@@ -63,6 +64,22 @@ function unionName({ variants }: TypeOfKind<'union'>): string {
   return encodeName(base?.name ?? variants.map(({ shape }) => classElementName(shape)).join('Or'));
 }
 
+const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>, xml: XmlSpelling) => BuiltInType } = {
+  string: () => XS.string,
+  converted: () => XS.string,
+  boolean: () => XS.boolean,
+  number: ({ integer }, { flags }) => (flags ? { ...XS.string, xml: { flags } } : integer ? XS.long : XS.double),
+  bigint: () => XS.integer,
+  bytes: () => XS.base64Binary,
+  date({ spelling }, { date }) {
+    if (spelling) return spelling.unit ? XS.long : XS.string;
+    return date ? { ...XS.string, xml: { date } } : XS.dateTime;
+  },
+};
+
+const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>, xml: XmlSpelling): BuiltInType =>
+  BUILT_IN[type.kind as K](type, xml);
+
 /** The named types of one schema. A class is one type for as long as it looks the same, in either direction. */
 export class TypeTable {
   readonly types: (ComplexType | EnumType)[] = [...FAULT_TYPES];
@@ -71,63 +88,48 @@ export class TypeTable {
   private readonly classIds = new Map<Class, number>();
 
   /** `hint` names an enum, whose own name is gone at run time. */
-  typeFor(type: ValueType, view: View, hint: string, xml: XmlOptions = {}): SchemaType {
+  typeFor(type: ValueType, use: TypeUse, hint: string, xml = NO_SPELLING): SchemaType {
     switch (type.kind) {
-      case 'string':
-      case 'converted':
-        return XS.string;
-      case 'boolean':
-        return XS.boolean;
-      case 'number':
-        if (xml.flags) return { ...XS.string, flags: xml.flags };
-        return type.integer ? XS.long : XS.double;
-      case 'bigint':
-        return XS.integer;
-      case 'bytes':
-        return XS.base64Binary;
-      case 'date':
-        if (type.spelling) return type.spelling.unit ? XS.long : XS.string;
-        return xml.date === undefined ? XS.dateTime : { ...XS.string, date: xml.date };
       case 'enum':
         return this.enumOf(
           hint,
           type.members.map(({ value }) => value),
         );
       case 'object':
-        return this.complex(type, view, classElementName(type.shape), 'object', ({ members }) =>
-          members.push(...propertiesOf(type.shape, view).map((property) => this.memberOf(property, view))),
+        return this.complex(type, use, classElementName(type.shape), 'object', ({ members }) =>
+          members.push(...propertiesOf(type.shape, use).map((property) => this.memberOf(property, use))),
         );
       case 'union':
-        return this.complex(type, view, unionName(type), 'union', (base) => this.fillUnion(base, type, view));
+        return this.complex(type, use, unionName(type), 'union', (base) => this.fillUnion(base, type, use));
       case 'list':
-        return this.listOf(type, view, hint, xml);
+        return this.listOf(type, use, hint, xml);
       case 'map':
-        return this.recordOf(type, view, hint);
+        return this.recordOf(type, use, hint, xml);
       default:
-        return XS.anyType;
+        return isScalar(type) ? builtInFor(type, xml) : XS.anyType;
     }
   }
 
   /** A type that is nothing but these members. */
-  sequence(name: string, kind: ComplexType['kind'], members: Member[]): ComplexType {
+  sequence(name: string, kind: ComplexType['kind'], members: SchemaMember[]): ComplexType {
     const key = JSON.stringify([kind, members.map((member) => ({ ...member, type: identityOf(member.type) }))]);
     return (this.known.get(key) as ComplexType | undefined) ?? this.add(key, { kind, name: this.claim(name), members });
   }
 
-  private memberOf(property: Property, view: View): Member {
-    const { xml, name: key } = property;
+  private memberOf(property: Property, use: TypeUse): SchemaMember {
+    const [xml, key] = [withPlainRecords(property), property.name];
     const { as = 'element' } = xml;
     const name = propertyElementName(property);
-    const declared = typeOf(property, view);
+    const declared = typeOf(property, use);
     const item = xml.list === 'repeated' ? (declared.kind === 'list' ? declared.item : declared) : undefined;
-    const type = this.typeFor(item ?? declared, view, capitalised(name), xml);
+    const type = this.typeFor(item ?? declared, use, capitalised(name), xml);
     return {
       key,
       name,
       as,
       type: as === 'element' || (isSimple(type) && type !== XS.anyType) ? type : XS.string,
       repeated: item !== undefined,
-      required: view.strict && !item && mustBeSent(property),
+      required: use.strict && !item && mustBeSent(property),
     };
   }
 
@@ -138,16 +140,16 @@ export class TypeTable {
     return (this.known.get(key) as EnumType) ?? this.add(key, { kind: 'enum', name: this.claim(name), base, values });
   }
 
-  private listOf({ item }: TypeOfKind<'list'>, view: View, hint: string, xml: XmlOptions): ComplexType {
-    const type = this.typeFor(item, view, hint, itemOptions(xml));
+  private listOf({ item }: TypeOfKind<'list'>, use: TypeUse, hint: string, xml: XmlSpelling): ComplexType {
+    const type = this.typeFor(item, use, hint, itemSpelling(xml));
     const name = xml.itemName ?? (item.kind === 'union' ? unionName(item) : itemElementName(item)) ?? 'item';
     const typeName = type.kind === 'built-in' ? (itemElementName(item) ?? type.name) : type.name;
     return this.sequence(listName(typeName), 'list', [element(name, type, { repeated: true })]);
   }
 
   /** A record is spelled as .NET spells a dictionary, since a schema cannot list elements that are named by data. */
-  private recordOf({ item }: TypeOfKind<'map'>, view: View, hint: string): ComplexType {
-    const value = this.typeFor(item, view, hint);
+  private recordOf({ item }: TypeOfKind<'map'>, use: TypeUse, hint: string, xml: XmlSpelling): ComplexType {
+    const value = this.typeFor(item, use, hint, itemSpelling(xml));
     const name = `KeyValueOfstring${value.name}`;
     const entry = this.sequence(name, 'object', [
       element('Key', XS.string, { required: true }),
@@ -156,7 +158,7 @@ export class TypeTable {
     return this.sequence(listName(name), 'record', [element(name, entry, { repeated: true })]);
   }
 
-  private fillUnion(base: ComplexType, { discriminator, variants }: TypeOfKind<'union'>, view: View): void {
+  private fillUnion(base: ComplexType, { discriminator, variants }: TypeOfKind<'union'>, use: TypeUse): void {
     const declared = variants.map(({ shape }) => shape.find(discriminator)).find(Boolean);
     const name = declared ? propertyElementName(declared) : encodeName(discriminator);
     const values = this.enumOf(
@@ -168,21 +170,21 @@ export class TypeTable {
       const variant: ComplexType = { kind: 'object', name: this.claim(classElementName(shape)), members: [], base };
       this.types.push(variant);
       base.variants!.set(String(value), variant);
-      const own = propertiesOf(shape, view).filter((property) => property.name !== discriminator);
-      variant.members.push(...own.map((property) => this.memberOf(property, view)));
+      const own = propertiesOf(shape, use).filter((property) => property.name !== discriminator);
+      variant.members.push(...own.map((property) => this.memberOf(property, use)));
     }
   }
 
   /** The type is in the table before it is filled, so that it can refer to itself. */
   private complex(
     source: ValueType,
-    view: View,
+    use: TypeUse,
     name: string,
     kind: 'object' | 'union',
     fill: (type: ComplexType) => unknown,
   ): ComplexType {
-    const key = this.signature(source, view);
-    const found = this.known.get(this.signature(source, { ...view, strict: false })) ?? this.known.get(key);
+    const key = this.signature(source, use);
+    const found = this.known.get(this.signature(source, { ...use, strict: false })) ?? this.known.get(key);
     if (found) return found as ComplexType;
     const variants = kind === 'union' ? new Map<string, ComplexType>() : undefined;
     const type = this.add<ComplexType>(key, { kind, name: this.claim(name), members: [], variants });
@@ -191,7 +193,7 @@ export class TypeTable {
   }
 
   /** The same text for any two types that look the same, down to their leaves. */
-  private signature(root: ValueType, view: View): string {
+  private signature(root: ValueType, use: TypeUse): string {
     const idOf = ({ type }: Shape): number =>
       this.classIds.get(type) ?? this.classIds.set(type, this.classIds.size).size - 1;
     const outline = (type: ValueType): unknown => {
@@ -204,7 +206,7 @@ export class TypeTable {
           : { ...type, lenient: undefined, isGuid: undefined };
     };
     const members = (shape: Shape): unknown =>
-      propertiesOf(shape, view).map((p) => [p.name, p.xml, outline(typeOf(p, view)), view.strict && mustBeSent(p)]);
+      propertiesOf(shape, use).map((p) => [p.name, p.xml, outline(typeOf(p, use)), use.strict && mustBeSent(p)]);
     return JSON.stringify([outline(root), [...shapesIn(root)].map(members)]);
   }
 
@@ -223,8 +225,4 @@ export class TypeTable {
   }
 }
 
-const identityOf = (type: SchemaType): unknown => [
-  type.kind,
-  type.name,
-  type.kind === 'built-in' && [type.date, type.flags],
-];
+const identityOf = (type: SchemaType): unknown => [type.kind, type.name, type.kind === 'built-in' && type.xml];

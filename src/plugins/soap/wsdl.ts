@@ -1,8 +1,8 @@
-import { escapeText } from '../../formats/xml/escape';
 import { XML_DECLARATION } from '../../formats/xml/document';
-import type { Contract, SoapOperation } from './contract';
+import { escapeText } from '../../formats/xml/escape';
+import type { ServiceContract, SoapOperation } from './contract';
 import type { Settings } from './options';
-import { FAULT_DETAIL, type Member } from './schema-type';
+import { FAULT_DETAIL, type SchemaMember } from './schema-type';
 import type { Version } from './versions';
 import { lines, SchemaPrinter } from './xsd';
 
@@ -17,7 +17,7 @@ const messageName = ({ request, response }: SoapOperation, side: 'request' | 're
 
 /** The WSDL 1.1 document of one path, with a port for each version that it takes. It imports nothing. */
 export function wsdlOf(
-  contract: Contract,
+  contract: ServiceContract,
   versions: readonly Version[],
   { name, dialect }: Settings,
   location: string,
@@ -28,7 +28,7 @@ export function wsdlOf(
   const hasFaults = layout.writeError === undefined;
   // Tools take a part called `parameters` for a wrapper, and unwrap it.
   const part = dialect === 'servicestack' ? 'body' : 'parameters';
-  const message = (messageName: string, member: Member | undefined, partName = part): string[] =>
+  const message = (messageName: string, member: SchemaMember | undefined, partName = part): string[] =>
     lines(
       'wsdl:message',
       { name: messageName },

@@ -1,8 +1,15 @@
 import { XSD } from '../../formats/xml/contracts';
 import { escapeAttribute } from '../../formats/xml/escape';
-import type { Contract } from './contract';
-import { FAULT_DETAIL, hasSimpleContent, isSimple } from './schema-type';
-import type { ComplexType, EnumType, Member, SchemaType } from './schema-type';
+import type { ServiceContract } from './contract';
+import {
+  FAULT_DETAIL,
+  hasSimpleContent,
+  isSimple,
+  type ComplexType,
+  type EnumType,
+  type SchemaMember,
+  type SchemaType,
+} from './schema-type';
 
 /** The lines of an element, with those of its children indented. Attribute values are escaped here. */
 export function lines(name: string, attributes: Record<string, string | false>, ...children: string[][]): string[] {
@@ -26,11 +33,11 @@ function isMixed(type: ComplexType, all: readonly SchemaType[]): boolean {
 export class SchemaPrinter {
   /** By namespace. The service's own comes first. */
   private readonly prefixes: Map<string, string>;
-  private readonly globals: readonly Member[];
+  private readonly globals: readonly SchemaMember[];
   private readonly types: readonly (ComplexType | EnumType)[];
   private readonly namespace: string;
 
-  constructor({ operations, layout, namespace }: Contract) {
+  constructor({ operations, layout, namespace }: ServiceContract) {
     const roots = operations.flatMap(({ request, response }) => [
       { ...request, nillable: false },
       ...(response ? [{ ...response, nillable: response.type.name !== '' }] : []),
@@ -57,7 +64,7 @@ export class SchemaPrinter {
   }
 
   /** The qualified name of a type or a global element. */
-  nameOf(named: SchemaType | Member): string {
+  nameOf(named: SchemaType | SchemaMember): string {
     const prefix =
       'kind' in named && named.kind === 'built-in' ? 'xs' : this.prefixes.get(named.namespace ?? this.namespace)!;
     return prefix ? `${prefix}:${named.name}` : named.name;
@@ -83,12 +90,12 @@ export class SchemaPrinter {
     });
   }
 
-  private globalLines({ name, type, nillable }: Member): string[] {
+  private globalLines({ name, type, nillable }: SchemaMember): string[] {
     if (type.name === '' && !isSimple(type)) return lines('xs:element', { name }, this.complexLines(type));
     return lines('xs:element', { name, type: this.nameOf(type), nillable: !!nillable && 'true' });
   }
 
-  private memberLines({ name, type, as, repeated, required, nillable = !required }: Member): string[] {
+  private memberLines({ name, type, as, repeated, required, nillable = !required }: SchemaMember): string[] {
     if (as === 'attribute')
       return lines('xs:attribute', { name, type: this.nameOf(type), use: required && 'required' });
     const occurs = { minOccurs: !required && '0', maxOccurs: repeated && 'unbounded', nillable: nillable && 'true' };
@@ -98,7 +105,7 @@ export class SchemaPrinter {
   private complexLines(type: ComplexType): string[] {
     const { kind, base, members } = type;
     const name = type.name || false;
-    const those = (kind: Member['as']): Member[] => members.filter(({ as }) => as === kind);
+    const those = (kind: SchemaMember['as']): SchemaMember[] => members.filter(({ as }) => as === kind);
     const attributes = those('attribute').map((member) => this.memberLines(member));
     if (hasSimpleContent(type)) {
       const extension = lines('xs:extension', { base: this.nameOf(those('text')[0]!.type) }, ...attributes);
