@@ -1,10 +1,9 @@
 import { isAsyncIterable } from '../model/plain-data';
 import { leafOf, streamsItems, typeAt, type Shape, type ValueType } from '../model/shape';
 import type { ClientContract } from './contract';
-import type { Field } from './field';
+import { Unsendable, type Field } from './field';
 import { assertNotBlank } from './field-text';
 import { RequestProjector } from './request-projector';
-import { Unsendable } from './unsendable';
 
 /** A request's body. `fetch` labels a form itself, since it chooses the boundary. */
 export interface Body {

@@ -1,10 +1,9 @@
 import type { ResponseOf } from '../model/response-of';
 import { ClientContract } from './contract';
-import { failureOf } from './failure';
 import { layoutOf } from './layout';
-import type { ClientOptions, SendOptions } from './options';
+import type { ClientOptions, SendOptions, UrlOptions } from './options';
 import { buildRequest } from './request';
-import { resultOf } from './result';
+import { failureOf, resultOf } from './response';
 
 /** Sends a DTO with one verb, as {@link Client.send} does. */
 export type Send = <T extends object>(dto: T, options?: SendOptions) => Promise<ResponseOf<T>>;
@@ -64,4 +63,18 @@ export function createClient(options: ClientOptions = {}): Client {
     delete: by('DELETE'),
     urlOf: (dto, verb = 'GET') => layoutOf(dto, verb, contract).url,
   };
+}
+
+const DEFAULT = new ClientContract({}, 'urlOf()');
+
+/**
+ * The URL of a DTO: the `@Route` for the verb that its values fill best, and a query with the values that belong in one.
+ * What belongs in the body, a header or a cookie is not part of it.
+ *
+ * @throws A `TypeError` if no route can be filled, or if a value would not bind back as it is.
+ * @example
+ * urlOf(Object.assign(new FindOrders(), { customer: 'ann', tags: ['new', 'paid'] })); // /orders/ann?tags=new,paid
+ */
+export function urlOf(dto: object, verb: string = 'GET', options?: UrlOptions): string {
+  return layoutOf(dto, verb, options === undefined ? DEFAULT : new ClientContract(options, 'urlOf()')).url;
 }

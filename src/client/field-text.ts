@@ -2,9 +2,8 @@ import { stringifyJsv } from '../formats/jsv/stringify';
 import { isObject } from '../model/plain-data';
 import { isStructured } from '../model/shape';
 import type { ClientContract } from './contract';
-import type { Field } from './field';
+import { attempt, Unsendable, type Field } from './field';
 import { NULL_AS_TEXT, RequestProjector } from './request-projector';
-import { attempt, Unsendable } from './unsendable';
 
 /** The server reads a list or an object as JSON if it parses, and JSON reads some JSV differently: `[null]`, `["a\tb"]`. */
 function readsAsJson(text: string): boolean {

@@ -11,4 +11,4 @@ export type { UploadedFile } from '../model/uploaded-file';
 export { createClient } from './client';
 export type { Client, Send } from './client';
 export type { ClientOptions, SendOptions, UrlOptions } from './options';
-export { urlOf } from './url-of';
+export { urlOf } from './client';

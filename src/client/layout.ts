@@ -1,10 +1,9 @@
 import { verbsOf, type Source } from '../model/annotations';
 import type { Shape } from '../model/shape';
 import type { ClientContract } from './contract';
-import { fieldsOf, type Field } from './field';
+import { fieldsOf, Unsendable, type Field } from './field';
 import { pairsOf } from './field-text';
 import { reverseRoute } from './reverse-route';
-import { Unsendable } from './unsendable';
 
 /** Which part of a request carries each of a DTO's values. */
 export interface RequestLayout {

@@ -4,8 +4,7 @@ import { scalarText } from '../model/scalars/scalar-text';
 import { ANY, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
 import { Projector, variantOf, type Known } from '../projection/projector';
 import type { ClientContract } from './contract';
-import { fieldsOf, type Field } from './field';
-import { Unsendable } from './unsendable';
+import { fieldsOf, Unsendable, type Field } from './field';
 
 /** JSON keeps numbers, booleans and nulls apart from text. JSV, a query, a path and a header do not. */
 export type Medium = 'json' | 'text';

@@ -1,10 +1,9 @@
 import { bodyOf } from './body';
 import type { ClientContract } from './contract';
-import type { Field } from './field';
+import { Unsendable, type Field } from './field';
 import { textOf } from './field-text';
 import type { RequestLayout } from './layout';
 import type { SendOptions } from './options';
-import { Unsendable } from './unsendable';
 
 /** A header holds Latin-1 with no control characters, and loses the space around it. */
 const HEADER_TEXT = /^(?![\t ])[\t -~\x80-\xff]*(?<![\t ])$/;

@@ -4,10 +4,9 @@ import { RouteTable } from '../routing/route-table';
 import { parseTemplate, variablesOf } from '../routing/route-template';
 import { propertyOfVariable } from '../routing/route-variables';
 import type { ClientContract } from './contract';
-import { isEmptyList, type Field } from './field';
+import { attempt, isEmptyList, Unsendable, type Field } from './field';
 import { textOf } from './field-text';
 import { pathFor, type Template, type VariableText } from './path';
-import { attempt, Unsendable } from './unsendable';
 
 interface Variable {
   readonly property: Property;

@@ -1,9 +1,10 @@
 import type { XmlOptions } from '../../model/annotations';
 import { isContainer } from '../../model/scalars/scalar-text';
+import { typeAt, type ValueType } from '../../model/shape';
 import type { ReadContext, WriteContext } from '../format';
 import { fitDocument } from './fit';
+import { propertyElementName } from './names';
 import { parseXml } from './parse';
-import { placeInXml } from './place';
 import { PlainDialect } from './plain-dialect';
 import { XmlWriter } from './writer';
 
@@ -28,4 +29,30 @@ export function writeXml(value: unknown, context: WriteContext): string {
   const document = new XmlWriter(dialect).root(root, value, context.limits.expansion);
   const shape = isContainer(value) ? context.shapeOf(value) : undefined;
   return XML_DECLARATION + doctypeOf(shape?.xml.doctype, document) + document;
+}
+
+/**
+ * A field's place in the document's own names, such as `at Ln[2]/@Qty`. It is undefined where `@Xml` renames nothing on
+ * the way, since the field's name says it all then.
+ */
+export function placeInXml(root: ValueType, path: readonly (string | number)[]): string | undefined {
+  let type = root;
+  let place = '';
+  let renamed = false;
+  for (const step of path) {
+    const key = String(step);
+    if (type.kind === 'object' || type.kind === 'union') {
+      const shapes = type.kind === 'object' ? [type.shape] : type.variants.map(({ shape }) => shape);
+      const property = shapes.map((shape) => shape.find(key)).find(Boolean);
+      if (!property) return undefined;
+      const { as, name } = property.xml;
+      renamed ||= as === 'text' || name !== undefined;
+      place += as === 'text' ? '/text()' : `/${as === 'attribute' ? '@' : ''}${propertyElementName(property)}`;
+    } else {
+      // A record's key is the client's own text, and the field's name has it already.
+      place += typeof step === 'number' ? `[${step + 1}]` : '/*';
+    }
+    type = typeAt(type, key);
+  }
+  return renamed ? `at ${place.replace(/^\//, '')}` : undefined;
 }

@@ -1,7 +1,6 @@
-import type { RequestHandler } from 'express';
+import type { Request, RequestHandler } from 'express';
 import { refusal } from '../../errors/http-error';
 import type { Operation, Options, RouteDefinition, ServiceHost } from '../../public';
-import { addressOf, type Address } from './address';
 import { bareStringFormat, relabelPlainText } from './plain-text';
 
 const WRITING_VERBS = ['POST', 'PUT', 'PATCH', 'DELETE'];
@@ -75,5 +74,54 @@ export function predefinedRoutes(host: ServiceHost, isDotNet: boolean): RequestH
     const { format, batch, suffixed } = address;
     relabelPlainText(req, operation, batch);
     operation.serve(req, res, next, { options: OPTIONS, format, batch, suffixed });
+  };
+}
+
+/** What the path of a predefined route says. */
+export interface Address {
+  /** The handlers of the DTO that it names. There is at least one. */
+  readonly operations: readonly Operation[];
+  /** The format that `/{format}/reply` and `/{format}/oneway` stand for. */
+  readonly format: string | undefined;
+  readonly batch: boolean;
+  readonly suffixed: boolean;
+}
+
+const PREDEFINED = /^\/(api|([\w-]+)\/(?:reply|oneway))\/([^/.]+?)(\[\]|%5B%5D)?(\.[\w-]+)?(\/)?$/i;
+
+/** Only letters beyond ASCII may be escaped: a guard on `/api/Secret` would not know `/api/%53ecret`. */
+function nameOf(text: string): string {
+  try {
+    return text.replace(/(?:%[89a-f][0-9a-f])+/gi, decodeURIComponent);
+  } catch {
+    return text;
+  }
+}
+
+/** Reads a request's path as a predefined route. It is as strict as the app's own routing, and so as its guards. */
+export function addressOf(req: Request, host: ServiceHost): Address | undefined {
+  const [, prefix, formatName, text, brackets, suffix, slash] = PREDEFINED.exec(req.path) ?? [];
+  if (!prefix) return undefined;
+  const [name, format] = [nameOf(text!), formatName?.toLowerCase()];
+  const operations = host.find(name);
+  if (operations.length === 0 || (format && suffix) || (slash && req.app.enabled('strict routing'))) return undefined;
+  const inRightCase = prefix === prefix.toLowerCase() && name === operations[0]!.name;
+  if (!inRightCase && req.app.enabled('case sensitive routing')) return undefined;
+  if (format && !operations.some((operation) => operation.describe(req).formats.includes(format))) return undefined;
+  return { operations, format, batch: brackets !== undefined, suffixed: suffix !== undefined };
+}
+
+const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
+
+/** Only the header counts: a form on another site can set a query key or a field, but no header. */
+export function methodOverride(host: ServiceHost): RequestHandler {
+  return function overrideMethod(req, _res, next) {
+    const verb = req.method === 'POST' ? req.get('X-Http-Method-Override')?.toUpperCase() : undefined;
+    // A request that only passes through this router keeps its verb.
+    if (!verb || (host.routesOf(req).length === 0 && !addressOf(req, host))) return next();
+    if (!VERBS.includes(verb))
+      throw refusal('InvalidMethodOverride', `X-Http-Method-Override must be one of: ${VERBS.join(', ')}`);
+    req.method = verb;
+    next();
   };
 }

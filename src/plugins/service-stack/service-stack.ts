@@ -2,14 +2,13 @@ import { jsonFormat } from '../../formats/json';
 import { jsonLinesFormat } from '../../formats/json-lines';
 import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { Naming, ServicePlugin } from '../../public';
-import { bareResults } from './bare-results';
 import { csvObjectFormat, csvRowFormat } from './csv-row';
 import { dataContractFormat } from './data-contract-format';
 import { withExactIntegers } from './exact-json';
 import { CALLBACK_KEY, callbackFilter, jsonpOver } from './jsonp';
 import { lenientJsonFormat } from './lenient-json';
-import { methodOverride } from './method-override';
-import { predefinedRoutes } from './predefined-routes';
+import { bareResults } from './plain-text';
+import { methodOverride, predefinedRoutes } from './predefined-routes';
 
 /** The options of {@link serviceStack}. */
 export interface ServiceStackOptions {

@@ -6,10 +6,8 @@ import { DEFAULT_LIMITS } from '../../model/limits';
 import { synchronous } from '../../model/promises';
 import { leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
-import { serviceStackLayout, wrappedLayout } from './dot-net-layouts';
-import type { Messages, SoapLayout } from './layout';
+import { ownLayout, serviceStackLayout, wrappedLayout, type Messages, type SoapLayout } from './layouts';
 import type { Settings } from './options';
-import { ownLayout } from './own-layout';
 import { FAULT_DETAIL } from './schema-type';
 
 /** An operation as SOAP sees it. */

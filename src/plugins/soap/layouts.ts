@@ -1,14 +1,81 @@
+import { HttpError } from '../../errors/http-error';
+import type { WriteContext } from '../../formats/format';
 import { Contracts } from '../../formats/xml/contracts';
 import { DataContractDialect } from '../../formats/xml/data-contract-dialect';
 import { errorElement } from '../../formats/xml/response-status';
+import { resultSpelling, withPlainRecords, type Speller } from '../../formats/xml/spelling';
 import { XmlWriter } from '../../formats/xml/writer';
 import { XmlSerializerDialect } from '../../formats/xml/xml-serializer-dialect';
-import type { Shape } from '../../model/shape';
+import { ANY, type Shape, type ValueType } from '../../model/shape';
+import type { OperationDescription } from '../../public';
 import { DotNetTypes } from './dot-net-types';
-import type { Claim, Messages, NamedOperation, SoapLayout } from './layout';
 import { takesMessage } from './message';
 import type { Settings } from './options';
-import { anonymous, element, XS } from './schema-type';
+import { writeRoot } from './schema-dialect';
+import { anonymous, element, XS, type ComplexType, type EnumType, type SchemaMember } from './schema-type';
+import { TypeTable } from './type-table';
+
+/** The elements of one operation's messages. */
+export interface Messages {
+  /** The element in the request's Body. Its name is the operation's name in the WSDL. */
+  readonly request: SchemaMember;
+  /** `undefined` for an empty Body. */
+  readonly response: SchemaMember | undefined;
+  readonly action: string;
+  /** Writes what stands in the Body of a success. */
+  write(value: unknown, context: WriteContext): string;
+}
+
+/** An operation under the name of its element. */
+export interface NamedOperation {
+  readonly name: string;
+  readonly description: OperationDescription;
+}
+
+/** What one dialect makes of some operations. */
+export interface SoapLayout {
+  readonly messages: readonly Messages[];
+  /** The named types of the schema. */
+  readonly types: readonly (ComplexType | EnumType)[];
+  /** How the properties of a request are spelled. */
+  readonly spell: Speller;
+  /** Set if an operation's error is no Fault. It writes what stands in the Body then. */
+  readonly writeError?: (error: HttpError, returns: ValueType | undefined) => string;
+}
+
+/** Makes an element's name unique, with underscores. */
+export type Claim = (wanted: string) => string;
+
+/** The library's own dialect: one namespace, wire names, and responses that are written by their schema. */
+export function ownLayout(operations: readonly NamedOperation[], namespace: string, claim: Claim): SoapLayout {
+  const table = new TypeTable();
+  // Responses come first: a class that goes both ways is then one type, which requires nothing.
+  const responses = operations.map(({ name: operation, description: { response = ANY } }) => {
+    const name = claim(`${operation}Response`);
+    const type = table.typeFor(
+      response,
+      { direction: 'out', strict: false },
+      `${operation}Result`,
+      resultSpelling(response),
+    );
+    // A value that is no object of one class stands in a `result` element.
+    const wrapper =
+      type.kind === 'object' ? undefined : table.sequence(`${type.name}Result`, 'object', [element('result', type)]);
+    const member = element(name, wrapper ?? type);
+    const write: Messages['write'] = (value, { limits }) =>
+      writeRoot(member, wrapper ? { result: value ?? undefined } : value, namespace, limits.expansion);
+    return { response: member, write };
+  });
+  const messages = operations.map(({ name, description: { request: shape, options } }, index) => {
+    const strict = !options.skipMissingProperties && !options.skipUndefinedProperties && !options.skipNullProperties;
+    const type = takesMessage(shape)
+      ? XS.anyType
+      : table.typeFor({ kind: 'object', shape }, { direction: 'in', strict }, name);
+    // Clients copy the action into a header, which takes only ASCII.
+    return { request: element(name, type), action: encodeURIComponent(name), ...responses[index]! };
+  });
+  return { messages, types: table.types, spell: withPlainRecords };
+}
 
 const isNothing = (value: unknown): boolean => value === null || value === undefined;
 
