@@ -3,6 +3,7 @@ import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
 import { isObject, isPlainObject } from '../model/plain-data';
 import { itemTypeOf, shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { KeyGuard } from './convert/key-guard';
 import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
@@ -27,6 +28,7 @@ export interface PropertyPath {
 export class Binder {
   /** What to try before {@link build} and {@link check}. */
   readonly fused: FusedBinder | undefined;
+  readonly guard: KeyGuard;
   private readonly builders = new WeakMap<Shape, ObjectBuilder>();
   private readonly checks = new WeakMap<Class, Check>();
 
@@ -34,6 +36,7 @@ export class Binder {
     private readonly model: Model,
     private readonly options: BinderOptions,
   ) {
+    this.guard = new KeyGuard(model, this.builderOf, options.rejectsUnknown);
     const partsOf = (shape: Shape): Parts => ({ builder: this.builderOf(shape), checkers: this.checkersOf(shape) });
     this.fused = options.engine === 'compiled' && canGenerate ? new FusedBinder(partsOf) : undefined;
   }
@@ -48,7 +51,12 @@ export class Binder {
       throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hint}`);
     }
     const isBodyAlone =
-      !query && !direct && !sources.omitsZeros && !builder.pinsSources && (open?.includes('body') ?? true);
+      !query &&
+      !direct &&
+      !sources.variables &&
+      !sources.omitsZeros &&
+      !builder.pinsSources &&
+      (open?.includes('body') ?? true);
     if (isBodyAlone) return builder.build(fields, typed, undefined, run);
     const { found, input } = mergeSources(builder, fields, sources, run);
     return builder.fill(found, input, undefined, run);
@@ -57,11 +65,6 @@ export class Binder {
   /** Validates an instance, and every object inside it. */
   check(shape: Shape, instance: object, run: Run): void {
     if (!run.full) this.findCheck(instance, { kind: 'object', shape })?.(instance, undefined, run);
-  }
-
-  /** Fills the `@FromRequest` properties of an instance that was made elsewhere. */
-  supply(shape: Shape, instance: object, run: Run): void {
-    this.builderOf(shape).supply(instance, {}, undefined, run);
   }
 
   /** Converts and validates the objects in one value, as if it had been sent as text for a property at this path. */
@@ -108,7 +111,8 @@ export class Binder {
 
   private readonly builderOf = (shape: Shape): ObjectBuilder => {
     let builder = this.builders.get(shape);
-    if (!builder) this.builders.set(shape, (builder = new ObjectBuilder(shape, this.options, this.builderOf)));
+    if (!builder)
+      this.builders.set(shape, (builder = new ObjectBuilder(shape, this.options, this.builderOf, this.guard)));
     return builder;
   };
 

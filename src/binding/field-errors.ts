@@ -18,7 +18,7 @@ export interface FieldIssue extends FieldError {
    * `'date'`, `'bigint'`, `'bytes'`, `'enum'`, `'file'`, `'list'`, `'object'`, or the name of a converter's class.
    */
   expected: string | undefined;
-  /** Where the value stands in a CSV, JSON Lines or XML document, such as `row 3, column "Qty"`. `message` ends with it. */
+  /** Where the value stands in a document or in the request, such as `row 3, column "Qty"` or `header X-Tenant`. */
   location: string | undefined;
 }
 
@@ -26,6 +26,8 @@ export interface FieldIssue extends FieldError {
 export interface Reporting extends Locator {
   /** The steps before each path, such as a batch item's index. */
   readonly prefix?: readonly Key[];
+  /** The header, cookie or route variable that a path starts in, where its name is not the field's. */
+  readonly sourceOf?: (path: readonly Key[]) => string | undefined;
   /** Whether the request should have had a body, and has none. */
   readonly isEmpty?: boolean;
   /** Then nobody asks for the fields' steps, and a stack trace would show only Express and this library. Both are costly. */
@@ -72,16 +74,17 @@ function withoutStack(make: () => HttpError): HttpError {
 
 /** The 400 for a request's bad fields. */
 export function validationError(found: readonly Issue[], reporting: Reporting): HttpError {
-  const { prefix = [], locate, translate, isEmpty, isAtRoute } = reporting;
+  const { prefix = [], locate, sourceOf, translate, isEmpty, isAtRoute } = reporting;
   const issues = found.some(({ missing }) => missing) ? withCauses(found, reporting) : found;
   let isTranslated = false;
-  const errors = issues.map(({ path, code, message, type, constraints, context, missing = false }, index) => {
+  const errors = issues.map(({ path, code, message, type, constraints, context, isWorded, missing = false }, index) => {
     const steps = stepsOf(path);
-    const location = locate?.(steps);
+    const source = sourceOf?.(steps);
+    const location = source ?? locate?.(steps);
     const error = {
       errorCode: code,
       fieldName: formatPath([...prefix, ...steps]),
-      message: location ? `${message} (${location})` : message,
+      message: location && !(source && isWorded) ? `${message} (${location})` : message,
     };
     if (!isAtRoute) paths.set(error, steps);
     if (!translate) return error;

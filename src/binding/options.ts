@@ -1,4 +1,5 @@
 import type { ClassTransformOptions } from 'class-transformer';
+import type { Limits } from '../model/limits';
 import type { Reviver, ValueType } from '../model/shape';
 
 /** The options of class-validator that say how rules are run. */
@@ -14,7 +15,7 @@ export interface BinderOptions {
   readonly engine: 'compiled' | 'reference';
   readonly rejectsUnknown: boolean;
   /** Set under `coerce`: reads a list or an object from a JSON string, as from a query. */
-  readonly readField?: (text: string, type: ValueType) => unknown;
+  readonly readField?: (text: string, type: ValueType, limits: Limits, level: number) => unknown;
   readonly revivers: readonly Reviver[];
   /** What a `@Transform` gets as its `options`. */
   readonly transformer: ClassTransformOptions;

@@ -1,6 +1,6 @@
 import type { FieldErrorCode } from '../errors/codes';
 import { DEFAULT_LIMITS, ObjectBudget } from '../model/limits';
-import { Unreadable } from '../model/read-marks';
+import type { Unreadable } from '../model/read-marks';
 import type { Property, ValueType } from '../model/shape';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 
@@ -17,6 +17,8 @@ export interface Detail {
   readonly advice?: string;
   /** The message is the app's own, and nothing is added to it. */
   readonly isCustom?: boolean;
+  /** The decorator has a `message` option, whose text is sent as it is. */
+  readonly isWorded?: boolean;
 }
 
 /** One bad field. */
@@ -74,6 +76,8 @@ export class Run {
   /** True inside a list that has broken its size rule. */
   skipsCustomRules = false;
   budget = UNBOUNDED;
+  /** The level of the body's root in a path. It is 1 where one property takes the whole body. */
+  bodyLevel = 0;
   /** Set while a property with `@ValidateIf` is converted. */
   doubts: Place[] | undefined;
   /** What the debug log has been told of dropped keys. */
@@ -88,14 +92,16 @@ export class Run {
   /** How many of those are in that order. The rest were added by the step that is running, first to last. */
   private ordered = 0;
   private failure: { readonly error: unknown } | undefined;
+  private heldBack: Error | undefined;
   /** Those who have asked for the issues. */
   private readonly waiting: (() => void)[] = [];
 
   constructor(
+    /** How many issues can be reported. */
     private readonly limit: number,
     /** What `requestOf` and `@FromRequest` get. */
     readonly request?: object,
-    private readonly concurrency = DEFAULT_LIMITS.concurrency,
+    readonly limits = DEFAULT_LIMITS,
   ) {}
 
   /** Once as many issues are known as can be reported, no more work is spent on finding others. */
@@ -105,7 +111,7 @@ export class Run {
 
   /** Whether as many async checks are under way as `limits.concurrency` allows. */
   get busy(): boolean {
-    return this.pending >= this.concurrency;
+    return this.pending >= this.limits.concurrency;
   }
 
   add(path: Path, code: string, message: string, detail?: Detail): void {
@@ -161,6 +167,16 @@ export class Run {
     failed.set(instance, (failed.get(instance) ?? new Set<string>()).add(key));
   }
 
+  /**
+   * Takes what the app's own code has thrown. That code counts on its neighbours' types, so `from.getTime()` throws if
+   * `from` is bad or missing. Such an error is the server's only if no field turns out to be at fault.
+   */
+  holdBack(error: unknown): void {
+    const name = (error as Error | undefined)?.name;
+    if (name !== 'TypeError' && name !== 'RangeError') throw error;
+    this.heldBack ??= error as Error;
+  }
+
   /** Goes on when a promise has settled. Without `onRejected`, a rejection fails the whole run. */
   await<T>(promise: PromiseLike<T>, onValue?: (value: T) => void, onRejected = rethrow): void {
     const place = this.insert({});
@@ -193,6 +209,7 @@ export class Run {
     if (this.failure) throw this.failure.error;
     const issues: Issue[] = [];
     for (let place = this.end.previous; place; place = place.previous) if (place.issue) issues.push(place.issue);
+    if (this.heldBack && issues.length === 0) throw this.heldBack;
     return issues.reverse().slice(0, this.limit);
   }
 

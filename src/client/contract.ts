@@ -66,7 +66,7 @@ export class Contract {
       throw new TypeError('A request must be an instance of its class, as in Object.assign(new GetOrder(), { id }).');
     }
     const shape = this.model.shapeOf(dto.constructor as Class, 'in');
-    if (!this.checked.has(shape)) checkDto(shape, true);
+    if (!this.checked.has(shape)) checkDto(shape);
     this.checked.add(shape);
     return shape;
   }

@@ -1,5 +1,4 @@
 import type { RequestHandler } from 'express';
-import { noteKeeper } from '../model/check-dto';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
@@ -7,6 +6,7 @@ import { takenByRawHandler } from '../pipeline/steps';
 import { hasBody, isRead } from '../request/body-stream';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { provideJsvQuery } from './internals/jsv-query';
+import { noteIfKeeper } from './internals/keepers';
 import { settingsAhead, settingsOfPlainHandler } from './internals/look-ahead';
 import { Tag } from './internals/tags';
 import { takeSuffix } from './internals/take-suffix';
@@ -46,7 +46,7 @@ export function middlewareOf(name: string, layer: Layer, jobs: Jobs): RequestHan
   watchRouters();
   const tag = new Tag({ layer });
   const verifies = layer.some((part) => part.verify);
-  let noteStart = layer.some((part) => part.unknown === 'keep') ? noteKeeper() : undefined;
+  let noteStart = noteIfKeeper(layer);
   const middleware: RequestHandler = (req, res, next) => {
     noteStart?.();
     noteStart = undefined;

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { HttpError } from '../errors/http-error';
-import type { Limits } from '../model/limits';
+import type { Limits, Meter } from '../model/limits';
 import type { Locator } from '../model/read-marks';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
@@ -33,6 +33,8 @@ export interface ReadContext {
   locate(place: (path: readonly (string | number)[]) => string | undefined): void;
   /** What the format that this one replaces reads. It may be a promise. */
   fallback(): unknown;
+  /** @internal What the request has used of its limits. */
+  readonly meter: Meter;
   /** @internal The `lists` option. */
   readonly lists: 'jsv' | 'repeated';
   /** @internal The `bigIntegers` option. */

@@ -1,7 +1,7 @@
 import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
 import { rulesOf } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
-import { DateSpelling } from './scalars/date-spelling';
+import type { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
 
 /** A part of the request that a value can come from. */
@@ -97,9 +97,20 @@ export interface PropertyAnnotations {
   xml?: XmlOptions;
 }
 
+/** One class that a mapped type is made from, and which of its properties come along. */
+export interface MappedOrigin {
+  readonly type: Class;
+  readonly keeps: (key: string) => boolean;
+  /** The keys that `OmitType` names. The class itself may show no trace of them. */
+  readonly omitted?: readonly string[];
+}
+
 export interface ClassAnnotations {
   routes: RouteDefinition[];
-  returns?: ReturnsAnnotation;
+  /** From the top down. */
+  returns: ReturnsAnnotation[];
+  /** Set on a mapped type. */
+  mappedFrom?: readonly MappedOrigin[];
   xml?: XmlOptions;
   properties: Map<string, PropertyAnnotations>;
 }
@@ -109,7 +120,7 @@ const store = new WeakMap<object, ClassAnnotations>();
 /** What the library's decorators have said on this very class. */
 export function annotationsOf(type: object): ClassAnnotations {
   let annotations = store.get(type);
-  if (!annotations) store.set(type, (annotations = { routes: [], properties: new Map() }));
+  if (!annotations) store.set(type, (annotations = { routes: [], returns: [], properties: new Map() }));
   return annotations;
 }
 
@@ -130,10 +141,14 @@ export function markClass(type: object): void {
   for (const key of new Set(keys)) markOrigin(type, key);
 }
 
-/** What the class, or its nearest base that says so, answers with. A mapped type is another operation, with its own status. */
+/** The class, or its nearest base, that has `@Returns`. */
+export const ownerOfReturns = (type: Class): Class | undefined =>
+  ancestryOf(type).findLast((ancestor) => annotationsOf(ancestor).returns.length > 0);
+
+/** What a class answers with. A mapped type is another operation, with its own status. */
 export function returnsOf(type: Class): ReturnsAnnotation | undefined {
-  const owner = ancestryOf(type).findLast((ancestor) => annotationsOf(ancestor).returns);
-  const returns = owner && annotationsOf(owner).returns;
+  const owner = ownerOfReturns(type);
+  const returns = owner && annotationsOf(owner).returns[0];
   return !returns || lineageOf(type).includes(owner) ? returns : { ...returns, status: undefined };
 }
 

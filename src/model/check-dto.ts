@@ -1,5 +1,7 @@
-import { propertyAnnotationsOf } from './annotations';
+import { annotationsOf, ownerOfReturns, propertyAnnotationsOf, returnsOf } from './annotations';
 import { lineageOf } from './metadata/origins';
+import { swaggerKeysOf } from './metadata/swagger-keys';
+import type { Model } from './model';
 import { leafOf, shapesIn, shapesOf, spellingOf, type Class, type Property, type Shape } from './shape';
 
 const NO_DECORATORS =
@@ -13,27 +15,30 @@ export function noteConverter(type: Class): void {
   converted.add(type);
 }
 
-/** How many middleware functions with `unknown: 'keep'` have yet to see a request. */
-let keepers = 0;
+/** Something that is wrong with a class. */
+export interface Fault {
+  readonly type: Class;
+  readonly message: string;
 
-/** Notes that routes which are declared from now on may stand under `unknown: 'keep'`. Call the result once that app runs. */
-export function noteKeeper(): () => void {
-  keepers++;
-  return () => void keepers--;
+  /** The class that a converter would mend it for. */
+  readonly needsConverter?: Class;
+  /** The class can be served all the same. */
+  readonly isWarning?: boolean;
 }
 
-const mayKeep = (shape: Shape, complete: boolean): boolean => shape.keepsUnknown || (!complete && keepers > 0);
+export const hasConverter = (type: Class): boolean => lineageOf(type).some((one) => converted.has(one));
 
 /** Whether the app around a route may yet turn out to have a converter for the class. Bare fields are a forgotten DTO. */
-function mayBeValueClass(type: Class): boolean {
+export function mayBeValueClass(type: Class): boolean {
   // Every class has `length`, `name` and `prototype`, and every prototype `constructor`.
   const hasMethods = (one: Class): boolean =>
     Reflect.ownKeys(one).length + Reflect.ownKeys(one.prototype as object).length > 4;
-  return lineageOf(type).some((one) => converted.has(one) || one.length > 0 || hasMethods(one));
+  return hasConverter(type) || lineageOf(type).some((one) => one.length > 0 || hasMethods(one));
 }
 
+/** The rest of a sentence that starts with the property's name. No option mends these, but for `wrappers`. */
 function faultOf(property: Property, shape: Shape, complete: boolean): string | undefined {
-  const { type, rules, transformed, wrapper, name, from, xml } = property;
+  const { type, wrapper, name, from, xml } = property;
   const annotations = propertyAnnotationsOf(shape.type).get(property.key);
   const leaf = leafOf(type);
   const twin = shape.properties.find((other) => other.name === name && other.from?.source === from?.source);
@@ -53,77 +58,112 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
     return "is no element's string, so it cannot hold markup";
   if (xml.flags && leaf.kind !== 'number') return 'has flags in its @Xml, so it must be an integer. Give it @IsInt()';
   if (annotations?.csv && type.kind !== 'list') return 'has @Csv, but is no list';
-  const rowShapes = shapesOf(leaf);
-  const isColumn = (column: string): boolean =>
-    rowShapes.some((row) => row.validated.some(({ key, name }) => key === column || name === column));
-  const stray =
-    leaf.kind === 'object' && annotations?.csv?.columns?.find((column) => column !== null && !isColumn(column));
-  if (stray && !mayKeep(shape, complete))
-    return `has the column "${stray}" in its @Csv, which is no property of its rows`;
-  const isUnknownClass = leaf.kind === 'any' && !transformed && !property.typeFor && !mayKeep(shape, complete);
-  if (isUnknownClass && rules.some((rule) => rule.kind === 'nested')) {
-    return (
+  const lacksWrapper = complete && annotations?.wrapper && !wrapper;
+  return lacksWrapper ? `is in ${annotations.wrapper!.name}, which is not in the wrappers option` : undefined;
+}
+
+/** The same for what `unknown: 'keep'` would bind unchecked. */
+function uncheckedFaultOf(property: Property, shape: Shape): Omit<Fault, 'type'> | undefined {
+  if (shape.keepsUnknown) return undefined;
+  const leaf = leafOf(property.type);
+  const columns = propertyAnnotationsOf(shape.type).get(property.key)?.csv?.columns;
+  const isStray = (column: string | null): boolean =>
+    column !== null && !shapesOf(leaf)[0]!.validated.some(({ key, name }) => key === column || name === column);
+  const stray = leaf.kind === 'object' && columns?.find(isStray);
+  if (stray) return { message: `has the column "${stray}" in its @Csv, which is no property of its rows` };
+  if (!property.lacksClass || !property.rules.some(({ kind }) => kind === 'nested')) return undefined;
+  return {
+    message:
       'has @ValidateNested, but its class is not known. Add @Type(() => TheClass). If it has one, then the ' +
-      `decorators use another copy of class-transformer than express-dto-binder does: bundle or install only one. ${OR_KEEP}`
-    );
-  }
-  if (complete && annotations?.wrapper && !wrapper) {
-    return `is in ${annotations.wrapper.name}, which is not in the wrappers option`;
-  }
-  const opaque = opaqueIn(property);
-  return opaque && (complete || !(mayBeValueClass(opaque.type) || keepers > 0)) ? opaqueFault(opaque) : undefined;
+      `decorators use another copy of class-transformer than express-dto-binder does: bundle or install only one. ${OR_KEEP}`,
+  };
 }
 
-function opaqueIn({ type, transformed }: Property): Shape | undefined {
+function opaqueFaultOf({ type, transformed }: Property): Omit<Fault, 'type'> | undefined {
   const leaf = leafOf(type);
-  return leaf.kind === 'object' && leaf.shape.opaque && !transformed ? leaf.shape : undefined;
+  if (leaf.kind !== 'object' || !leaf.shape.opaque || transformed) return undefined;
+  const advice = `or give the class a converter before the route is declared. ${OR_KEEP}`;
+  return { message: `is a ${leaf.shape.name}, which ${NO_DECORATORS}, ${advice}`, needsConverter: leaf.shape.type };
 }
 
-const opaqueFault = ({ name }: Shape): string =>
-  `is a ${name}, which ${NO_DECORATORS}, or give the class a converter before the route is declared. ${OR_KEEP}`;
-
-/**
- * The faults that only a converter could mend. The result tells those for which this process still knows of none, and is
- * for the end of start-up.
- */
-export function doubtsAbout(root: Shape): (() => string[]) | undefined {
-  const doubts = [...shapesIn({ kind: 'object', shape: root })].flatMap((shape) =>
-    shape.properties.flatMap((property) => {
-      const opaque = opaqueIn(property);
-      return opaque ? { opaque, message: `${shape.name}.${property.key} ${opaqueFault(opaque)}.` } : [];
-    }),
-  );
-  if (doubts.length === 0 || keepers > 0) return undefined;
-  const hasNoConverter = (type: Class): boolean => keepers === 0 && !lineageOf(type).some((one) => converted.has(one));
-  return () => doubts.flatMap(({ opaque, message }) => (hasNoConverter(opaque.type) ? message : []));
+function assertUsable(shape: Shape, complete: boolean): void {
+  for (const property of shape.properties) {
+    const fault = faultOf(property, shape, complete);
+    if (fault) throw new TypeError(`${shape.name}.${property.key} ${fault}.`);
+  }
+  for (const { key } of shape.supplied) {
+    const { from, body, upload } = propertyAnnotationsOf(shape.type).get(key)!;
+    if (from ?? body ?? upload)
+      throw new TypeError(`${shape.name}.${key} has @FromRequest, so it can have no other source.`);
+  }
+  if (shape.properties.length === 0) return;
+  try {
+    new (shape.type as new () => unknown)();
+  } catch (cause) {
+    throw new TypeError(`${shape.name} must be constructible with no arguments.`, { cause });
+  }
 }
 
 /**
- * Throws if requests cannot be bound to a class.
+ * Throws if no option could let requests be bound to a class, and lists its other faults.
  *
- * @param complete - Whether all options are known. When a route is declared, its app's converters and wrappers are not.
+ * @param complete - Whether all options are known. When a route is declared, those of its app are not.
  */
-export function checkDto(root: Shape, complete: boolean): void {
-  if (root.opaque && (complete || keepers === 0)) {
-    throw new TypeError(
-      `${root.name} ${NO_DECORATORS}, and set "experimentalDecorators": true in tsconfig.json. ${OR_KEEP}.`,
-    );
+export function faultsOf(root: Shape, complete: boolean): Fault[] {
+  const faults: Fault[] = [];
+  if (root.opaque) {
+    const advice = `and set "experimentalDecorators": true in tsconfig.json. ${OR_KEEP}`;
+    faults.push({ type: root.type, message: `${root.name} ${NO_DECORATORS}, ${advice}.` });
   }
   for (const shape of shapesIn({ kind: 'object', shape: root })) {
+    const { type, name } = shape;
+    assertUsable(shape, complete);
+    if (shape.isOnlyDescribed) {
+      const keys = [...new Set(swaggerKeysOf(type))].join(', ');
+      const problem = `has only @ApiProperty on ${keys}, so a request fills nothing. Give each a validator or @Expose()`;
+      faults.push({ type, message: `${name} ${problem}. ${OR_KEEP}.`, isWarning: true });
+    }
     for (const property of shape.properties) {
-      const fault = faultOf(property, shape, complete);
-      if (fault) throw new TypeError(`${shape.name}.${property.key} ${fault}.`);
-    }
-    for (const { key } of shape.supplied) {
-      const { from, body, upload } = propertyAnnotationsOf(shape.type).get(key)!;
-      if (from ?? body ?? upload)
-        throw new TypeError(`${shape.name}.${key} has @FromRequest, so it can have no other source.`);
-    }
-    if (shape.properties.length === 0) continue;
-    try {
-      new (shape.type as new () => unknown)();
-    } catch (cause) {
-      throw new TypeError(`${shape.name} must be constructible with no arguments.`, { cause });
+      const fault = uncheckedFaultOf(property, shape) ?? opaqueFaultOf(property);
+      if (fault) faults.push({ ...fault, type, message: `${name}.${property.key} ${fault.message}.` });
     }
   }
+  return faults;
+}
+
+/** Throws if requests cannot be bound to a class under options that are all known. It gives the warnings. */
+export function checkDto(root: Shape): Fault[] {
+  const faults = faultsOf(root, true);
+  const fatal = faults.find(({ isWarning }) => !isWarning);
+  if (fatal) throw new TypeError(fatal.message);
+  return faults;
+}
+
+/** The warnings about what a DTO is answered with. */
+export function responseFaultsOf(dto: Class, model: Model): Fault[] {
+  const [owner, returns] = [ownerOfReturns(dto), returnsOf(dto)];
+  if (!owner || !returns) return [];
+  const faults: Fault[] = [];
+  if (annotationsOf(owner).returns.length > 1) {
+    faults.push({
+      type: owner,
+      message: `${owner.name} has more than one @Returns, and only the first counts. Remove the others.`,
+    });
+  }
+  for (const { type, name, properties } of shapesIn(model.responseType(returns.type))) {
+    const result = returns.exact ? 'exact leaves it out of responses' : 'a response shows all of its value';
+    for (const { key } of properties.filter(({ lacksClass }) => lacksClass)) {
+      const message = `${name}.${key} has @ValidateNested, but its class is not known, so ${result}. Add @Type(() => TheClass).`;
+      faults.push({ type, message });
+    }
+    const isEmptied = returns.exact && model.exact.shapeOf(type, 'out').properties.length === 0;
+    const keys = isEmptied ? properties.filter(({ lacksClass }) => !lacksClass).map(({ key }) => key) : [];
+    if (keys.length > 0) {
+      faults.push({
+        type,
+        message: `${name} has no decorators, so exact sends none of ${keys.join(', ')}. Give each @Expose().`,
+      });
+    }
+  }
+  return faults;
 }

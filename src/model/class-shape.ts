@@ -1,12 +1,13 @@
-import { annotationsOf, propertyAnnotationsOf, type XmlOptions } from './annotations';
-import { ancestryOf, lineageOf, originsOf } from './metadata/origins';
+import { annotationsOf, propertyAnnotationsOf, type MappedOrigin, type XmlOptions } from './annotations';
+import { ancestryOf, lineageOf, markedKeysOf, originsOf } from './metadata/origins';
 import { partialKeysOf, rulesOf, typeRulesOf, type Rule } from './metadata/rules';
 import { swaggerKeysOf } from './metadata/swagger-keys';
 import { TransformerMetadata, type Direction } from './metadata/transformer-metadata';
 import { getKey, hasToJson, isPlainObject, type PlainObject } from './plain-data';
+import { checksOf } from './presence';
 import { synchronous } from './promises';
 import { readProperty, type ShapeContext } from './property';
-import type { Class, Property, Shape } from './shape';
+import { hides, type Class, type KeySetter, type Property, type Shape } from './shape';
 
 interface Members {
   properties: Property[];
@@ -18,7 +19,10 @@ interface Members {
   longestName: number;
   unsetKeys: string[];
   opaque: boolean;
-  /** The names of the class's own members, which kept input must not take. Those in `guarded` count in any letter case. */
+  isOnlyDescribed: boolean;
+  /** The keys of `properties`. */
+  open: Set<string>;
+  /** All names of the class's own members. Those in `guarded` are in lower case, and count in any. */
   taken: Set<string>;
   guarded: Set<string>;
 }
@@ -64,11 +68,22 @@ const settersOf = (type: Class): string[] =>
 
 const namesOf = ({ key, name, exposedName }: Property): string[] => [key, name, exposedName];
 
+const mappedOriginsOf = (type: Class): MappedOrigin[] =>
+  lineageOf(type).flatMap((ancestor) => annotationsOf(ancestor).mappedFrom ?? []);
+
 /** No class has a member with a longer name. */
 const LONGEST_MEMBER = 256;
 
 const areAllInGroups = (rules: readonly Rule[]): boolean =>
   rules.length > 0 && rules.every(({ metadata }) => metadata.groups?.length);
+
+/** A property that no client can set, as it is validated. */
+function asClosed(property: Property, isCrossCheck: boolean): Property {
+  return { ...property, required: false, excusesDefault: !isCrossCheck };
+}
+
+/** Rules that need no value of the property's own are there to check its neighbours. */
+const looksAround = (property: Property): boolean => !checksOf(property).some(({ builtIn }) => builtIn);
 
 /** A class's shape. Its members are read on first use, so that classes can refer to each other. */
 export class ClassShape implements Shape {
@@ -77,6 +92,8 @@ export class ClassShape implements Shape {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   private readonly transformer: TransformerMetadata;
+  /** For a mapped type, the shapes of the classes that it was made from. */
+  private readonly origins: readonly Shape[];
   private known: Members | undefined;
 
   constructor(
@@ -92,6 +109,7 @@ export class ClassShape implements Shape {
     const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
     this.xml = { namespace, prefix, ...annotationsOf(type).xml };
     this.transformer = new TransformerMetadata(type, direction, context.transformer);
+    this.origins = mappedOriginsOf(type).map((origin) => context.shapeOf(origin.type, direction));
   }
 
   get properties(): readonly Property[] {
@@ -118,6 +136,10 @@ export class ClassShape implements Shape {
     return this.members.opaque;
   }
 
+  get isOnlyDescribed(): boolean {
+    return this.members.isOnlyDescribed;
+  }
+
   get excludesAll(): boolean {
     return this.transformer.excludesAll;
   }
@@ -129,15 +151,28 @@ export class ClassShape implements Shape {
     return byName.get(name) ?? (this.caseSensitive ? undefined : byLowerName.get(name.toLowerCase()));
   }
 
+  setterOf(key: string): KeySetter {
+    const { open, taken, guarded } = this.members;
+    if (open.has(key)) return 'client';
+    const isKnown =
+      taken.has(key) ||
+      key in this.type.prototype ||
+      this.find(key) !== undefined ||
+      (key.length <= LONGEST_MEMBER && guarded.has(key.toLowerCase())) ||
+      // What a mapped type has left out has lost its rules, and must not come back as an unknown key.
+      this.origins.some((origin) => origin.setterOf(key) !== 'undeclared');
+    return isKnown || !this.transformer.open || this.transformer.isHidden(key) ? 'server' : 'undeclared';
+  }
+
   keeps(key: string): boolean {
-    const { taken, guarded } = this.members;
-    if (!this.keepsUnknown || this.find(key) || taken.has(key) || key in this.type.prototype) return false;
-    if (key.length <= LONGEST_MEMBER && guarded.has(key.toLowerCase())) return false;
-    return this.transformer.open && !this.transformer.isHidden(key);
+    return this.keepsUnknown && this.setterOf(key) === 'undeclared';
   }
 
   extraName(key: string): string | undefined {
-    return this.transformer.open && !this.transformer.isHidden(key) ? this.context.rename(key) : undefined;
+    const isHiddenBy = (origin: Shape): boolean =>
+      hides(origin, key) && (!origin.excludesAll || origin.validated.some((property) => property.key === key));
+    const isShown = this.transformer.open && !this.transformer.isHidden(key) && !this.origins.some(isHiddenBy);
+    return isShown ? this.context.rename(key) : undefined;
   }
 
   private get members(): Members {
@@ -155,7 +190,11 @@ export class ClassShape implements Shape {
     const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
     const described = swaggerKeysOf(type);
     // A response has the fields without decorators too, and so has a request under `unknown: 'keep'`.
-    const undecorated = direction === 'out' || this.keepsUnknown ? [...shownFields(sample), ...described] : [];
+    const shown = direction === 'out' || this.keepsUnknown ? [...shownFields(sample), ...described] : [];
+    // Whether a field with no value exists at run time is up to the compiler, so `exact` does not go by that.
+    const isMeant = (key: string): boolean =>
+      sample?.[key] !== undefined || described.includes(key) || markedKeysOf(type).includes(key);
+    const undecorated = context.isExact ? shown.filter(isMeant) : shown;
     const declared = new Set([...decorated, ...undecorated, ...(this.keepsUnknown ? settersOf(type) : [])]);
     const isFree = (key: string): boolean =>
       direction === 'in' && !allRules.has(key) && !annotations.has(key) && !transformer.decorates(key);
@@ -173,6 +212,8 @@ export class ClassShape implements Shape {
           annotations: annotations.get(key) ?? {},
           rules: rules.get(key) ?? [],
           allRules: allRules.get(key) ?? [],
+          sample,
+          design: Reflect.getMetadata('design:type', type.prototype as object, key),
           defaultValue: fields.includes(key) ? sample?.[key] : undefined,
           partial: partial.has(key),
           isFree: isFree(key),
@@ -182,14 +223,17 @@ export class ClassShape implements Shape {
       ),
     );
     const showsGetters = hasToJson(type.prototype as object);
-    const properties = all.filter(({ key, exposed, defaultValue, supply }) => {
+    const properties = all.filter(({ key, name, exposed, defaultValue, supply, lacksClass }) => {
+      if (context.isExact && lacksClass) return false;
       if (transformer.isHidden(key) || key === '__proto__' || key === 'constructor') return false;
       const descriptor = descriptorOf(type, key);
       // An ORM keeps a model's columns behind getters, and shows them through `toJSON`.
       if (direction === 'out')
         return exposed || (transformer.open && (!descriptor || (showsGetters && 'get' in descriptor)));
       if (supply || (descriptor && !descriptor.set) || typeof defaultValue === 'function') return false;
-      if (isFree(key) && !this.keepsUnknown) return false;
+      const isRival = (other: Property): boolean =>
+        other.name === name && other.key !== key && (!isFree(other.key) || other.key === name);
+      if (isFree(key) && (!this.keepsUnknown || all.some(isRival))) return false;
       if (!rules.get(key)?.length && areAllInGroups(allRules.get(key)?.[0] ?? [])) return false;
       const { from, body, upload } = annotations.get(key) ?? {};
       return exposed || transformer.open || (from ?? body ?? upload) !== undefined;
@@ -199,21 +243,27 @@ export class ClassShape implements Shape {
       ({ from }) => direction === 'out' || (from?.source !== 'header' && from?.source !== 'cookie'),
     );
     const closed = all.filter((property) => property.from ?? property.upload ?? !properties.includes(property));
+    const omitted = mappedOriginsOf(type).flatMap((origin) => origin.omitted ?? []);
+    const isBare = decorated.size === 0 && !this.keepsUnknown;
+    const isCrossCheck = (property: Property): boolean =>
+      descriptorOf(type, property.key) !== undefined ||
+      (transformer.isExcludedBothWays(property.key) && looksAround(property));
     return {
       properties,
-      // What cannot be sent is not required, but its validators still run.
-      validated: all.map((property) =>
-        properties.includes(property) || property.supply ? property : { ...property, required: false },
-      ),
+      validated: all.map((one) => (properties.includes(one) || one.supply ? one : asClosed(one, isCrossCheck(one)))),
       supplied: all.filter(({ supply }) => supply),
       body: properties.find(({ key }) => annotations.get(key)?.body),
       byName: new Map(named.map((property) => [property.name, property])),
       byLowerName: new Map(named.toReversed().map((property) => [property.name.toLowerCase(), property])),
       longestName: Math.max(0, ...named.map(({ name }) => name.toLowerCase().length)),
       unsetKeys: fields.filter((key) => sample?.[key] === undefined),
-      opaque: decorated.size === 0 && (!sample || (fields.length + described.length > 0 && !this.keepsUnknown)),
+      opaque: sample ? isBare && fields.length > 0 && described.length === 0 : decorated.size === 0,
+      isOnlyDescribed: isBare && described.length > 0,
+      open: new Set(properties.map(({ key }) => key)),
       taken: new Set([...fields, ...all.flatMap(namesOf)]),
-      guarded: new Set(closed.flatMap(namesOf).map((name) => name.toLowerCase())),
+      guarded: new Set(
+        [...closed.flatMap(namesOf), ...omitted, ...omitted.map(context.rename)].map((name) => name.toLowerCase()),
+      ),
     };
   }
 }
@@ -231,6 +281,8 @@ export function bareShape(type: Class): Shape {
     caseSensitive: false,
     excludesAll: false,
     keepsUnknown: false,
+    isOnlyDescribed: false,
+    setterOf: () => 'undeclared' as const,
     keeps: () => false,
   };
   return { type, name: type.name, xml: annotationsOf(type).xml ?? {}, ...members, find: nothing, extraName: nothing };

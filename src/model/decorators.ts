@@ -80,7 +80,7 @@ export function Returns(type: ResponseType, options: ReturnsOptions = {}): Class
   }
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('Returns', context);
-    annotationsOf(target).returns = { type, exact, status, itemName };
+    annotationsOf(target).returns.unshift({ type, exact, status, itemName });
     markClass(target);
   };
 }

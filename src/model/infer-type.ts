@@ -27,6 +27,12 @@ function containerOfClass(type: unknown): Container | undefined {
 
 const classOf = (value: unknown): unknown => (typeof value === 'object' ? value?.constructor : undefined);
 
+/** Whether no value of the emitted type could pass the validators, which then win. */
+function contradicts(design: unknown, own: RuleEvidence): boolean {
+  if (design === Set || design === Map) return own.saysList || own.scalar !== undefined;
+  return own.saysObject && [Array, String, Number, Boolean].includes(design as never);
+}
+
 function containerOf(clues: TypeClues, own: RuleEvidence): Container | undefined {
   const declared = [clues.explicitClass, own.instanceOf, clues.design, classOf(clues.defaultValue)]
     .map(containerOfClass)
@@ -92,8 +98,9 @@ function listOf(item: ValueType, container: 'array' | 'set', unruled: boolean): 
 }
 
 /** Types come from `@Type`, else the validators, else `design:type`, else the default value. */
-export function inferType(clues: TypeClues): ValueType {
-  const own = new RuleEvidence(clues.rules, false);
+export function inferType(given: TypeClues): ValueType {
+  const own = new RuleEvidence(given.rules, false);
+  const clues = contradicts(given.design, own) ? { ...given, design: undefined } : given;
   const each = new RuleEvidence(clues.rules, true);
   const container = containerOf(clues, own);
   if (!container) return singleType(clues, own.saysAnything ? own : each);

@@ -93,11 +93,71 @@ export class ObjectBudget {
   }
 }
 
-/** Refuses a tree of lists and objects that nests past the limit. The root is level 1. */
-export function assertDepth(value: unknown, limit: number, level = 1): void {
-  if (typeof value !== 'object' || value === null || value instanceof Date || ArrayBuffer.isView(value)) return;
-  if (level > limit) throw tooDeep(limit);
-  const children: Iterable<unknown> =
-    value instanceof Map || value instanceof Set ? value.values() : Object.values(value);
-  for (const child of children) assertDepth(child, limit, level + 1);
+/** What the readers of one request have used of its limits. The parts of a form and the blocks of a stream share it. */
+export class Meter {
+  /** The lists, objects and rows that have been read. */
+  readonly objects: ObjectBudget;
+  /** The names of CSV columns that rows keep. */
+  readonly names: ObjectBudget;
+  private raggedRows = 0;
+
+  constructor(readonly limits: Readonly<Limits>) {
+    this.objects = new ObjectBudget(limits.objects);
+    this.names = new ObjectBudget(limits.objects);
+  }
+
+  /** Counts a row of a table that has another length than the first. A few titles and notes always pass. */
+  countRaggedRow(): void {
+    const { fields } = this.limits;
+    if (++this.raggedRows <= Math.max(fields, 30)) return;
+    throw refusal('TooManyFields', `More than ${fields} rows differ in length from the first (limits.fields)`);
+  }
+}
+
+const isNested = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !(value instanceof Date) && !ArrayBuffer.isView(value);
+
+/** Measures values that may hold one object in many places, as a program's or YAML's can. Each object is walked once. */
+export class DepthGauge {
+  /** The values inside objects that were met again, counted for each time. */
+  repeats = 0;
+  private readonly known = new Map<object, { readonly height: number; readonly size: number }>();
+
+  /** Whether a value that stands at this level stays within the limit. The root is level 1. */
+  fits(value: unknown, limit: number, level: number): boolean {
+    return !isNested(value) || this.measure(value, limit - level + 1).height <= limit - level + 1;
+  }
+
+  private measure(value: object, room: number): { height: number; size: number } {
+    const known = this.known.get(value);
+    if (known) this.repeats += known.size;
+    if (known || room < 1) return known ?? { height: Infinity, size: 0 };
+    const own = { height: 1, size: 0 };
+    const children: Iterable<unknown> =
+      value instanceof Map || value instanceof Set ? value.values() : Object.values(value);
+    let isLeaf = true;
+    for (const child of children) {
+      own.size++;
+      if (!isNested(child)) continue;
+      const { height, size } = this.measure(child, room - 1);
+      [own.height, own.size, isLeaf] = [Math.max(own.height, height + 1), own.size + size, false];
+      if (own.height > room) return own;
+    }
+    // Most objects are small rows, which are quicker to walk again than to remember.
+    if (!isLeaf || own.size > 16) this.known.set(value, own);
+    return own;
+  }
+}
+
+/** Refuses lists and objects that nest past the limit. The root is level 1. */
+export function assertDepth(value: unknown, limit: number, level = 1, gauge = new DepthGauge()): void {
+  if (!gauge.fits(value, limit, level)) throw tooDeep(limit);
+}
+
+/** The same for what another package has parsed. A few bytes of aliases must not stand for millions of values. */
+export function assertBounded(value: unknown, { depth, objects }: Pick<Limits, 'depth' | 'objects'>): void {
+  const gauge = new DepthGauge();
+  assertDepth(value, depth, 1, gauge);
+  // An object has some five values.
+  new ObjectBudget(objects).spend(gauge.repeats / 5);
 }

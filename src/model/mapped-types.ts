@@ -1,20 +1,14 @@
 import 'reflect-metadata';
 import { Exclude, type ExposeOptions } from 'class-transformer';
 import { getMetadataStorage, ValidateIf } from 'class-validator';
-import { propertyAnnotationsOf } from './annotations';
+import { annotationsOf, propertyAnnotationsOf, type MappedOrigin } from './annotations';
 import { sampleOf } from './class-shape';
+import { instanceMakerFor } from './mapped-instances';
 import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
 import { allMetadataOf, isSent, type ValidationMetadata } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
 import { transformerStore, type Table } from './metadata/transformer-store';
-import type { PlainObject } from './plain-data';
 import type { Class } from './shape';
-
-/** One class that a mapped type is made from, and which of its properties come along. */
-interface Origin {
-  readonly type: Class;
-  readonly keeps: (key: string) => boolean;
-}
 
 function tableOf<T>(table: Table<T>, type: Class): Map<string | undefined, T> {
   if (!table.has(type)) table.set(type, new Map());
@@ -28,7 +22,7 @@ function inBothDirections<T extends { options: ExposeOptions }>(earlier: T, late
   return { ...later, options: { ...later.options, toClassOnly: undefined, toPlainOnly: undefined } };
 }
 
-function copyTransformerMetadata({ type, keeps }: Origin, target: Class): void {
+function copyTransformerMetadata({ type, keeps }: MappedOrigin, target: Class): void {
   const copy = <T>(table: Table<T>, merge: (earlier: T, later: T) => T): void => {
     for (const [key, entry] of lineageOf(type).flatMap((ancestor) => [...(table.get(ancestor) ?? [])])) {
       if (key === undefined || !keeps(key)) continue;
@@ -46,7 +40,7 @@ function copyTransformerMetadata({ type, keeps }: Origin, target: Class): void {
 }
 
 /** A class's own `@Exclude()` is not inherited, so each property that it has hidden gets one. */
-function keepHidden({ type }: Origin, target: Class, keys: readonly string[]): void {
+function keepHidden({ type }: MappedOrigin, target: Class, keys: readonly string[]): void {
   const [input, output] = (['in', 'out'] as const).map((direction) => new TransformerMetadata(type, direction, {}));
   if (!input!.excludesAll) return;
   const annotations = propertyAnnotationsOf(type);
@@ -61,18 +55,14 @@ function keepHidden({ type }: Origin, target: Class, keys: readonly string[]): v
   }
 }
 
-/** Rules and transforms may call a method, so all come along. An accessor is a property. */
-function copyMembers({ type, keeps }: Origin, target: Class): void {
-  for (const { prototype } of lineageOf(type)) {
-    for (const [key, member] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
-      if (key !== 'constructor' && ('value' in member || keeps(key)))
-        Object.defineProperty(target.prototype, key, member);
-    }
-  }
-}
+const decoratedKeysOf = (type: Class): string[] => [
+  ...allMetadataOf(type).map(({ propertyName }) => propertyName),
+  ...new TransformerMetadata(type, 'in', {}).keys,
+  ...markedKeysOf(type),
+];
 
 /** Gives the keys of the properties that it has copied. */
-function copyDecorators(origin: Origin, target: Class): string[] {
+function copyDecorators(origin: MappedOrigin, target: Class): string[] {
   const { type, keeps } = origin;
   const known = allMetadataOf(target);
   const rules = allMetadataOf(type).filter(({ propertyName }) => keeps(propertyName));
@@ -85,9 +75,7 @@ function copyDecorators(origin: Origin, target: Class): string[] {
     if (!known.some(isSame)) getMetadataStorage().addValidationMetadata({ ...rule, target });
   }
   copyTransformerMetadata(origin, target);
-  copyMembers(origin, target);
-  const decorated = [...rules.map(({ propertyName }) => propertyName), ...new TransformerMetadata(type, 'in', {}).keys];
-  const keys = [...new Set([...decorated, ...markedKeysOf(type), ...Object.keys(sampleOf(type) ?? {})])].filter(keeps);
+  const keys = [...new Set([...decoratedKeysOf(type), ...Object.keys(sampleOf(type) ?? {})])].filter(keeps);
   keepHidden(origin, target, keys);
   for (const ancestor of ancestryOf(type)) markOrigin(target, undefined, ancestor);
   for (const key of keys) {
@@ -98,34 +86,22 @@ function copyDecorators(origin: Origin, target: Class): string[] {
   return keys;
 }
 
-function derive(kind: string, origins: readonly Origin[], isPartial = false): Class {
+function derive(kind: string, origins: readonly MappedOrigin[], isPartial = false): Class {
   if (origins.length === 0 || origins.some(({ type }) => typeof type !== 'function' || !type.prototype)) {
     throw new TypeError(`${kind}Type needs a DTO class. Is there a circular import?`);
   }
-  const fieldsOf = ({ type, keeps }: Origin, as: object): PlainObject => {
-    const instance = Reflect.construct(type, [], as as Class) as PlainObject;
-    for (const key of Object.keys(instance).reverse()) {
-      if (!keeps(key)) delete instance[key];
-      else if (isPartial && typeof instance[key] !== 'function' && !supplied.has(key)) instance[key] = undefined;
-    }
-    return instance;
-  };
   class Mapped {
-    // The first origin's own constructor makes the instance, so that its private fields are there for its methods.
     constructor() {
-      const instance = fieldsOf(origins[0]!, new.target);
-      for (const origin of origins.slice(1)) {
-        for (const [key, value] of Object.entries(fieldsOf(origin, origin.type)))
-          instance[key] = value ?? instance[key] ?? value;
-      }
-      return instance;
+      return makeInstance(this);
     }
   }
+  annotationsOf(Mapped).mappedFrom = origins;
   Object.defineProperty(Mapped, 'name', { value: kind + origins.map(({ type }) => type.name).join('') });
   const keys = origins.flatMap((origin) => copyDecorators(origin, Mapped));
   const supplied = new Set([...propertyAnnotationsOf(Mapped)].flatMap(([key, { supply }]) => (supply ? key : [])));
-  for (const key of isPartial ? keys : [])
-    if (!supplied.has(key)) ValidateIf(isSent, { always: true })(Mapped.prototype, key);
+  const isBlank = (key: string): boolean => isPartial && !supplied.has(key);
+  const makeInstance = instanceMakerFor(Mapped, origins, decoratedKeysOf, isBlank);
+  for (const key of keys.filter(isBlank)) ValidateIf(isSent, { always: true })(Mapped.prototype, key);
   return Mapped;
 }
 
@@ -170,7 +146,7 @@ export function OmitType<T extends object, K extends keyof T>(
   keys: readonly K[],
 ): new () => Omit<T, NoInfer<K>> {
   const omitted = setOf(keys, 'OmitType');
-  return derive('Omit', [{ type, keeps: (key) => !omitted.has(key) }]) as never;
+  return derive('Omit', [{ type, keeps: (key) => !omitted.has(key), omitted: [...omitted] }]) as never;
 }
 
 /**

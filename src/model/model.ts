@@ -1,4 +1,4 @@
-import { propertyAnnotationsOf, type ResponseType } from './annotations';
+import { propertyAnnotationsOf, type ResponseType, type ReturnsOptions } from './annotations';
 import { bareShape, ClassShape } from './class-shape';
 import { rulesOf, type RuleOptions } from './metadata/rules';
 import { TransformerMetadata, type Direction, type TransformerOptions } from './metadata/transformer-metadata';
@@ -16,6 +16,8 @@ export interface ModelOptions {
   caseSensitive?: boolean;
   keepsUnknown?: boolean;
   coerce?: boolean;
+  /** Whether responses are written under `exact`. */
+  isExact?: boolean;
   /** Whether .NET's spellings of a Guid, a decimal and a subclass hold. */
   isDotNet?: boolean;
 }
@@ -47,6 +49,8 @@ export class Model implements ShapeContext {
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
   readonly isDotNet: boolean;
+  readonly isExact: boolean;
+  private exactModel: Model | undefined;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
@@ -58,7 +62,13 @@ export class Model implements ShapeContext {
     this.caseSensitive = options.caseSensitive ?? false;
     this.isDotNet = options.isDotNet ?? false;
     this.coerces = options.coerce ?? false;
+    this.isExact = options.isExact ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;
+  }
+
+  /** The same classes under `exact`, where they have only the properties that are certainly meant to be sent. */
+  get exact(): Model {
+    return (this.exactModel ??= this.isExact ? this : new Model({ ...this.options, isExact: true }));
   }
 
   shapeOf(type: Class, direction: Direction): Shape {
@@ -75,7 +85,8 @@ export class Model implements ShapeContext {
   }
 
   /** The type that `@Returns` declares. */
-  responseType(declared: ResponseType, itemName?: string): ValueType {
+  responseType(declared: ResponseType, { itemName, exact }: ReturnsOptions = {}): ValueType {
+    if (exact && !this.isExact) return this.exact.responseType(declared, { itemName });
     if (typeof declared === 'function') return this.typeOfClass(declared, 'out', true) ?? ANY;
     return { kind: 'list', item: this.responseType(declared[0]), container: 'array', ...(itemName && { itemName }) };
   }

@@ -3,6 +3,7 @@ import type { PropertyAnnotations } from './annotations';
 import { inferType, leniently } from './infer-type';
 import type { Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
+import { getKey, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
 import {
   ANY,
@@ -27,6 +28,7 @@ export interface ShapeContext {
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
   readonly isDotNet: boolean;
+  readonly isExact: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined;
@@ -44,45 +46,54 @@ export interface PropertyFacts {
   rules: readonly Rule[];
   /** The rules of every group: the class's own list first, then each base class's. */
   allRules: readonly (readonly Rule[])[];
+  /** A new instance, if the class can make one. */
+  sample: PlainObject | undefined;
   defaultValue: unknown;
   partial: boolean;
   /** It has no decorator that holds for a request. */
   isFree: boolean;
   /** The default that `PartialType` has taken away. It still tells the type. */
   originalDefault: unknown;
+  /** The emitted `design:type`, if the compiler emits any. */
+  design: unknown;
 }
 
 function unionOf(
   { options, typeFunction }: TypeMetadata,
-  { key, direction }: PropertyFacts,
+  facts: PropertyFacts,
   context: ShapeContext,
 ): ValueType | undefined {
   if (!options.discriminator) return undefined;
   const { property, subTypes } = options.discriminator;
-  const variants = subTypes.map(({ name, value }) => ({ name, shape: context.shapeOf(value, direction) }));
+  const variants = subTypes.map(({ name, value }) => ({ name, shape: context.shapeOf(value, facts.direction) }));
   const keepsDiscriminator = options.keepDiscriminatorProperty === true;
   return {
     kind: 'union',
     discriminator: context.rename(property),
     discriminatorKey: property,
     keepsDiscriminator,
-    base: typeFunction && constantClassOf(typeFunction, key),
+    base: typeFunction && constantClassOf(typeFunction, facts),
     variants,
   };
 }
 
-/** The class that a `@Type` function gives without a look at the data, as `(type) => Number` does. */
-function constantClassOf(typeFunction: TypeMetadata['typeFunction'], key: string): unknown {
+/**
+ * The class that a `@Type` function gives without a look at the data, as `(type) => Number` does. A class or a method on
+ * `newObject` is no data, since no request can set it.
+ */
+function constantClassOf(typeFunction: TypeMetadata['typeFunction'], { key, sample = {} }: PropertyFacts): unknown {
   let looks = false;
   const look = (): never => {
     looks = true;
     throw new Error('There is no data yet');
   };
+  const newObject = new Proxy(sample, {
+    get: (_, name: string) => (typeof sample[name] === 'function' ? sample[name] : look()),
+    has: look,
+    ownKeys: look,
+  });
   try {
-    const help = Object.defineProperties(
-      { property: key },
-      { object: { get: look, enumerable: true }, newObject: { get: look } },
-    );
+    const help = Object.defineProperty({ property: key, newObject }, 'object', { get: look, enumerable: true });
     const type: unknown = synchronous(typeFunction(help as TypeHelpOptions), '@Type');
     return !looks && typeof type === 'function' ? type : undefined;
   } catch {
@@ -90,13 +101,23 @@ function constantClassOf(typeFunction: TypeMetadata['typeFunction'], key: string
   }
 }
 
-function namedClass({ owner, key }: PropertyFacts, metadata: TypeMetadata | undefined): unknown {
+/** A `@Type` function's `newObject`: an instance of the class, with the values that `object` has for it. */
+function newObjectFor(object: object, { owner, direction, sample }: PropertyFacts, context: ShapeContext): object {
+  if (object instanceof owner) return object;
+  const values = context.shapeOf(owner, direction).properties.flatMap(({ key, exposedName }) => {
+    const value = getKey(object, direction === 'in' ? exposedName : key);
+    return value === undefined ? [] : [[key, { value, enumerable: true }] as const];
+  });
+  return Object.create(sample ?? (owner.prototype as object), Object.fromEntries(values)) as object;
+}
+
+function namedClass(facts: PropertyFacts, metadata: TypeMetadata | undefined): unknown {
   if (!metadata || metadata.options.discriminator) return undefined;
   if (!metadata.typeFunction) return metadata.reflectedType;
-  if (metadata.typeFunction.length > 0) return constantClassOf(metadata.typeFunction, key);
+  if (metadata.typeFunction.length > 0) return constantClassOf(metadata.typeFunction, facts);
   const type: unknown = synchronous(metadata.typeFunction(), '@Type');
   if (typeof type === 'function') return type;
-  throw new TypeError(`@Type on ${owner.name}.${key} gives no class. Is there a circular import?`);
+  throw new TypeError(`@Type on ${facts.owner.name}.${facts.key} gives no class. Is there a circular import?`);
 }
 
 /** The type of a class that `@Type` names. As in `instanceToPlain`, its own `@Exclude()` holds for a subclass too. */
@@ -131,7 +152,7 @@ function asDotNetSends(type: ValueType, { allRules, direction }: PropertyFacts):
 }
 
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
-  const { annotations, direction, owner, key } = facts;
+  const { annotations, direction, design } = facts;
   const { csv } = annotations;
   if (annotations.body === 'stream') return { kind: 'stream' };
   if (annotations.body === 'items') {
@@ -145,7 +166,7 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
       explicit: annotations.upload ? { kind: 'file' } : explicit,
       explicitClass: annotations.upload?.multiple ? Array : named,
       rules,
-      design: Reflect.getMetadata('design:type', owner.prototype as object, key),
+      design,
       defaultValue: wrapper ? unwrap(wrapper, sample) : sample,
       wholeBody: annotations.body !== undefined || annotations.upload !== undefined,
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
@@ -162,20 +183,31 @@ const hasKind = (rules: readonly Rule[], ...kinds: Rule['kind'][]): boolean =>
   rules.some((rule) => kinds.includes(rule.kind));
 
 export function readProperty(facts: PropertyFacts, context: ShapeContext): Property {
-  const { owner, key, direction, transformer, annotations, rules, defaultValue, partial } = facts;
+  const { owner, key, direction, transformer, annotations, rules, defaultValue, partial, design } = facts;
   const allRules = facts.allRules[0] ?? [];
   const metadata = transformer.typeOf(key);
   const named = namedClass(facts, metadata);
   const explicitType = metadata && (unionOf(metadata, facts, context) ?? namedType(named, direction, context));
   const type = declaredType(facts, context, explicitType, named);
-  const design: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
+  // Without type metadata, `each` means a list. What binds there must bind with it too.
+  const undesigned =
+    design && !('item' in type) && rules.some(({ each }) => each)
+      ? declaredType({ ...facts, design: undefined }, context, explicitType, named)
+      : undefined;
   const wrapper = [annotations.wrapper, design, named, (defaultValue ?? facts.originalDefault)?.constructor]
     .map((candidate) => context.wrapperFor(candidate))
     .find(Boolean);
 
   const typeFunction = metadata?.typeFunction?.length && !explicitType && !named ? metadata.typeFunction : undefined;
   const typeFor = (object: object): ValueType => {
-    const chosen: unknown = synchronous(typeFunction?.({ newObject: undefined, object, property: key }), '@Type');
+    const help = {
+      object,
+      property: key,
+      get newObject() {
+        return newObjectFor(object, facts, context);
+      },
+    };
+    const chosen: unknown = synchronous(typeFunction?.(help), '@Type');
     return declaredType(facts, context, namedType(chosen, direction, context) ?? ANY, chosen);
   };
 
@@ -218,6 +250,8 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     typeFor: typeFunction && typeFor,
     required: (isNested || upload !== undefined || body === 'message' || body === 'items') && mustBeThere,
     refusesNull: holdsObjects && mustBeThere && defaultValue !== null && !wrapper,
+    lacksClass: nestedRules.length > 0 && leafOf(type).kind === 'any' && transforms.length === 0 && !typeFunction,
+    listType: undesigned?.kind === 'list' ? undesigned : undefined,
     // An object of the server's own, such as the user, is looked into only where the class asks for that.
     descends:
       body !== 'items' &&

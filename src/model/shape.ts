@@ -3,7 +3,7 @@ import type { CsvOptions, Source, UploadOptions, XmlOptions } from './annotation
 import type { Rule } from './metadata/rules';
 import { getKey, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
-import { DateSpelling } from './scalars/date-spelling';
+import type { DateSpelling } from './scalars/date-spelling';
 
 /** Any class, abstract or not, whatever its constructor takes. */
 export type Class<T = unknown> = abstract new (...args: never[]) => T;
@@ -189,9 +189,18 @@ export interface Property {
   readonly partial: boolean;
   /** @internal The function of `@FromRequest`. */
   readonly supply: ((request: never) => unknown) | undefined;
+  /** @internal It has `@ValidateNested`, but nothing names the class. */
+  readonly lacksClass: boolean;
+  /** @internal No client can set it, so it meets its rules only once the server has given it a value. */
+  readonly excusesDefault?: boolean;
+  /** @internal The type of a list that is sent for it, where it has `each` validators but is declared as one value. */
+  readonly listType: ValueType | undefined;
   /** @internal Whether the objects inside it are validated. */
   readonly descends: boolean;
 }
+
+/** A key is a property that a client may send, or is the server's alone, or is unknown to the class. */
+export type KeySetter = 'client' | 'server' | 'undeclared';
 
 /** What a class looks like on the wire, in one direction: as a request, or as a response. */
 export interface Shape {
@@ -217,10 +226,14 @@ export interface Shape {
   readonly unsetKeys: readonly string[];
   /** @internal It has fields or methods but no decorators, so a request could fill nothing. */
   readonly opaque: boolean;
+  /** @internal Only @nestjs/swagger knows its fields, so a request fills nothing. */
+  readonly isOnlyDescribed: boolean;
   /** @internal Whether the class itself has `@Exclude()`. */
   readonly excludesAll: boolean;
   /** @internal Whether `unknown: 'keep'` is on. */
   readonly keepsUnknown: boolean;
+  /** @internal Who may set this key of an instance. */
+  setterOf(key: string): KeySetter;
   /** @internal Whether input under this key, which names no property, stays on the instance. */
   keeps(key: string): boolean;
   /** @internal The wire name of an instance's undeclared key, or undefined if it is not written. */
@@ -313,6 +326,10 @@ export function shapesIn(type: ValueType, found = new Set<Shape>()): Set<Shape> 
   }
   return found;
 }
+
+/** Whether a class keeps one of its instance's keys out of a response. */
+export const hides = (shape: Shape, key: string): boolean =>
+  shape.extraName(key) === undefined && !shape.properties.some((property) => property.key === key);
 
 /** The type that a request's body must have. */
 export function bodyTypeOf(shape: Shape): ValueType {

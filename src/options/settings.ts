@@ -136,7 +136,7 @@ export class Settings {
   }
 
   private createEngine(): Engine {
-    const { options, dates } = this;
+    const { options, dates, bigIntegers } = this;
     const {
       naming,
       groups,
@@ -166,7 +166,9 @@ export class Settings {
       binder: new Binder(model, {
         engine,
         rejectsUnknown,
-        readField: options.coerce ? (text, type) => parseField(text, type, this, 1) : undefined,
+        readField: options.coerce
+          ? (text, type, limits, level) => parseField(text, type, { limits, bigIntegers }, level)
+          : undefined,
         revivers: this.all('revivers'),
         transformer,
         validator: options,

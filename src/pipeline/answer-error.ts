@@ -55,7 +55,11 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   const { res } = exchange;
   const outcome = settings.options.mapError ? await mapped(thrown, exchange, settings) : thrown;
   const error = toHttpError(outcome);
+  const unmapped = outcome === thrown ? error : toHttpError(thrown);
+  const status = outcome instanceof HttpResult ? (outcome.status ?? unmapped.status) : error.status;
   if (!(outcome instanceof HttpResult) && !isExpected(outcome, error, exchange)) logError(outcome, exchange, settings);
+  // A hook that only words a server's error anew has not made it expected.
+  else if (status >= 500 && !isExpected(thrown, unmapped, exchange)) logError(thrown, exchange, settings);
   const { buffer } = exchange;
   if (res.writableEnded || buffer?.ended) return;
   // The status has gone out. Only a broken connection can tell the client that the rest is missing.
@@ -63,11 +67,13 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
   if (!exchange.req.readableEnded) exchange.body.watch();
-  const answer = { ...exchange.answer(usable(settings)), type: undefined };
+  const answer = { ...exchange.answer(usable(settings)), origin: 'hook' as const };
   clearContentHeaders(answer);
   res.statusMessage = '';
+  // Headers such as Allow and Retry-After belong to the status.
+  if (outcome !== thrown && status === unmapped.status) res.set(unmapped.headers ?? {});
   if (outcome instanceof HttpResult) {
-    res.statusCode = toHttpError(thrown).status;
+    res.statusCode = status;
     return writeValue(answer, outcome);
   }
   await writeError(answer, error, {

@@ -1,7 +1,9 @@
 import type { Request } from 'express';
 import { isBlankIn, spreadOverInputs } from '../binding/blank-groups';
+import { instanceFrom } from '../binding/convert/key-guard';
 import type { Sources } from '../binding/convert/sources';
 import { validationError, type FieldIssue, type Reporting } from '../binding/field-errors';
+import type { Key } from '../binding/path';
 import { Run, type Issue } from '../binding/run';
 import { HttpError } from '../errors/http-error';
 import { fitFields, flatFields } from '../formats/form/fit';
@@ -9,8 +11,8 @@ import type { ObjectBudget } from '../model/limits';
 import type { PlainObject } from '../model/plain-data';
 import { andThen } from '../model/promises';
 import { asSent, locatorBy, type Locator } from '../model/read-marks';
-import { streamsItems } from '../model/shape';
-import { isRead } from '../request/body-stream';
+import { streamsItems, type Shape } from '../model/shape';
+import { hasBody, isRead } from '../request/body-stream';
 import { directValues } from '../request/direct-values';
 import { queryPairs } from '../request/query';
 import type { Decoded, FormCheck } from '../request/reading';
@@ -39,6 +41,7 @@ function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sour
     body: decoded?.value,
     typed: decoded?.typed,
     query: queryOf(req, plan),
+    variables: shape.keepsUnknown && Object.keys(req.params ?? {}).length > 0 ? req.params : undefined,
     open: plan.openSources,
     // A cache knows a GET by its URL alone.
     queryWins: isRead(req),
@@ -47,6 +50,13 @@ function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sour
     omitsZeros: settings.options.dotNet?.answers && !decoded && (isRead(req) || req.method === 'DELETE'),
     direct: direct.length > 0 ? directValues(shape, direct, req, req.params ?? {}, settings) : undefined,
   };
+}
+
+/** Where a property's value is sent, if its name in errors does not say so. */
+function pinOf(shape: Shape, name: Key | undefined): string | undefined {
+  const from = (shape.find(String(name)) ?? shape.properties.find((property) => property.name === name))?.from;
+  if (from?.source === 'header' || from?.source === 'cookie') return `${from.source} ${from.name}`;
+  return from?.source === 'route' && from.name !== name ? `route variable ${from.name}` : undefined;
 }
 
 /** What the requests of a batch share, and the place of one among them. */
@@ -70,6 +80,8 @@ export class DtoBinding {
   private started: Run | undefined;
   private decoded: Decoded | undefined;
   private query: PlainObject | undefined;
+  /** A custom binder may do without the body. */
+  private skipsBody = false;
 
   constructor(
     private readonly req: Request | undefined,
@@ -115,8 +127,10 @@ export class DtoBinding {
   }
 
   private newRun(): Run {
-    const { errors, concurrency } = this.plan.settings.limits;
-    return new Run(this.item?.errors ?? errors, this.req, concurrency);
+    const { limits } = this.plan.settings;
+    const run = new Run(this.item?.errors ?? limits.errors, this.req, limits);
+    if (this.plan.shape.body) run.bodyLevel = 1;
+    return run;
   }
 
   private build(decoded: Decoded | undefined, sources = this.sourcesOf(decoded)): object {
@@ -168,8 +182,9 @@ export class DtoBinding {
     for (const binder of binders) {
       const given = await binder.bind(this.req!, bindDefault);
       if (!given) continue;
-      const dto = given instanceof shape.type ? given : Object.assign(new (shape.type as new () => object)(), given);
-      if (shape.supplied.length > 0) settings.binder.supply(shape, dto, this.run);
+      const dto = given instanceof shape.type ? given : instanceFrom(given, shape.type);
+      this.skipsBody = !built;
+      settings.binder.guard.afterBinder(dto, shape, this.run);
       return dto;
     }
     return buildOnce();
@@ -189,10 +204,19 @@ export class DtoBinding {
     const absence: Locator['absence'] = (path) =>
       inBody.absence!(path) ?? (trees.some((tree) => isBlankIn(tree, path)) ? 'blank' : undefined);
     const isEmpty =
-      !decoded && (!req || ['POST', 'PUT', 'PATCH'].includes(req.method)) && this.plan.openSources.includes('body');
+      !decoded &&
+      !(this.skipsBody && hasBody(req!)) &&
+      (!req || ['POST', 'PUT', 'PATCH'].includes(req.method)) &&
+      this.plan.openSources.includes('body');
     return andThen(
       spreadOverInputs(issues, trees, settings.binder, () => this.newRun()),
-      (all) => this.errorOf(all.slice(0, item?.errors ?? settings.limits.errors), { ...inBody, absence, isEmpty }),
+      (all) =>
+        this.errorOf(all.slice(0, item?.errors ?? settings.limits.errors), {
+          ...inBody,
+          absence,
+          isEmpty,
+          sourceOf: ([name]) => pinOf(shape, name),
+        }),
     );
   }
 

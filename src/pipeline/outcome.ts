@@ -1,19 +1,7 @@
 import { contentOf, HttpResult } from '../model/http-result';
-import { isObject } from '../model/plain-data';
 import type { Filter } from '../options/options';
-import type { Answer } from '../response/format-writing';
+import type { Answer, FilteredResult } from '../response/format-writing';
 import type { Exchange } from './exchange';
-
-/** True if `outer` holds `value` one or two properties down. A copy of `value` that refers back to it does not count. */
-function encloses(outer: unknown, value: unknown): boolean {
-  if (outer === value || !isObject(value)) return false;
-  const membersOf = (holder: unknown): unknown[] =>
-    isObject(holder) && !Array.isArray(holder) && !ArrayBuffer.isView(holder) ? Object.values(holder) : [];
-  const own = membersOf(value);
-  return membersOf(outer).some(
-    (member) => member === value || (!own.includes(member) && membersOf(member).includes(value)),
-  );
-}
 
 /** A handler's value after the filters, and how it is to be written. */
 export interface Outcome {
@@ -21,20 +9,15 @@ export interface Outcome {
   readonly value: unknown;
 }
 
-/** `original` is the handler's value, before any filter. */
-function describe(exchange: Exchange, value: unknown, original = value): Outcome | undefined {
-  const { res } = exchange;
-  if (value === res || exchange.isAnswered) return undefined;
+function describe(exchange: Exchange, value: unknown, origin?: FilteredResult): Outcome | undefined {
+  if (value === exchange.res || exchange.isAnswered) return undefined;
   const answer = exchange.answer();
-  const { type } = answer;
-  if (!type) return { answer, value };
-  // `@Returns` describes success.
-  const status = value instanceof HttpResult ? (value.status ?? res.statusCode) : res.statusCode;
-  if (status >= 400) return { answer: { ...answer, type: undefined }, value };
-  const content = contentOf(original);
-  if (!encloses(contentOf(value), content)) return { answer, value };
-  return { answer: { ...answer, type: undefined, enclosed: new Map([[content, type]]) }, value };
+  return { answer: origin && origin.value !== contentOf(value) ? { ...answer, origin } : answer, value };
 }
+
+/** An outer result overrides an inner one. */
+const statusOf = (value: unknown): number | undefined =>
+  value instanceof HttpResult ? (value.status ?? statusOf(value.value)) : undefined;
 
 /** Passes a value through the filters, the innermost first. */
 async function filtered(exchange: Exchange, filters: readonly Filter[], value: unknown): Promise<unknown> {
@@ -55,5 +38,6 @@ export function outcomeOf(exchange: Exchange, value: unknown): Outcome | undefin
   exchange.closeWithResponse(value);
   const filters = exchange.plan?.filters ?? exchange.settings.all('filters');
   if (filters.length === 0) return describe(exchange, value);
-  return filtered(exchange, filters, value).then((replaced) => describe(exchange, replaced, value));
+  const origin = { value: contentOf(value), status: statusOf(value) ?? exchange.res.statusCode };
+  return filtered(exchange, filters, value).then((replaced) => describe(exchange, replaced, origin));
 }

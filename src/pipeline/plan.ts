@@ -1,10 +1,9 @@
-import { setImmediate } from 'node:timers';
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
 import { jsonFormat } from '../formats/json';
 import { stackFor } from '../formats/registry';
 import { returnsOf } from '../model/annotations';
-import { checkDto, doubtsAbout } from '../model/check-dto';
+import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
 import { recordOf } from '../model/plain-data';
 import { bodyTypeOf, streamsItems, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
@@ -12,6 +11,8 @@ import type { Filter, RequestBinder } from '../options/options';
 import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
 import { lookUp, routeNamesOf } from '../routing/route-variables';
+import { warn } from '../runtime/warn';
+import { checkAtStartUp } from './start-up';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 
@@ -60,7 +61,7 @@ export class Plan {
     const returns = returnsOf(type);
     this.shape = model.shapeOf(type, 'in');
     this.bodyType = bodyTypeOf(this.shape);
-    this.responseType = returns && model.responseType(returns.type, returns.itemName);
+    this.responseType = returns && model.responseType(returns.type, returns);
     this.exact = returns?.exact ?? false;
     this.status = returns?.status;
     this.filters = [...settings.all('filters'), ...filtersOf(type)];
@@ -107,12 +108,17 @@ export class Plan {
     return (this.knownJson = isUsual && charset === undefined && bigIntegers === 'number');
   }
 
-  /** Throws if the DTO cannot be bound. With `complete`, no more options are to come. */
-  check(complete: boolean): this {
-    if (this.checked || (this.shape.opaque && this.binders.length > 0)) return this;
-    checkDto(this.shape, complete);
+  /** A custom binder can make an instance of a class with no decorators. */
+  get needsCheck(): boolean {
+    return !this.checked && !((this.shape.opaque || this.shape.isOnlyDescribed) && this.binders.length > 0);
+  }
+
+  /** Throws if the DTO cannot be bound, now that no more options are to come. */
+  check(): this {
+    if (!this.needsCheck) return this;
+    for (const { type, message } of checkDto(this.shape)) warn(type, message);
     this.settings.binder.prepare(this.shape);
-    this.checked = complete;
+    this.checked = true;
     return this;
   }
 }
@@ -131,9 +137,9 @@ export class Endpoint {
     if (typeof type !== 'function' || !type.prototype) {
       throw new TypeError(`${caller} needs a DTO class first. Is there a circular import?`);
     }
-    const doubts = doubtsAbout(this.planFor(outer).check(false).shape);
-    // The app may be made, with its converters, after its routes.
-    if (doubts) setImmediate(() => doubts().forEach((message) => process.emitWarning(message))).unref();
+    const { shape, settings, needsCheck } = this.planFor(outer);
+    checkAtStartUp(this, needsCheck ? faultsOf(shape, false) : [], () => responseFaultsOf(type, settings.model));
+    if (needsCheck) settings.binder.prepare(shape);
   }
 
   /** `entry` has the options of the entry point, such as SOAP. They override all others. */

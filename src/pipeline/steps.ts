@@ -45,7 +45,7 @@ export function enterRoute(exchange: Exchange, plan: Plan, next: NextFunction): 
   if (takenByRawHandler(exchange, next)) return false;
   bufferResponse(exchange, plan.settings);
   for (const name of plan.varies) if (!exchange.res.headersSent) exchange.res.vary(name);
-  plan.check(true);
+  plan.check();
   return true;
 }
 
@@ -105,8 +105,7 @@ async function passesFilters(
     if (exchange.isAnswered) return false;
     if (!(result instanceof HttpResult)) continue;
     exchange.closeWithResponse(result);
-    // It is not the handler's value, so `@Returns` does not describe it.
-    await writeValue({ ...exchange.answer(), type: undefined }, result);
+    await writeValue({ ...exchange.answer(), origin: 'hook' }, result);
     return false;
   }
   return true;

@@ -1,7 +1,9 @@
 import { TransformationType, type ClassTransformOptions } from 'class-transformer';
+import { sampleOf } from '../model/class-shape';
 import { Generator } from '../model/generate';
 import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { isPromise, synchronous } from '../model/promises';
+import { isContainer } from '../model/scalars/scalar-text';
 import {
   ANY,
   isLenient,
@@ -12,6 +14,7 @@ import {
   type Shape,
   type ValueType,
 } from '../model/shape';
+import type { DeclaredParts } from './declared-parts';
 import { generateFlatList, type FlatList } from './flat-list';
 
 /** The state of projecting one response. */
@@ -26,8 +29,10 @@ export interface Projection {
   readonly keepsNulls?: boolean;
   /** The result goes straight to `JSON.stringify`, so a list that needs no change need not be copied. */
   readonly shares?: boolean;
-  /** The values that filters have wrapped, each with the type that `@Returns` declares for it. */
-  readonly enclosed?: ReadonlyMap<unknown, ValueType>;
+  /** Set where the value is not of the declared type, but may have objects of it inside. */
+  readonly parts?: DeclaredParts;
+  /** The `exact` option, for those objects. */
+  readonly exactParts?: boolean;
   /** Gets each stream, promise and the like that stands inside the value, where it cannot be written. */
   readonly onUnwritable?: (value: object) => void;
   /** By depth, the objects around the one that is being projected, and the types that they are projected as. */
@@ -127,7 +132,7 @@ export class ClassWriter {
       // A class that `@Returns` cuts down to asks for its properties by name, so a getter serves as well as a field.
       const isAsked = (projection.cuts && !inherits) || declared?.exposed;
       const isRead = exposed || (isAsked ? key in source : !json && Object.hasOwn(source, key));
-      const held = json && Object.hasOwn(json, key) ? json[key] : isRead ? (source as PlainObject)[key] : ABSENT;
+      const held = json && Object.hasOwn(json, key) ? json[key] : isRead ? this.read(source, key, projection) : ABSENT;
       if (held === ABSENT) continue;
       // A subclass has this class's transforms among its own.
       if (own && declared && inherits) own.member(out, declared, source, held, projection, depth);
@@ -145,6 +150,24 @@ export class ClassWriter {
     return out;
   }
 
+  /** A value that is cut down to the class lacks the class's getters and methods, so an instance with its values runs them. */
+  read(source: object, key: string, { cuts }: Projection): unknown {
+    const { type } = this.shape;
+    if (!cuts || key in source || !(key in type.prototype)) return (source as PlainObject)[key];
+    const instance = sampleOf(type) ?? (Object.create(type.prototype as object) as PlainObject);
+    try {
+      for (const name of new Set([...Object.keys(source), ...this.shape.validated.map(({ key }) => key)])) {
+        const value = (source as PlainObject)[name];
+        if (value !== undefined && name !== '__proto__') Reflect.set(instance, name, value);
+      }
+      const held = instance[key];
+      return typeof held === 'function' ? synchronous(held.call(instance), 'An exposed method') : held;
+    } catch {
+      // It needs a value that this one lacks.
+      return undefined;
+    }
+  }
+
   /** Writes one declared property. */
   member(
     out: PlainObject,
@@ -158,6 +181,8 @@ export class ClassWriter {
     const transformed = this.transform(property, source, held);
     const isChanged = property.transformed && transformed !== held;
     const declared = property.typeFor?.(source) ?? property.type;
+    if (projection.exact && property.typeFor && !isChanged && leafOf(declared).kind === 'any' && isContainer(held))
+      return;
     const convert = isChanged ? undefined : coercionOf(property, declared);
     // What a transform makes is meant to be of another kind.
     const type = isChanged && projection.exact && !(isObject(transformed) && isStructured(declared)) ? ANY : declared;
@@ -201,7 +226,14 @@ export class ClassWriter {
     const out: PlainObject = {};
     for (const property of this.shape.properties) {
       const present = property.exposed || Object.prototype.propertyIsEnumerable.call(source, property.key);
-      this.member(out, property, source, present ? (source as PlainObject)[property.key] : ABSENT, projection, depth);
+      this.member(
+        out,
+        property,
+        source,
+        present ? this.read(source, property.key, projection) : ABSENT,
+        projection,
+        depth,
+      );
     }
     if (open) this.extras(out, source, projection, depth);
     return out;
@@ -220,7 +252,10 @@ export class ClassWriter {
             .map((kind) => `typeof ${value} === '${kind}'`)
             .join(' || ')
         : 'false';
-      return `${property.exposed ? `if (${value} === ${absent}) ${value} = source[${code.constant(property.key)}];` : ''}
+      const key = code.constant(property.key);
+      const read =
+        property.key in this.shape.type.prototype ? `${self}.read(source, ${key}, projection)` : `source[${key}]`;
+      return `${property.exposed ? `if (${value} === ${absent}) ${value} = ${read};` : ''}
         if (${ready}) out[${code.constant(property.name)}] = ${value};
         else ${self}.member(out, ${code.constant(property)}, source, ${value}, projection, depth);`;
     });

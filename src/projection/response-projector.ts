@@ -81,6 +81,7 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
   }
 
   readonly project = (value: unknown, type: ValueType, projection: Projection, depth = 0): unknown => {
+    if (projection.parts && isObject(value)) return this.amongParts(value, type, projection, depth);
     const projected =
       typeof value === 'object' && value !== null
         ? this.object(value, type, projection, depth + 1)
@@ -95,8 +96,19 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     return wrapper ? unwrap(wrapper, value) : value;
   }
 
-  protected override object(value: object, place: ValueType, projection: Projection, depth: number): unknown {
-    const type = projection.enclosed?.get(value) ?? place;
+  /** Projects an object of a wrapper or of an error's body. Only the declared parts in those are `exact`. */
+  private amongParts(value: object, type: ValueType, projection: Projection, depth: number): unknown {
+    const part = projection.parts!.find(value);
+    if (!part) return this.object(value, type, projection, depth + 1);
+    const inner = { ...projection, cuts: true, exact: projection.exactParts, parts: undefined };
+    const out = this.project(value, part.type, inner, depth);
+    if (!part.additions || !isPlainObject(out)) return out;
+    const added = this.object(part.additions, UNDECLARED, projection, depth + 1) as PlainObject;
+    for (const [key, held] of Object.entries(added)) if (!Object.hasOwn(out, key)) setKey(out, key, held);
+    return out;
+  }
+
+  protected override object(value: object, type: ValueType, projection: Projection, depth: number): unknown {
     enter(value, type, projection, depth);
     const out = super.object(value, type, projection, depth);
     return this.model.isDotNet ? withTypeFirst(out, projection) : out;
@@ -201,9 +213,13 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     projection: Projection,
     depth: number,
   ): PlainObject {
-    const own = known?.rules;
     const isExact = declared !== undefined && projection.exact === true;
-    const isDeclared = !declared || own?.shape === declared.shape || source instanceof declared.shape.type;
+    const inherits = declared !== undefined && source instanceof declared.shape.type;
+    const own =
+      known?.rules && isExact && inherits
+        ? this.writerOf(this.model.exact.shapeOf(known.rules.shape.type, 'out'))
+        : known?.rules;
+    const isDeclared = !declared || inherits;
     const isOwn = own !== undefined && isDeclared && !isExact && !declared?.hidesSubclasses;
     const writer = isOwn ? own : this.writerOf(declared!.shape);
     const open = !isExact && (isDeclared || !projection.cuts);
@@ -213,7 +229,9 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     if (json || (own ? own !== writer : known && !open))
       out = writer.writeShown({ source, json, own }, open, projection, depth);
     else
-      out = isExact ? writer.interpret(source, open, projection, depth) : writer.write(source, open, projection, depth);
+      out = projection.exact
+        ? writer.interpret(source, open, projection, depth)
+        : writer.write(source, open, projection, depth);
     projection.shapes?.set(out, writer.shape);
     return out;
   }

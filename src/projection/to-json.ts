@@ -2,16 +2,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../model/plain-data';
 import { synchronous } from '../model/promises';
-import type { Shape } from '../model/shape';
+import { hides, type Shape } from '../model/shape';
 
 /** The shape of an object's class, if that has decorators. */
 export type ShapeFinder = (object: object) => Shape | undefined;
 
 const callToJson = (source: { toJSON(): unknown }): unknown => synchronous(source.toJSON(), 'toJSON');
-
-/** Whether a class keeps one of its instance's keys out of a response. */
-export const hides = (shape: Shape, key: string): boolean =>
-  shape.extraName(key) === undefined && !shape.properties.some((property) => property.key === key);
 
 /** `json` is what an outer `toJSON` has made of `held`. */
 function inner(json: unknown, held: unknown, shapeOf: ShapeFinder): unknown {

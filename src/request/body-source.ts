@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FormEntry } from '../formats/form/entries';
 import type { UploadedFile } from '../model/uploaded-file';
+import { warn } from '../runtime/warn';
 import {
   assertDeclaredSize,
   bodyStream,
@@ -16,7 +17,7 @@ import {
 import { FileStore, type StoreOptions } from './files';
 import { parsedBodyOf } from './parsed-body';
 import { peekBytes, readBytes, readDeclared, whenClosed } from './read-bytes';
-import { discardUnread } from './unread-body';
+import { awaitReader, discardUnread } from './unread-body';
 
 const EMPTY = Buffer.alloc(0);
 
@@ -44,6 +45,8 @@ export class BodySource {
   taken = false;
   /** A form's parts. One with files can be read only once, so a second `bind` fits these to its own DTO. */
   form: readonly FormEntry[] | undefined;
+  /** How many rows of `@MessageItems` have been taken. */
+  rowsRead = 0;
   private loading: Promise<Buffer> | undefined;
   private store: FileStore | undefined;
   private flowing: Readable | undefined;
@@ -183,26 +186,16 @@ export class BodySource {
 
   private cleanUp(): void {
     if (!this.closed || this.holders > 0) return;
-    this.store?.dispose().catch((error: Error) => process.emitWarning(error));
+    this.store
+      ?.dispose()
+      .catch((error: Error) => warn(this, `A temporary file could not be removed: ${error.message}`));
     const { req, flowing } = this;
     if (flowing && !flowing.destroyed && flowing.listenerCount('data') + flowing.listenerCount('readable') > 0) {
-      return this.awaitReader(flowing);
+      return awaitReader(req, flowing, () => this.rowsRead);
     }
     // Whoever comes to read it later must not take a part for the whole.
     flowing?.destroy(new Error('The request ended before its @RequestStream() was read'));
     discardUnread(req);
-  }
-
-  /** A reader may go on after the answer. From then on, Node no longer tells the request of a lost connection. */
-  private awaitReader(stream: Readable): void {
-    const { req } = this;
-    const { socket } = req;
-    const abort = (): void => void (req.complete || req.destroy(requestAborted()));
-    socket.once('close', abort);
-    stream.once('close', () => {
-      socket.off('close', abort);
-      discardUnread(req);
-    });
   }
 
   private accept(bytes: Buffer, limit: SizeLimit, keep: boolean): Buffer {

@@ -4,7 +4,7 @@ import { decodeText } from '../formats/charset';
 import type { FieldOptions } from '../formats/form/fit';
 import { markRounded, mayConvert, restoreDigits } from '../formats/json-digits';
 import { readerStackFor, stackFor, type FormatStack } from '../formats/registry';
-import { assertDepth } from '../model/limits';
+import { assertBounded } from '../model/limits';
 import { streamsItems, type ValueType } from '../model/shape';
 import type { BodyPlace, BodySource } from './body-source';
 import { isRead, type BodyRequest, type SizeLimit } from './body-stream';
@@ -63,7 +63,7 @@ function adopt(
   options: BodyOptions,
   stack?: FormatStack,
 ): unknown {
-  assertDepth(value, options.limits.depth);
+  assertBounded(value, options.limits);
   const mindsIntegers = options.bigIntegers !== 'number';
   if (hasBytes && stack?.names.includes('json'))
     return mindsIntegers || mayConvert(type) ? withDigits(value, body, type, options) : value;

@@ -10,7 +10,7 @@ import { decodeText, guessFor } from '../formats/charset';
 import { assertFileSize } from '../formats/form/entries';
 import { decodeWords } from '../formats/form/header-text';
 import type { ReadContext } from '../formats/format';
-import { FormatStack } from '../formats/registry';
+import type { FormatStack } from '../formats/registry';
 import type { Limits } from '../model/limits';
 import { ReceivedFile, type UploadedFile } from '../model/uploaded-file';
 import { formatOfFile } from './file-format';
@@ -143,19 +143,21 @@ export class FileStore {
   private async receive(info: FileInfo, content: AsyncIterable<Uint8Array>, limits: Limits): Promise<UploadedFile> {
     this.assertRoom(limits);
     let chunks: Uint8Array[] = [];
-    let size = 0;
+    let [size, written] = [0, 0];
     let path: string | undefined;
     let handle: FileHandle | undefined;
     try {
       for await (const chunk of content) {
         assertFileSize(info.field, (size += chunk.length), info.maxSize, limits);
         chunks.push(chunk);
-        if (size <= this.inMemory) continue;
+        // A write for each tiny chunk would cost far more than its bytes.
+        if (size - written <= this.inMemory) continue;
         path ??= await this.newPath();
         handle ??= await open(path, 'wx', 0o600);
         await handle.writeFile(chunks.length > 1 ? Buffer.concat(chunks) : chunk);
-        chunks = [];
+        [chunks, written] = [[], size];
       }
+      if (chunks.length > 0) await handle?.writeFile(Buffer.concat(chunks));
     } finally {
       if (handle) this.paths.push(path!);
       await handle?.close();

@@ -1,7 +1,7 @@
 import type { FormEntry } from '../formats/form/entries';
 import { headerText } from '../formats/form/header-text';
 import { assertIsForm } from '../formats/form/urlencoded';
-import { assertDepth, tooLarge, tooManyFields, type Limits } from '../model/limits';
+import { assertBounded, tooLarge, tooManyFields, type Limits } from '../model/limits';
 import { clip, isPlainObject } from '../model/plain-data';
 import type { BodyRequest } from './body-stream';
 import { StoredFile, type FileStore } from './files';
@@ -71,7 +71,7 @@ function foreignFiles(req: BodyRequest, store: () => FileStore): StoredFile[] {
 
 /** The parts of a form that `express.urlencoded()`, multer or express-fileupload has parsed. */
 export function entriesOfParsed(req: BodyRequest, form: unknown, limits: Limits, store: () => FileStore): FormEntry[] {
-  assertDepth(form, limits.depth);
+  assertBounded(form, limits);
   const fields = fieldsOf(form, '');
   if (fields.length > limits.fields) throw tooManyFields(limits.fields);
   const [first] = fields;

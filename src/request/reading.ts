@@ -6,7 +6,7 @@ import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext, ReadItem } from '../formats/format';
 import { lineBlocks } from '../formats/line-blocks';
 import type { FormatStack } from '../formats/registry';
-import { assertDepth } from '../model/limits';
+import { assertBounded, Meter } from '../model/limits';
 import { clip, isThenable } from '../model/plain-data';
 import { synchronous } from '../model/promises';
 import type { Locator } from '../model/read-marks';
@@ -45,6 +45,7 @@ export type FormCheck = (fields: unknown) => void | Promise<void>;
 export interface BodyHolder {
   readonly req: BodyRequest;
   form: readonly FormEntry[] | undefined;
+  rowsRead: number;
   fileStore(options: StoreOptions): FileStore;
 }
 
@@ -87,6 +88,7 @@ export class Reading implements ReadContext {
     private readonly body: BodyHolder,
     private readonly options: BodyOptions,
     private readonly formCheck?: FormCheck,
+    readonly meter = new Meter(options.limits),
   ) {
     this.limits = options.limits;
     this.blank = options.blank;
@@ -112,10 +114,10 @@ export class Reading implements ReadContext {
     const { body, options } = this;
     body.form = entries;
     const { fields, locator } = await readDocuments(entries, this.type, options, (type, { mediaType, readers }, text) =>
-      new Reading(type, mediaType, {}, readers, body, options).decodeAll(text),
+      new Reading(type, mediaType, {}, readers, body, options, undefined, this.meter).decodeAll(text),
     );
     this.locator = locator;
-    return fitEntries(fields, this.type, this);
+    return fitEntries(fields, this.type, this, this.meter.objects);
   }
 
   locate(place: NonNullable<Locator['locate']>): void {
@@ -135,7 +137,7 @@ export class Reading implements ReadContext {
   decodeAll(input: Buffer | Readable | string): Decoded | Promise<Decoded> {
     const format = this.readers[0]!;
     const finish = (value: unknown): Decoded => {
-      if (!format.checksDepth) assertDepth(value, this.limits.depth);
+      if (!format.checksDepth) assertBounded(value, this.limits);
       return { value, typed: areTyped(this.readers), ...this.locator };
     };
     const fail = (error: unknown): never => {
@@ -162,10 +164,11 @@ export class Reading implements ReadContext {
   private async *itemsOf(stream: Readable): AsyncGenerator<ReadItem> {
     const { readers, parameters, charset, limits } = this;
     try {
-      yield* readers[0]!.readItems!(
-        lineBlocks(stream, parameters.charset, guessFor(readers, charset), limits.body),
-        this,
-      );
+      const blocks = lineBlocks(stream, parameters.charset, guessFor(readers, charset), limits.body);
+      for await (const item of readers[0]!.readItems!(blocks, this)) {
+        this.body.rowsRead++;
+        yield item;
+      }
     } catch (error) {
       throw error instanceof SyntaxError ? blame(error, readers[0]!) : error;
     } finally {

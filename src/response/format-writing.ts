@@ -5,10 +5,12 @@ import type { Format, WriteContext, Written } from '../formats/format';
 import { jsonFormat, jsonSettingsOf } from '../formats/json';
 import type { Choice, Offer, Wish } from '../formats/offer';
 import type { Limits } from '../model/limits';
+import { isObject } from '../model/plain-data';
 import { synchronous } from '../model/promises';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { Context } from '../options/options';
 import type { Projection } from '../projection/class-writer';
+import { DeclaredParts } from '../projection/declared-parts';
 import { UNDECLARED, type ResponseProjector } from '../projection/response-projector';
 import { isRead } from '../request/body-stream';
 
@@ -33,16 +35,36 @@ export interface Answer {
   readonly owner: AnswerOwner;
   readonly wish: Wish;
   readonly options: WriteOptions;
-  /** What `@Returns` declares. */
+  /** The type that the value is written as. */
   readonly type: ValueType | undefined;
-  /** The same, where `type` is taken away for an error. */
+  /** What `@Returns` declares. */
   readonly returns?: ValueType;
   /** The request's DTO. */
   readonly dto: Shape | undefined;
   /** The `exact` option of `@Returns`. */
   readonly exact?: boolean;
-  /** The handler's value and its declared type, where a filter has wrapped it. A batch has one for each item. */
-  readonly enclosed?: Projection['enclosed'];
+  /** Where the value comes from, if not straight from the handler. */
+  readonly origin?: 'hook' | FilteredResult;
+  /** Set where the value is not of the declared type, but may have objects of it inside. */
+  readonly parts?: DeclaredParts;
+}
+
+/** A handler's value, which a filter has replaced. */
+export interface FilteredResult {
+  readonly value: unknown;
+  readonly status: number;
+}
+
+/** Decides what `@Returns` applies to in a value that is sent with this status. Every answer but an error's own body asks. */
+export function withView(answer: Answer, value: unknown, status: number): Answer {
+  const { returns, origin, options } = answer;
+  if (!returns || (!origin && status < 400)) return answer;
+  const result = typeof origin === 'object' && origin.status < 400 ? origin : undefined;
+  const parts = new DeclaredParts(returns, (box) => options.projector.unwrap(box), !result || status >= 400);
+  if (result) parts.add(result.value);
+  if (result && status < 400 && !parts.isWrapper(value, result.value)) return answer;
+  const whole = isObject(value) ? parts.find(value) : undefined;
+  return whole && !whole.additions ? { ...answer, type: whole.type } : { ...answer, type: undefined, parts };
 }
 
 /** What is to be written, as formats are asked about it. */
@@ -173,8 +195,9 @@ export class Writing implements WriteContext {
   /** A Map is the faster, but would keep every item of a stream alive. */
   private begin(Shapes: new () => NonNullable<Projection['shapes']>): Format {
     const format = this.writers[0]!;
-    const { enclosed, exact } = this.answer;
-    const cuts = this.type !== UNDECLARED || enclosed !== undefined;
+    const { parts, exact: exactParts } = this.answer;
+    const cuts = this.type !== UNDECLARED || parts?.isWrapped === true;
+    const exact = exactParts && this.type !== UNDECLARED && !this.error;
     // Projecting goes on after the first, so that every one of them is closed.
     const onUnwritable = (value: object): void => {
       this.hasUnwritable = true;
@@ -185,8 +208,9 @@ export class Writing implements WriteContext {
       cuts,
       exact,
       keepsNulls: format.keepsNulls,
-      shares: !exact && !enclosed && format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
-      enclosed,
+      shares: !exact && !parts && format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
+      parts,
+      exactParts,
       onUnwritable,
       trail: undefined,
     };

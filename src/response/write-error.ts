@@ -19,12 +19,17 @@ export interface ErrorOptions {
 
 /** These describe the body that was not sent. */
 const STALE =
-  /^(content-(type|length|disposition|encoding|language|range|location)|etag|last-modified|location|expires|cache-control|transfer-encoding)$/;
+  /^(content-(type|length|disposition|encoding|language|range|location)|etag|last-modified|location|expires|transfer-encoding)$/;
+/** The directives of Cache-Control that would let an error be stored, or served for longer. */
+const FRESHNESS = /^(?:public|immutable|(?:max-age|s-maxage|stale-[\w-]+)\s*=(?!\s*"?0+"?$).*)$/i;
 
 export function clearContentHeaders({ res }: Answer): void {
-  for (const name of res.getHeaderNames()) {
-    if (STALE.test(name) && !/no-(store|cache)/.test(String(res.getHeader(name)))) res.removeHeader(name);
-  }
+  for (const name of res.getHeaderNames()) if (STALE.test(name)) res.removeHeader(name);
+  const given = String(res.getHeader('Cache-Control') ?? '');
+  if (given === '' || /no-(?:store|cache)/i.test(given)) return;
+  const directives = (given.match(/(?:[^,"]|"[^"]*")+/g) ?? []).map((directive) => directive.trim());
+  if (!directives.some((directive) => /^private\b/i.test(directive))) res.removeHeader('Cache-Control');
+  else res.setHeader('Cache-Control', directives.filter((directive) => !FRESHNESS.test(directive)).join(', '));
 }
 
 /** Writes an error in the best format that can hold it, be that acceptable or not. JSON is the last resort. */

@@ -8,7 +8,15 @@ import { classOfType, stackFor } from '../formats/registry';
 import { Download } from '../model/http-result';
 import { isAsyncIterable, isThenable } from '../model/plain-data';
 import { isStructured } from '../model/shape';
-import { firstWriting, subjectOf, varyOnAccept, type Answer, type Subject, type Writing } from './format-writing';
+import {
+  firstWriting,
+  subjectOf,
+  varyOnAccept,
+  withView,
+  type Answer,
+  type Subject,
+  type Writing,
+} from './format-writing';
 import { send, sendChunks, sendNothing } from './send';
 import { Source } from './source';
 import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
@@ -162,9 +170,10 @@ export function writeValue(answer: Answer, result: unknown): void | Promise<void
     : writeUnpacked(answer, unpacked);
 }
 
-export function writeUnpacked(answer: Answer, { value, results }: Unpacked): void | Promise<void> {
-  const { res } = answer;
+export function writeUnpacked(given: Answer, { value, results }: Unpacked): void | Promise<void> {
+  const { res } = given;
   applyResults(res, results);
+  const answer = withView(given, value, res.statusCode);
   if (value === undefined) {
     // The length keeps a 200 that was asked for from becoming a 204.
     const asked = res.statusCode === 200 && results.some(({ status }) => status === 200);

@@ -1,5 +1,5 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
-import { isObject, isPlainObject } from '../model/plain-data';
+import { isPlainObject } from '../model/plain-data';
 import { streamsItems, type ValueType } from '../model/shape';
 import { readBody } from '../pipeline/body-steps';
 import { DtoBinding } from '../pipeline/dto-binding';
@@ -8,7 +8,8 @@ import type { AnyHandler } from '../pipeline/handler-types';
 import { outcomeOf, type Outcome } from '../pipeline/outcome';
 import type { Plan } from '../pipeline/plan';
 import { afterBinding, beforeBinding } from '../pipeline/steps';
-import type { Answer } from '../response/format-writing';
+import { DeclaredParts } from '../projection/declared-parts';
+import { withView, type Answer } from '../response/format-writing';
 import { unpack } from '../response/unpack';
 import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';
 
@@ -48,14 +49,18 @@ async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
   throw refusal('ValidationFailed', message, { errors: errors.slice(0, limit) });
 }
 
-/** How the list of all results is written. If a filter has wrapped any, each has its own type and the list has none. */
-function answerFor(exchange: Exchange, { responseType }: Plan, outcomes: readonly Outcome[]): Answer {
+/** How the list of all results is written. If a filter has wrapped any, the list has no type, and its parts have theirs. */
+function answerFor(exchange: Exchange, { responseType, settings }: Plan, outcomes: readonly Outcome[]): Answer {
   const answer = exchange.answer();
-  if (!outcomes.some(({ answer }) => answer.enclosed)) return { ...answer, type: responseType && listOf(responseType) };
-  const typed = outcomes.flatMap(({ answer: { enclosed, type }, value }): [unknown, ValueType][] =>
-    type && isObject(value) ? [[value, type]] : [...(enclosed ?? [])],
-  );
-  return { ...answer, type: undefined, enclosed: new Map(typed) };
+  if (!responseType) return answer;
+  const views = outcomes.map((outcome) => withView(outcome.answer, outcome.value, 200));
+  if (views.every(({ type }) => type === responseType)) return { ...answer, type: listOf(responseType) };
+  const parts = new DeclaredParts(responseType, (box) => settings.projector.unwrap(box), false);
+  views.forEach(({ type, origin }, index) => {
+    if (type) parts.add(outcomes[index]!.value, type);
+    else if (typeof origin === 'object') parts.add(origin.value);
+  });
+  return { ...answer, type: undefined, parts };
 }
 
 async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {

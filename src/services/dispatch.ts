@@ -76,6 +76,10 @@ export class Dispatcher implements OperationFinder {
 
   constructor(readonly catalogue: Catalogue) {}
 
+  endpoints(): Endpoint[] {
+    return this.catalogue.operations.map(({ endpoint }) => endpoint);
+  }
+
   find(path: string, method: string): Endpoint | undefined {
     const at = (path: string): Match | undefined => forVerb(this.catalogue.table.match(path), method);
     return (at(path) ?? at(splitSuffix(path)?.stripped ?? path))?.route.operation.endpoint;

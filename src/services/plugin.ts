@@ -91,7 +91,7 @@ export interface ServiceHost {
  * });
  */
 export interface ServicePlugin extends Plugin {
-  /** False for a plugin that leads no request to an operation, so that one with no route is still an error. Default true. */
+  /** False for a plugin that leads no request to an operation, so that one with no route is warned of. Default true. */
   servesOperations?: boolean;
   /** Called once, before any operation is added. */
   setup?: (host: ServiceHost) => unknown;

@@ -11,6 +11,7 @@ import type { Options, Plugin } from '../options/options';
 import { Settings } from '../options/settings';
 import type { AnyHandler, Handler } from '../pipeline/handler-types';
 import { NO_PATH } from '../routing/route-template';
+import { warn } from '../runtime/warn';
 import { Catalogue } from './catalogue';
 import { Dispatcher, leaveIfMisspelt } from './dispatch';
 import { ServiceOperation } from './operation';
@@ -95,12 +96,13 @@ export function services(options: ServicesOptions = {}): Services {
     for (const [one, oneOptions] of handlersOf(handler, own)) {
       const operation = new ServiceOperation(type, one, oneOptions, { settings, dispatcher });
       const hasRoutes = annotationsOf(type).routes.length > 0;
-      if (
-        operation.routes.length === 0 &&
-        (hasRoutes || withSetup.every(({ servesOperations }) => servesOperations === false))
-      ) {
+      if (operation.routes.length === 0) {
         const verbs = hasRoutes ? ` for ${operation.verbs.join(', ')}` : '';
-        throw new TypeError(`${operation.name} has no @Route${verbs}, so no request could reach that handler.`);
+        const message = `${operation.name} has no @Route${verbs}, so no request could reach that handler.`;
+        if (hasRoutes || withSetup.length === 0) throw new TypeError(message);
+        if (withSetup.every(({ servesOperations }) => servesOperations === false)) {
+          warn(catalogue, `${message} Give it one, or add a plugin such as serviceStack() or soap().`);
+        }
       }
       catalogue.add(operation);
     }

@@ -37,7 +37,7 @@ function planOf(type: DtoClass, options: Options, caller: string): Plan {
     endpoint = new Endpoint(type, NO_OPTIONS, caller, settings);
     endpoints.set(type, endpoint);
   }
-  return endpoint.planFor(settings).check(true);
+  return endpoint.planFor(settings).check();
 }
 
 function bytesOf(input: unknown, caller: string): string | Buffer {
@@ -75,6 +75,7 @@ function decode(
   const holder = {
     req: (request as BodyRequest | undefined) ?? (idle ??= blankRequest()),
     form: undefined,
+    rowsRead: 0,
     fileStore: () => (files ??= new FileStore(settings, Infinity)),
   };
   const reading = new Reading(bodyType, mediaType, parameters, readers, holder, settings);

@@ -41,7 +41,7 @@ export function serialize(value: unknown, options: SerializeOptions = {}): unkno
   const { format, type: declared, exact, ...own } = options;
   delete own.render;
   const settings = settingsFor(own, 'serialize()');
-  const type = declared && settings.model.responseType(declared);
+  const type = declared && settings.model.responseType(declared, { exact });
   const source = contentOf(settings.projector.unwrap(contentOf(value)));
   if (format === undefined) {
     const projection = { shapes: undefined, cuts: type !== undefined, exact, onUnwritable: refuseUnwritable };

@@ -3,6 +3,7 @@ import * as v from 'class-validator';
 import express from 'express';
 import { bind, binding, From, FromRequest, handle, parseSync, serialize, type Options } from 'express-dto-binder';
 import { appWith, badFields, binderFor } from '../support';
+import { watchWarnings } from '../warnings';
 
 const each = { each: true };
 
@@ -30,8 +31,15 @@ describe('a class with only @ApiProperty', () => {
     @v.ValidateNested() inner!: object;
   }
 
-  test.each([Described, Compiled, Outer, Untyped])('%p throws at start-up, and names the option', (Dto) => {
-    expect(() => bind(Dto)).toThrow(/unknown: 'keep'/);
+  const warnings = watchWarnings();
+
+  test.each([Described, Compiled])('%p is warned of at start-up, with the option', async (Dto) => {
+    bind(Dto);
+    expect(await warnings()).toEqual([expect.stringMatching(/only @ApiProperty.*unknown: 'keep'/)]);
+  });
+
+  test('a nested object with no class throws at start-up, and names the option', () => {
+    expect(() => bind(Untyped)).toThrow(/unknown: 'keep'/);
   });
 
   test("binds under the route's or the app's unknown: 'keep', by its wire names", async () => {
@@ -48,7 +56,7 @@ describe('a class with only @ApiProperty', () => {
         handle(Described, (dto) => dto),
       );
     await appWith(echo, { unknown: 'keep' }).client.post('/').send({ firstName: 'Ann' }).expect({ firstName: 'Ann' });
-    expect(() => bind(Described)).toThrow(/no decorators/);
+    expect(() => bind(Untyped)).toThrow(/its class is not known/);
   });
 
   test('keeps those properties in a response that is cut down to it', () => {

@@ -11,6 +11,7 @@ import { instantiateWithLibrary } from '../reference';
 import { isMisfit, type Run } from '../run';
 import { freeForm } from './free-form';
 import { generateBuild } from './generate-build';
+import type { KeyGuard } from './key-guard';
 import { PropertyConverter, SuppliedConverter, type Build } from './property-converter';
 import { Slot } from './slot';
 
@@ -39,9 +40,10 @@ export class ObjectBuilder {
     readonly shape: Shape,
     private readonly options: BinderOptions,
     builderOf: (shape: Shape) => ObjectBuilder,
+    guard: KeyGuard,
   ) {
     this.slots = shape.properties.map(
-      (property) => new Slot(property, new PropertyConverter(property, builderOf, options), options),
+      (property) => new Slot(property, new PropertyConverter(property, builderOf, options), options, guard),
     );
     this.suppliedSlots = shape.supplied.map(
       (property) => new Slot(property, new SuppliedConverter(property, builderOf, options), options),
@@ -121,7 +123,7 @@ export class ObjectBuilder {
       const given = run.request && synchronous(supply!(run.request as never), "@FromRequest's function");
       const value = slot.resolve(given, false, object, path, run);
       if (value === undefined && defaultValue === undefined && Object.hasOwn(instance, key))
-        delete (instance as PlainObject)[key];
+        Reflect.deleteProperty(instance, key);
       slot.store(instance, value, path, run);
       slot.settle(instance, value, run);
     }
@@ -147,10 +149,15 @@ export class ObjectBuilder {
   /** A reviver counts on its types, so it does not see an instance with a value that did not fit. */
   revive(instance: object, run: Run): object {
     if (!this.revives || run.failed?.has(instance)) return instance;
-    return this.revivers.reduce(
-      (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
-      instance,
-    );
+    try {
+      return this.revivers.reduce(
+        (current, reviver) => (synchronous(reviver.revive(current), 'A reviver') as object | undefined) ?? current,
+        instance,
+      );
+    } catch (error) {
+      run.holdBack(error);
+      return instance;
+    }
   }
 
   private keepUnknown(instance: PlainObject, input: PlainObject, path: Path | undefined, run: Run): void {

@@ -10,6 +10,7 @@ import {
   setKey,
   type PlainObject,
 } from '../../model/plain-data';
+import { isRequired } from '../../model/presence';
 import { ignoreRejection, isPromise } from '../../model/promises';
 import { isMarkedTyped, Unreadable } from '../../model/read-marks';
 import { isContainer } from '../../model/scalars/scalar-text';
@@ -39,6 +40,13 @@ const TYPE_RULES = new Set(['isString', 'isInt', 'isNumber', 'isBoolean', 'isDat
 /** Scalars that can take a byte or two on the wire, and are objects in memory. */
 const HELD_AS_OBJECTS = new Set<ValueType['kind']>(['bigint', 'bytes', 'converted']);
 
+const required = new WeakMap<Property, boolean>();
+
+function needsValue(property: Property): boolean {
+  if (!required.has(property)) required.set(property, isRequired(property));
+  return required.get(property)!;
+}
+
 const matchesMediaType = (type: string, pattern: string): boolean =>
   pattern === '*/*' || (pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern);
 
@@ -62,7 +70,10 @@ export class PropertyConverter {
     if (!typed && typeof value === 'object' && isMarkedTyped(value)) typed = true;
     if (typed && typeof value === 'string' && this.options.readField) {
       const isField = type.kind === 'list' || (isStructured(type) && /^\s*\{/.test(value));
-      return this.convert(type, isField ? this.options.readField(value, type) : value, false, parent, key, run);
+      const field = isField
+        ? this.options.readField(value, type, run.limits, stepsOf(parent).length + 1 - run.bodyLevel)
+        : value;
+      return this.convert(type, field, false, parent, key, run);
     }
     switch (type.kind) {
       case 'any':
@@ -154,14 +165,16 @@ export class PropertyConverter {
     const rule = isStructured(type)
       ? this.property.rules.find(({ name, each }) => !each && name === (type.kind === 'list' ? 'isArray' : 'isObject'))
       : this.typeRule;
-    const detail = { type, constraints: rule?.constraints, context: rule?.metadata.context as unknown };
+
     const own = error instanceof HttpError ? error : undefined;
     const [path, code] = [{ parent, key }, own?.code ?? 'InvalidValue'];
     const given = own?.message ?? (rule?.metadata.message ? this.ownMessage(rule, value, run) : undefined);
     const message = given ?? `${formatPath(stepsOf(path))} ${problemWith(type, value)}`;
     const advice = given === undefined ? adviceOn(type, value) : undefined;
-    if (isDoubt) return run.doubt(value, path, code, message, { ...detail, advice });
-    run.add(path, code, message, { ...detail, advice });
+    const context: unknown = rule?.metadata.context;
+    const detail = { type, constraints: rule?.constraints, context, advice, isWorded: given !== undefined };
+    if (isDoubt) return run.doubt(value, path, code, message, detail);
+    run.add(path, code, message, detail);
     return FAILED;
   }
 
@@ -246,7 +259,9 @@ export class PropertyConverter {
         detail,
       );
     }
-    const bound = keepsDiscriminator && variant.shape.find(discriminator) !== undefined;
+    const declared = variant.shape.find(discriminator);
+    // Without it, a class that validates its discriminator could never pass.
+    const bound = declared !== undefined && (keepsDiscriminator || needsValue(declared));
     run.budget.spend(weightOfRecord(input) - 1);
     const rest = bound ? input : recordOf(Object.entries(input).filter(([key]) => key !== sentAs));
     const instance = this.builderOf(variant.shape).build(rest, typed, path, run);

@@ -3,11 +3,14 @@ import { HttpError } from '../../errors/http-error';
 import { conditionsOf } from '../../model/metadata/rules';
 import { isObject, type PlainObject } from '../../model/plain-data';
 import { ignoreRejection, isPromise, synchronous } from '../../model/promises';
-import type { Property, ValueType } from '../../model/shape';
+import { Unreadable } from '../../model/read-marks';
+import { isStructured, type Property, type ValueType } from '../../model/shape';
 import type { BinderOptions } from '../options';
 import type { Path } from '../path';
 import { Doubtful, FAILED, fittingPart, isMisfit, type Run } from '../run';
 import { requests } from '../validate/request-of';
+import { convertScalar } from './convert-scalar';
+import type { KeyGuard } from './key-guard';
 import type { PropertyConverter } from './property-converter';
 
 const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
@@ -15,6 +18,16 @@ const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind =
 /** Blank text is a value only for a string and its like. */
 export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean): boolean =>
   !typed && typeof sent === 'string' && !takesBlank(type) && sent.trim() === '';
+
+/** The items that were sent for a property that is declared as one value, if they are several. */
+function itemsIn(sent: unknown, { type }: Property, typed: boolean): unknown[] | undefined {
+  if (sent instanceof Unreadable)
+    return sent.code === 'RepeatedValue' && Array.isArray(sent.sent) ? sent.sent : undefined;
+  if (Array.isArray(sent)) return sent;
+  const mayBeList =
+    typeof sent === 'string' && !typed && sent.includes(',') && !isStructured(type) && type.kind !== 'converted';
+  return mayBeList && convertScalar(type, sent, false) === undefined ? sent.split(',') : undefined;
+}
 
 /** Takes one property from the value that was sent to the value that the instance gets. */
 export class Slot {
@@ -29,6 +42,8 @@ export class Slot {
     readonly property: Property,
     private readonly converter: PropertyConverter,
     private readonly options: BinderOptions,
+    /** Holds what a transform returns to the rules on who may set a key. */
+    private readonly guard?: KeyGuard,
   ) {
     const { transformed, exposed, typeFor, wrapper, defaultValue, partial } = property;
     this.conditions = wrapper ? [] : conditionsOf(property);
@@ -81,11 +96,20 @@ export class Slot {
     if (countsAsAbsent(property, sent, typed && !this.options.readField)) sent = undefined;
     if (sent === undefined && !this.fillsAbsent) return undefined;
 
+    const items = property.listType && itemsIn(sent, property, typed);
+    const type = items ? property.listType! : undefined;
     const value = property.transformed
       ? this.transform(sent, typed, object, path, run)
       : sent === undefined
         ? undefined
-        : this.converter.convert(property.typeFor?.(object) ?? property.type, sent, typed, path, property.name, run);
+        : this.converter.convert(
+            type ?? property.typeFor?.(object) ?? property.type,
+            items ?? sent,
+            typed,
+            path,
+            property.name,
+            run,
+          );
     if (isMisfit(value)) return value;
     const { wrapper } = property;
     if (!wrapper || (property.transformed && value instanceof wrapper.type)) return value;
@@ -111,17 +135,19 @@ export class Slot {
     const { transforms, key, name } = this.property;
     let value = sent === undefined ? undefined : this.converter.convertLoosely(sent, typed, path, name, run);
     if (isMisfit(value)) return FAILED;
+    const converted = value;
     const { transformer: options } = this.options;
     try {
       for (const transform of transforms) {
         value = transform({ value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options });
         if (typeof value === 'object') this.watch(value, sent, path, run);
       }
-      return value;
     } catch (error) {
       // A transform that cannot do without a value has not been sent a bad one.
       return sent === undefined ? undefined : this.refuse(error, path, name, run);
     }
+    if (isObject(value)) this.guard?.afterTransform(value, this.property, { sent: sent ?? obj, converted }, path, run);
+    return value;
   }
 
   /** As in class-transformer, an async transform leaves its promise on the instance. A rejection counts as a throw. */

@@ -1,7 +1,7 @@
-import { recordOf, type PlainObject } from '../../model/plain-data';
+import { isObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
 import { isEnumValue } from '../../model/scalars/scalars';
-import type { Property } from '../../model/shape';
+import { ANY, type Property, type Shape } from '../../model/shape';
 import type { Run } from '../run';
 import type { ObjectBuilder, Sent } from './object-builder';
 import { sameValue } from './same-value';
@@ -21,6 +21,8 @@ export interface Sources {
   query?: PlainObject;
   /** Values from the route, headers and cookies. They win. */
   direct?: ReadonlyMap<Property, unknown>;
+  /** Under `unknown: 'keep'`, the route's variables. No other source may give a key of that name. */
+  variables?: Readonly<Record<string, unknown>>;
   /** Those that may fill a property which is not pinned. Default: all. */
   open?: readonly OpenSource[];
   /** Whether the query beats the body. */
@@ -29,6 +31,27 @@ export interface Sources {
   rejectsConflicts?: boolean;
   /** Whether the client leaves 0 and false out of its query. */
   omitsZeros?: boolean;
+}
+
+/** Whether a source may fill a property. A file can only be in the body. */
+export const takesFrom = (source: OpenSource, { from, upload }: Property, open: readonly OpenSource[]): boolean =>
+  from ? from.source === source : open.includes(source) || (!!upload && source === 'body');
+
+/** Gives the route's own value to each kept key that names one of its variables, in whatever letter case. */
+function withRouteValues(input: PlainObject, shape: Shape, sources: Sources, run: Run): PlainObject {
+  const { variables = {}, open = OPEN_SOURCES, rejectsConflicts } = sources;
+  const names = new Map(Object.keys(variables).map((name) => [name.toLowerCase(), name]));
+  for (const [key, sent] of Object.entries(input)) {
+    const name = names.get(key.toLowerCase());
+    if (name === undefined || !shape.keeps(key)) continue;
+    const value = variables[name];
+    const agrees = !isObject(sent) && sameValue(ANY, sent, value);
+    if (agrees && key === name) continue;
+    if (!agrees && rejectsConflicts) run.refuse(undefined, key, 'has another value in the route', 'ConflictingValues');
+    delete input[key];
+    if (open.includes('route')) setKey(input, name, value);
+  }
+  return input;
 }
 
 const isAbsent = (property: Property, { value, typed }: Sent): boolean => countsAsAbsent(property, value, typed);
@@ -69,10 +92,8 @@ export function mergeSources(
   ] as const;
   const weakestFirst = queryWins ? parts.toReversed() : parts;
   for (const { source, input, typed } of weakestFirst) {
-    // A file can only be in the body.
-    const accepts = ({ from, upload, key }: Property): boolean =>
-      key !== shape.body?.key &&
-      (from ? from.source === source : open.includes(source) || (!!upload && source === 'body'));
+    const accepts = (property: Property): boolean =>
+      property.key !== shape.body?.key && takesFrom(source, property, open);
     for (const [property, sent] of builder.match(input, typed, undefined, run, accepts)) offer(property, sent, source);
   }
   if (shape.body && body !== undefined) offer(shape.body, { value: body, typed }, 'body');
@@ -81,13 +102,12 @@ export function mergeSources(
   }
 
   for (const property of sources.omitsZeros ? shape.properties : []) {
-    const isInQuery = property.from
-      ? property.from.source === 'query'
-      : open.includes('query') && property !== shape.body;
+    const isInQuery = takesFrom('query', property, open) && property !== shape.body;
     const value = isInQuery && !found.has(property) ? zeroOf(property) : undefined;
     if (value) found.set(property, { value, typed: false, source: 'query' });
   }
   const visible =
     builder.needsObject || shape.keepsUnknown ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
-  return { found, input: recordOf(visible.flatMap(({ input }) => Object.entries(input))) };
+  const input = recordOf(visible.flatMap(({ input }) => Object.entries(input)));
+  return { found, input: sources.variables ? withRouteValues(input, shape, sources, run) : input };
 }

@@ -21,7 +21,7 @@ export class FusedBinder {
     const compiled = this.prepare(shape);
     const input = compiled && fusedInputOf(compiled.builder, sources);
     // Weights are fractions, so a request that is right at the limit is left to the general count.
-    return input ? compiled.bind(input, 1, { depth, objects: objects - 1 }) : undefined;
+    return input ? compiled.bind(input, 1, { depth, objects: objects - 1, gauge: undefined }) : undefined;
   }
 
   private prepare(shape: Shape): Compiled | null {

@@ -3,7 +3,7 @@ import { isMarkedTyped } from '../../model/read-marks';
 import type { Property, Shape, ValueType } from '../../model/shape';
 import { convertScalar } from '../convert/convert-scalar';
 import type { ObjectBuilder } from '../convert/object-builder';
-import { OPEN_SOURCES, type Sources } from '../convert/sources';
+import { OPEN_SOURCES, takesFrom, type Sources } from '../convert/sources';
 
 /** The key of the values that no name in a body can reach, such as a header's. They are in a Map, by property. */
 export const UNNAMED = Symbol('unnamed');
@@ -37,7 +37,7 @@ export function fusedInputOf(builder: ObjectBuilder, sources: Sources): PlainObj
     const property = shape.find(key);
     if (!property && builder.ignores(key)) continue;
     if (property?.name !== key || Object.hasOwn(input, key)) return undefined;
-    if (property.from ? property.from.source !== 'query' : !open.includes('query')) return undefined;
+    if (!takesFrom('query', property, open)) return undefined;
     if ((input[key] = typedValue(property.type, query![key])) === undefined) return undefined;
   }
   for (const [property, sent] of direct ?? []) {

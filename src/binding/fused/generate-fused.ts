@@ -1,7 +1,9 @@
 // One function a class converts, checks and builds. It reports nothing: at the first value that does not pass at once it
 // gives up, and the general path starts over. So it serves only classes whose binding runs none of the app's own code.
+// A constructor may return an instance of a subclass, whose rules only the general path knows.
 import { Generator } from '../../model/generate';
-import { isPlainObject, type PlainObject } from '../../model/plain-data';
+import { DepthGauge } from '../../model/limits';
+import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
 import { leafOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { convertScalar } from '../convert/convert-scalar';
 import type { ObjectBuilder } from '../convert/object-builder';
@@ -15,6 +17,7 @@ import { isNamed, UNNAMED } from './fused-input';
 export interface Allowance {
   objects: number;
   readonly depth: number;
+  gauge?: DepthGauge;
 }
 
 /** Gives a valid instance, or `undefined`. `level` is the input's nesting, from 1. */
@@ -55,11 +58,8 @@ export function canFuse({ builder: { shape, revives }, checkers }: Parts): boole
 const isExact = (v: string): string => `${v} <= ${Number.MAX_SAFE_INTEGER} && ${v} >= ${Number.MIN_SAFE_INTEGER}`;
 
 /** Whether a value that is dropped, at this level, stays within `limits.depth`. */
-function fitsDepth(value: unknown, level: number, depth: number): boolean {
-  if (typeof value !== 'object' || value === null) return true;
-  const children = Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : undefined;
-  return level <= depth && children !== undefined && children.every((child) => fitsDepth(child, level + 1, depth));
-}
+const fitsDepth = (value: unknown, level: number, left: Allowance): boolean =>
+  !isObject(value) || (left.gauge ??= new DepthGauge()).fits(value, left.depth, level);
 
 class FusedGenerator {
   private readonly code = new Generator();
@@ -82,7 +82,7 @@ class FusedGenerator {
     const start = (property: Property): string =>
       isNamed(shape, property) ? 'undefined' : `input[${code.constant(UNNAMED)}]?.get(${code.constant(property)})`;
     const unknown = `if (!${code.constant(builder)}.ignores(key) ||
-      !${code.constant(fitsDepth)}(input[key], level + 1, left.depth)) ${GIVE_UP}`;
+      !${code.constant(fitsDepth)}(input[key], level + 1, left)) ${GIVE_UP}`;
     // From the last, because V8 can undo the latest property without making the object a hash table.
     const unset = unsetKeys.toReversed().map((key) => code.constant(key));
     return code.build(
@@ -92,6 +92,7 @@ class FusedGenerator {
       ${code.switchOnKeys('input', named, unknown)}
       ${each((v, { type }) => `if (${v} !== undefined && ${v} !== null) { ${this.convert(type, v, 1)} }`)}
       const instance = new ${code.constant(type)}();
+      if (Object.getPrototypeOf(instance) !== ${code.constant(type.prototype)}) ${GIVE_UP}
       ${each((v, { key }) => `if (${v} !== undefined) instance[${code.constant(key)}] = ${v};`)}
       ${checkers.map((checker) => this.check(checker, variable(checker.property))).join('\n')}
       ${unset.map((key) => `if (instance[${key}] === undefined) delete instance[${key}];`).join('\n')}
@@ -149,7 +150,7 @@ class FusedGenerator {
     const hasNoObjects = `typeof value !== 'object' || value === null || (Array.isArray(value) && value.length === 0)`;
     if (checker.descends) tests.push(`(${v} !== undefined || ${hasNoObjects})`);
     return `value = instance[${code.constant(key)}];
-      if (${isCheckedTest(checker)} && !(${['true', ...presenceTests(checker), ...tests].join(' && ')})) ${GIVE_UP}`;
+      if (${isCheckedTest(checker, code)} && !(${['true', ...presenceTests(checker), ...tests].join(' && ')})) ${GIVE_UP}`;
   }
 }
 

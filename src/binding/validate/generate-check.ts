@@ -3,10 +3,12 @@ import { quickTest } from './inline-rules';
 import type { Check, PropertyChecker } from './property-checker';
 
 /** Code that is true if the property's rules apply to `value`. */
-export const isCheckedTest = (checker: PropertyChecker): string =>
-  ['true', ...[undefined, null].filter((none) => checker.excuses(none)).map((none) => `value !== ${none}`)].join(
-    ' && ',
-  );
+export function isCheckedTest(checker: PropertyChecker, code: Generator): string {
+  const { excusesDefault, defaultValue } = checker.property;
+  const excused = [undefined, null].filter((none) => checker.excuses(none)).map(String);
+  if (excusesDefault) excused.push(code.constant(defaultValue));
+  return ['true', ...excused.map((value) => `value !== ${value}`)].join(' && ');
+}
 
 /** What `value` must pass even with no validator to say so. */
 export const presenceTests = ({ property: { required, refusesNull } }: PropertyChecker): string[] =>
@@ -15,7 +17,8 @@ export const presenceTests = ({ property: { required, refusesNull } }: PropertyC
 /** Code that is true only if the property's value, in `value`, passes. It is `undefined` if a rule has no such code. */
 export function passTest(checker: PropertyChecker, code: Generator): string | undefined {
   const { property, runsUserCode } = checker;
-  if (runsUserCode || property.wrapper) return undefined;
+  // A getter is the app's own code too.
+  if (runsUserCode || property.wrapper || property.key in property.owner.prototype) return undefined;
   const tests = property.rules.filter(({ kind }) => kind === 'check').map((rule) => quickTest(rule, 'value', code));
   return tests.includes(undefined) ? undefined : ['true', ...tests, ...presenceTests(checker)].join(' && ');
 }
@@ -31,7 +34,7 @@ export function generateCheck(checkers: readonly PropertyChecker[], general: Che
     const slowly = `${self}.check(object, path, run);`;
     if (test === undefined) return slowly;
     return `value = object[${code.constant(checker.property.key)}];
-      if (${isCheckedTest(checker)}) {
+      if (${isCheckedTest(checker, code)}) {
         if (${test}) { ${checker.descends ? `${self}.descend(object, value, path, run);` : ''} }
         else ${slowly}
       }`;

@@ -89,7 +89,15 @@ export class PropertyChecker {
   }
 
   check(object: object, parent: Path | undefined, run: Run): void {
-    const { key, wrapper, partial } = this.property;
+    try {
+      this.runRules(object, parent, run);
+    } catch (error) {
+      run.holdBack(error);
+    }
+  }
+
+  private runRules(object: object, parent: Path | undefined, run: Run): void {
+    const { key, wrapper, partial, excusesDefault, defaultValue } = this.property;
     const held = (object as PlainObject)[key];
     const value = wrapper && held instanceof wrapper.type ? unwrap(wrapper, held) : held;
     if (run.failed?.get(object)?.has(key)) {
@@ -98,6 +106,7 @@ export class PropertyChecker {
       return this.visitValue(value, parent, run, wrongSize);
     }
     if ((partial && held === undefined) || (this.optional && (value === undefined || value === null))) return;
+    if (excusesDefault && held === defaultValue) return;
     if (this.showsRequest && run.request) requests.set(object, run.request);
     for (const condition of this.conditions) if (!holds(condition(object, value), run)) return;
 
@@ -209,7 +218,8 @@ export class PropertyChecker {
         const [{ rule }, message] = [steps[index]!, outcomes[index]!];
         const isCustom = !rule.builtIn || !!rule.metadata.message || message === '';
         const context: unknown = rule.metadata.context;
-        const detail = { constraints: rule.constraints, context, missing, property, isCustom };
+        const isWorded = !!rule.metadata.message || message === '';
+        const detail = { constraints: rule.constraints, context, missing, property, isCustom, isWorded };
         run.add({ parent, key }, rule.name, message, detail);
       }
     } else if ((required ? missing : refusesNull && value === null) && !this.skips(value)) {

@@ -35,7 +35,7 @@ function subjectsOf({ each }: Rule, value: unknown): readonly unknown[] {
 
 /** As in class-validator, a condition's promise counts as true. Its rejection fails the request. */
 export function holds(condition: unknown, run: Run): boolean {
-  if (isPromise(condition)) run.await(condition);
+  if (isPromise(condition)) run.await(condition, undefined, (error) => run.holdBack(error));
   return Boolean(condition);
 }
 
@@ -83,13 +83,22 @@ function testAll(
     if (!result) [passed, stopped] = [false, true];
     if (--open === 0) done(passed);
   };
+  const excuse = (error: unknown): true => (run.holdBack(error), true);
+  const attempt = (subject: unknown): unknown => {
+    try {
+      return test(subject);
+    } catch (error) {
+      stopped = true;
+      return excuse(error);
+    }
+  };
   const proceed = (): void => {
     while (next < subjects.length && !stopped) {
       if (run.busy) return run.postpone(proceed);
-      const result = test(subjects[next++]);
+      const result = attempt(subjects[next++]);
       if (isThenable(result)) {
         open++;
-        run.await(result, settle);
+        run.await(result, settle, (error) => settle(((stopped = true), excuse(error))));
       } else if (!result) passed = false;
     }
     settle(true);

@@ -58,6 +58,12 @@ export const routerOf = (holder: object): StackRouter | undefined =>
       ? routerOfApp(holder)
       : undefined;
 
+/** The prototype with the methods that a router shares with all others from its copy of Express. */
+export function sharedPartOf(router: object | undefined): object | undefined {
+  const shared = router && (Object.getPrototypeOf(router) as object | null);
+  return !shared || Object.hasOwn(shared, 'handle') ? (shared ?? undefined) : sharedPartOf(shared);
+}
+
 export const innerRouterOf = ({ handle, route }: StackLayer): StackRouter | undefined =>
   !route && Array.isArray(handle.stack) ? (handle as StackRouter) : undefined;
 

@@ -7,6 +7,7 @@ import type { Split } from '../url-suffix';
 
 /** What a `services()` router can tell about a path, which is relative to that router. */
 export interface OperationFinder {
+  endpoints(): Endpoint[];
   find(path: string, method: string): Endpoint | undefined;
   /** Whether the operation at `split.stripped` would take the suffix. */
   takesSuffix(req: Request, split: Omit<Split, 'url'>, method: string, outer: Settings): boolean;
@@ -20,10 +21,8 @@ export class Tag {
   readonly operations?: OperationFinder;
   /** It is the router of a `services()` router's plugins, whose routes lead to operations. */
   readonly hasPlugins?: boolean;
-  /** Whether the log has had its advice about this middleware. */
-  hasAdvised = false;
 
-  constructor(info: Omit<Tag, 'hasAdvised' | 'on'>) {
+  constructor(info: Omit<Tag, 'on'>) {
     Object.assign(this, info);
   }
 

@@ -1,9 +1,9 @@
 import type { Request, RequestHandler } from 'express';
 import { debug } from '../../debug';
 import type { PlainObject } from '../../model/plain-data';
-import { logError } from '../../pipeline/answer-error';
 import type { Plan } from '../../pipeline/plan';
 import { queryValue } from '../../request/query';
+import { warn } from '../../runtime/warn';
 import { keepsEnding, offersSuffix, splitSuffix, withSuffix } from '../url-suffix';
 import { existingExchangeOf, type ExpressExchange } from './attach';
 import { operationsAt, stopsAhead, type Stop } from './look-ahead';
@@ -33,11 +33,6 @@ const ADVICE = {
 export const logKept = (suffix: string, cause: string): void =>
   debug('The suffix .%s stays on, because %s', suffix, cause);
 
-function advise(exchange: ExpressExchange, tag: Tag, advice: keyof typeof ADVICE, settings = exchange.settings): void {
-  if (!tag.hasAdvised) logError(new Error(ADVICE[advice]), exchange, settings);
-  tag.hasAdvised = true;
-}
-
 /** Whether the suffix can come off without getting the request past a guard. `running` is a layer that does not count. */
 function isUnguarded(exchange: ExpressExchange, tag: Tag, { misled }: Position, running?: StackLayer): boolean {
   if (misled?.every((layer) => layer === running)) return true;
@@ -48,7 +43,7 @@ function isUnguarded(exchange: ExpressExchange, tag: Tag, { misled }: Position, 
         ? 'earlier middleware could have treated the path differently without it'
         : 'not all the middleware that ran before can be seen',
     );
-  advise(exchange, tag, 'guarded');
+  warn(tag, ADVICE.guarded);
   return false;
 }
 
@@ -146,12 +141,12 @@ export function takeSuffix(exchange: ExpressExchange, tag: Tag): void {
   [exchange.suffix, req.url] = [suffix, split.url];
 }
 
-/** Tells the log when a route gets a suffix in a variable only because `binding()` could not see that route. */
+/** Warns when a route gets a suffix in a variable only because `binding()` could not see that route. */
 export function reportHiddenRoute(exchange: ExpressExchange, tag: Tag, plan: Plan): void {
   const { req, scope } = exchange;
   const suffix = scope.foundNoRoute ? splitSuffix(req.url)?.suffix : undefined;
   if (suffix === undefined || !offersSuffix(plan, suffix) || keepsEnding(plan)) return;
   const isWildcard = String((req.route as StackRoute | undefined)?.path).includes('*');
   const isBound = Object.values(req.params).some((value) => String(value).endsWith(`.${suffix}`));
-  if (isBound && !isWildcard) advise(exchange, tag, 'hidden', plan.settings);
+  if (isBound && !isWildcard) warn(tag, ADVICE.hidden);
 }

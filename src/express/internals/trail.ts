@@ -10,6 +10,7 @@ import {
   appRouterOf,
   holdsTag,
   innerRouterOf,
+  sharedPartOf,
   type StackLayer,
   type StackRoute,
   type StackRouter,
@@ -153,8 +154,7 @@ class RouterProbe {
 
 /** Wraps the `handle` that a router shares with all others from its copy of Express. */
 function watchRouter(router: object | undefined): void {
-  let shared = router && (Object.getPrototypeOf(router) as { handle: Handle } | null);
-  while (shared && !Object.hasOwn(shared, 'handle')) shared = Object.getPrototypeOf(shared) as typeof shared | null;
+  const shared = sharedPartOf(router) as { handle: Handle } | undefined;
   if (!shared || watched.has(shared)) return;
   watched.add(shared);
   const original = shared.handle;

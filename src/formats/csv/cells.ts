@@ -24,6 +24,11 @@ export class CellReader {
     else if (isPlainDate(type)) this.dates.observe(cell);
   }
 
+  /** A number that changes whenever {@link isOpen} may answer differently. */
+  get style(): number {
+    return Number(this.numbers.isKnown) + Number(this.dates.isKnown);
+  }
+
   /** Whether cells that have not been observed yet could tell how to read this one. */
   isOpen(cell: string, type: ValueType): boolean {
     return type.kind === 'number' ? this.numbers.isOpen(cell) : isPlainDate(type) && this.dates.isOpen(cell);

@@ -54,9 +54,13 @@ export class DateStyle {
     if (order) this.orders.add(order);
   }
 
+  get isKnown(): boolean {
+    return this.assumed !== undefined || this.orders.size > 0;
+  }
+
   /** Whether more cells could still tell how to read this one. */
   isOpen(cell: string): boolean {
-    const parts = this.assumed || this.orders.size > 0 ? undefined : partsOf(cell);
+    const parts = this.isKnown ? undefined : partsOf(cell);
     return parts?.first !== undefined && Number(parts.first) !== Number(parts.second);
   }
 

@@ -37,9 +37,13 @@ export class NumberStyle {
     if (!WHOLE.test(cell)) this.marks.add(markOf(amountOf(cell).number));
   }
 
+  get isKnown(): boolean {
+    return this.assumed !== undefined || this.marks.has(',') || this.marks.has('.');
+  }
+
   /** Whether more cells could still tell how to read this one. */
   isOpen(cell: string): boolean {
-    return !this.assumed && !this.marks.has(',') && !this.marks.has('.') && AMBIGUOUS.test(amountOf(cell).number);
+    return !this.isKnown && AMBIGUOUS.test(amountOf(cell).number);
   }
 
   respell(cell: string, isInteger: boolean, column: unknown): string | Unreadable {

@@ -1,4 +1,4 @@
-import { ObjectBudget, tooLarge, type Limits } from '../../model/limits';
+import { ObjectBudget, tooLarge, type Meter } from '../../model/limits';
 import type { Property } from '../../model/shape';
 import type { ReadContext, ReadItem } from '../format';
 import { rowTargetOf, type RowTarget } from '../rows';
@@ -43,14 +43,20 @@ async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, cont
 }
 
 /** The rows below the header, a block at a time. */
-async function* rowBlocks(blocks: AsyncIterator<string>, layout: Layout, limits: Limits): AsyncGenerator<Row[]> {
-  let { above } = layout.rest;
+async function* rowBlocks(blocks: AsyncIterator<string>, layout: Layout, meter: Meter): AsyncGenerator<Row[]> {
+  const { limits } = meter;
+  let { above, width } = layout.rest;
   let [waiting, size, retries] = [[layout.rest.bytes], layout.rest.bytes.length, new Retries()];
   for (let isLast = false; ;) {
     if (isLast || size > limits.body || retries.isDue(size)) {
-      const { rows, rest } = rowsIn({ bytes: Buffer.concat(waiting), above }, layout, limits, isLast);
+      const { rows, rest } = rowsIn(
+        { bytes: Buffer.concat(waiting), above, width },
+        layout,
+        { meter, isStream: true },
+        isLast,
+      );
       if (rest.above > above) retries = new Retries();
-      [waiting, size, above] = [[rest.bytes], rest.bytes.length, rest.above];
+      [waiting, size, above, width] = [[rest.bytes], rest.bytes.length, rest.above, rest.width];
       yield rows;
       if (isLast) return;
       if (size > limits.body)
@@ -76,14 +82,17 @@ export async function* readCsvItems(source: AsyncIterable<string>, context: Read
     locator: () => reader!.locatorOf(row),
   });
   let [held, heldSize]: [Row[], number] = [[], 0];
-  for await (const rows of rowBlocks(blocks, layout, limits)) {
+  /** The style under which the first of them was found open. It need not be looked at again until that changes. */
+  let waitsIn: number | undefined;
+  for await (const rows of rowBlocks(blocks, layout, context.meter)) {
     for (const row of rows) {
       if (!reader) throw noHeader(target);
       if (!reader.admits(row)) continue;
       held.push(row);
       let ready = 0;
-      while (ready < held.length && (heldSize > limits.body || !reader.isOpen(held[ready]!)))
-        yield itemOf(held[ready++]!);
+      const isSettled = (one: Row): boolean => (ready > 0 || waitsIn !== reader.style) && !reader.isOpen(one);
+      while (ready < held.length && (heldSize > limits.body || isSettled(held[ready]!))) yield itemOf(held[ready++]!);
+      waitsIn = ready < held.length ? reader.style : undefined;
       if (ready === held.length) [held, heldSize] = [[], 0];
       else [held, heldSize] = [ready > 0 ? held.slice(ready) : held, heldSize + sizeOf(row)];
     }

@@ -1,4 +1,3 @@
-import { ObjectBudget } from '../../model/limits';
 import { synchronous } from '../../model/promises';
 import { locatorBy, type Locator } from '../../model/read-marks';
 import { typeAt } from '../../model/shape';
@@ -11,7 +10,7 @@ import { isBlank, layoutOf, rowsIn } from './table';
 
 function readRecords(text: string, target: RowTarget, context: ReadContext): unknown[] {
   const layout = recordLayoutOf(text, target, context);
-  const { rows: all } = rowsIn(layout.rest, layout, context.limits);
+  const { rows: all } = rowsIn(layout.rest, layout, context);
   if (!layout.header) {
     if (all.length === 0) return [];
     throw noHeader(target);
@@ -24,15 +23,14 @@ function readRecords(text: string, target: RowTarget, context: ReadContext): unk
     return [row ? reader.locatorOf(row) : {}, inner];
   };
   context.useLocator(locatorBy(inRow));
-  const budget = new ObjectBudget(context.limits.objects);
-  return rows.map((row) => reader.read(row, budget));
+  return rows.map((row) => reader.read(row, context.meter.names));
 }
 
 /** Scalars stand in one column or in one row, and lists in a row each. The list's name may stand above them. */
 function readValues(text: string, target: RowTarget, context: ReadContext): unknown[] {
   const { item, property, csv } = target;
   const layout = layoutOf(text, context, byWidth, false, csv?.delimiter);
-  const { rows: all } = rowsIn(layout.rest, layout, context.limits);
+  const { rows: all } = rowsIn(layout.rest, layout, context);
   const table = all.filter(({ cells, number }) => !synchronous(csv?.skip?.(cells, number), "@Csv's skip"));
   const isGrid = item.kind === 'list';
   // A gap inside a row stays, or the values after it would move.

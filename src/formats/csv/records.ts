@@ -1,4 +1,4 @@
-import { ObjectBudget } from '../../model/limits';
+import type { ObjectBudget } from '../../model/limits';
 import { clip, setKey, type PlainObject } from '../../model/plain-data';
 import { synchronous } from '../../model/promises';
 import type { Locator } from '../../model/read-marks';
@@ -55,6 +55,11 @@ export class RecordReader {
       );
     });
     return true;
+  }
+
+  /** A number that changes when the file shows how it spells numbers or dates. */
+  get style(): number {
+    return this.cells.style;
   }
 
   /** Whether later rows could still tell how to read this one. */

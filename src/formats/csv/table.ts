@@ -1,6 +1,5 @@
 import { CsvError, Parser, type Info, type Options } from 'csv-parse';
-import { refusal } from '../../errors/http-error';
-import { ObjectBudget, tooManyFields, type Limits } from '../../model/limits';
+import { Meter, tooLarge, tooManyFields } from '../../model/limits';
 import type { ReadContext } from '../format';
 
 /** A row that has something in it. */
@@ -21,6 +20,8 @@ export interface Remainder {
   readonly bytes: Buffer;
   /** The number of rows before it. */
   readonly above: number;
+  /** The length of the first row below the header, once that has been read. */
+  readonly width?: number;
 }
 
 /** What the top of a file shows, and all that stands below its header. */
@@ -45,7 +46,22 @@ export const HEAD_ROWS = 30;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';
 
-type CsvLimits = Pick<Limits, 'fields' | 'objects'>;
+/** How some rows count toward the request's limits. */
+interface Counting {
+  readonly meter: Meter;
+  /** In a stream, `limits.body` and `limits.objects` hold for each row, and not for all. */
+  readonly isStream?: boolean;
+}
+
+/** For a look at rows that are read again later. */
+const uncounted = ({ limits }: Meter): Counting => ({ meter: new Meter(limits) });
+
+interface ParserState {
+  readonly state: { expectedRecordLength: number };
+}
+
+/** The size of the row that ends a piece of a file, without the line ends around it. */
+const sizeOfRow = (piece: Buffer): number => piece.toString('latin1').replace(/^[\r\n]+|(?:\r\n?|\n)$/g, '').length;
 
 /**
  * Runs the parser's stream in one synchronous call. Its own synchronous function tells a record's place only through
@@ -54,13 +70,15 @@ type CsvLimits = Pick<Limits, 'fields' | 'objects'>;
 class Splitter extends Parser {
   constructor(
     options: Options,
-    private readonly onRecord: (cells: string[], info: Info) => void,
+    /** It gives the usual length of a row. */
+    private readonly onRecord: (cells: string[], info: Info) => number,
   ) {
     super(options);
   }
 
   override push(cells: string[] | null): boolean {
-    if (cells) this.onRecord(cells, this.info);
+    // The parser builds an Error for each row of another length than its own first, which is slow.
+    if (cells) (this as unknown as ParserState).state.expectedRecordLength = this.onRecord(cells, this.info);
     return true;
   }
 
@@ -75,31 +93,32 @@ class Splitter extends Parser {
 
 /** Adds to `rows`. Unless the bytes are the file's last, they may end inside a quoted cell, whose row is then left over. */
 function split(
-  { bytes, above }: Remainder,
+  { bytes, above, width }: Remainder,
   options: Options,
-  limits: CsvLimits,
+  { meter, isStream }: Counting,
   rows: PlacedRow[],
   isLast = true,
 ): Remainder {
-  const { fields: limit } = limits;
-  const budget = new ObjectBudget(limits.objects);
+  const { fields, body } = meter.limits;
   let records = 0;
   let number = above;
   let end = 0;
   let mayHaveSwallowed = false;
-  const onRecord = (cells: string[], info: Info): void => {
+  const onRecord = (cells: string[], info: Info): number => {
     number = above + ++records + info.empty_lines;
-    end = info.bytes;
-    if (cells.length > limit) throw tooManyFields(limit);
-    // The parser builds an Error for each such row, which is slow.
-    if (info.invalid_field_length > Math.max(limit, HEAD_ROWS)) {
-      throw refusal('TooManyFields', `More than ${limit} rows differ in length from the first (limits.fields)`);
+    if (isStream && info.bytes - end > body && sizeOfRow(bytes.subarray(end, info.bytes)) > body) {
+      // A row on one line has been measured in its own charset.
+      if (cells.some((cell) => /[\r\n]/.test(cell))) throw tooLarge(`Row ${number}`, body, 'limits.body');
     }
+    end = info.bytes;
+    if (cells.length > fields) throw tooManyFields(fields);
+    if (cells.length !== (width ??= cells.length)) meter.countRaggedRow();
     mayHaveSwallowed ||= cells.some((cell) => cell.startsWith('"') && /[\r\n]/.test(cell));
-    if (cells.every(isBlank)) return;
-    if (records > HEAD_ROWS) budget.spend();
+    if (cells.every(isBlank)) return width;
+    if (records > HEAD_ROWS && !isStream) meter.objects.spend();
     // The parser's own array has room for 17 cells.
     rows.push({ number, cells: cells.slice(), end: info.bytes });
+    return width;
   };
   const usual = {
     record_delimiter: ['\r\n', '\n', '\r'],
@@ -121,26 +140,31 @@ function split(
   }
   // A quote that was left open takes in the rows up to the next quote. Only a strict reading tells that from real text.
   if (mayHaveSwallowed && options.relax_quotes !== false)
-    split({ bytes: bytes.subarray(0, end), above }, { ...options, relax_quotes: false }, limits, []);
-  return { bytes: bytes.subarray(end), above: number };
+    split(
+      { bytes: bytes.subarray(0, end), above, width },
+      { ...options, relax_quotes: false },
+      { ...uncounted(meter), isStream },
+      [],
+    );
+  return { bytes: bytes.subarray(end), above: number, width };
 }
 
 /** The rows that have something in them, and what is left over. */
 export function rowsIn(
   text: Remainder,
   { delimiter, trim }: Dialect,
-  limits: CsvLimits,
+  counting: Counting,
   isLast = true,
 ): { rows: Row[]; rest: Remainder } {
   const rows: PlacedRow[] = [];
-  return { rows, rest: split(text, { delimiter, trim }, limits, rows, isLast) };
+  return { rows, rest: split(text, { delimiter, trim }, counting, rows, isLast) };
 }
 
 /** The top of the file under one delimiter, as far as it parses. */
-function headOf(text: Remainder, delimiter: string, limits: CsvLimits): PlacedRow[] {
+function headOf(text: Remainder, delimiter: string, meter: Meter): PlacedRow[] {
   const rows: PlacedRow[] = [];
   try {
-    split(text, { delimiter, to: HEAD_ROWS }, limits, rows);
+    split(text, { delimiter, to: HEAD_ROWS }, uncounted(meter), rows);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
@@ -155,14 +179,14 @@ export function layoutOf(
   hasHeader: boolean,
   declared?: string,
 ): Layout {
-  const { limits, mediaType } = context;
+  const { meter, mediaType } = context;
   const hint = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(text);
   const bytes = Buffer.from(hint ? text.slice(hint[0].length) : text);
   const whole = { bytes, above: hint ? 1 : 0 };
   const known = hint?.[1] ?? declared ?? (mediaType === 'text/tab-separated-values' ? '\t' : undefined);
   let best: { delimiter: string; row?: PlacedRow; score: number } = { delimiter: known ?? ',', score: 0 };
   for (const delimiter of known ? [known] : DELIMITERS) {
-    const head = headOf(whole, delimiter, limits);
+    const head = headOf(whole, delimiter, meter);
     for (const row of head) {
       const points = score(row, head);
       // A file with one column shows no delimiter, and is read with the usual one.

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { HttpError } from '../../errors/http-error';
-import { tooLarge, type Limits } from '../../model/limits';
+import type { HttpError } from '../../errors/http-error';
+import { tooLarge, type Limits, type ObjectBudget } from '../../model/limits';
 import { clip, isPlainObject } from '../../model/plain-data';
 import { markTyped, Unreadable } from '../../model/read-marks';
 import { isStructured, leafOf, typeAt, type Property, type ValueType } from '../../model/shape';
@@ -85,7 +85,12 @@ function readJson(text: string, { type, level }: Target, options: JsonOptions): 
 }
 
 /** Makes a tree of a form's parts, with the structure that `type` asks for. */
-export function fitEntries(entries: readonly FormEntry[], type: ValueType, options: FieldOptions): unknown {
+export function fitEntries(
+  entries: readonly FormEntry[],
+  type: ValueType,
+  options: FieldOptions,
+  budget?: ObjectBudget,
+): unknown {
   const { limits } = options;
   const pairs = entries.flatMap((entry): Pair[] => {
     const { name } = entry;
@@ -101,5 +106,5 @@ export function fitEntries(entries: readonly FormEntry[], type: ValueType, optio
     const isItem = target.type.kind === 'list' && !target.type.orRecord && isPlainObject(value);
     return [[isItem ? `${name}[]` : name, value]];
   });
-  return fitFields(pairs, type, options);
+  return fitFields(pairs, type, options, budget);
 }

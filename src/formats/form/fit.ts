@@ -1,5 +1,5 @@
 import { refusal } from '../../errors/http-error';
-import { tooDeep, type Limits } from '../../model/limits';
+import { ObjectBudget, tooDeep, type Limits } from '../../model/limits';
 import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { markBlank, repeated, Unreadable } from '../../model/read-marks';
 import { parseBoolean } from '../../model/scalars/scalars';
@@ -159,8 +159,13 @@ export function flatFields(pairs: readonly Pair[], flat: ReadonlyMap<string, Pro
 }
 
 /** Makes a tree of a query's or a form's fields, with the structure that `type` asks for. */
-export function fitFields(pairs: readonly Pair[], type: ValueType, options: FieldOptions): PlainObject {
-  const { children } = fieldTree(pairs, type, options.limits);
+export function fitFields(
+  pairs: readonly Pair[],
+  type: ValueType,
+  options: FieldOptions,
+  budget = new ObjectBudget(options.limits.objects),
+): PlainObject {
+  const { children } = fieldTree(pairs, type, options.limits.depth, budget);
   return children ? (new FieldFitter(options).fitChildren(children, type, 0) as PlainObject) : {};
 }
 

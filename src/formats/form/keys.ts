@@ -1,4 +1,4 @@
-import { ObjectBudget, tooDeep, type Limits } from '../../model/limits';
+import { tooDeep, type ObjectBudget } from '../../model/limits';
 import type { ValueType } from '../../model/shape';
 import type { Pair } from './pairs';
 
@@ -53,8 +53,7 @@ function lastOpenItem(node: FieldNode, rest: readonly string[]): FieldNode {
 }
 
 /** Sorts pairs into a tree by their keys. No index becomes an array's, so a large one costs nothing. */
-export function fieldTree(pairs: readonly Pair[], type: ValueType, { depth, objects }: Limits): FieldNode {
-  const budget = new ObjectBudget(objects);
+export function fieldTree(pairs: readonly Pair[], type: ValueType, depth: number, budget: ObjectBudget): FieldNode {
   const root = new FieldNode();
   for (const [key, value] of pairs) {
     const steps = splitKey(key, type, depth);

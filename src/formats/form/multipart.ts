@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
-import { HttpError } from '../../errors/http-error';
+import type { HttpError } from '../../errors/http-error';
 import { tooLarge, tooManyFields } from '../../model/limits';
 import { leafOf } from '../../model/shape';
 import type { ReadContext } from '../format';
@@ -19,8 +19,12 @@ import { decodeWords, headerText } from './header-text';
 import { undecodable } from './pairs';
 import { partsOf, type Part } from './parts';
 
-/** Room for one part's boundary and headers, and for the text around the parts. */
-const [PART_OVERHEAD, FORM_OVERHEAD] = [1024, 16 * 1024];
+/** Room for one part's usual headers beside its boundary, and for the text around the parts. */
+const [PART_OVERHEAD, FORM_OVERHEAD] = [256, 16 * 1024];
+/** What a field's name and a file's name have beyond these lengths counts as text. */
+const [USUAL_NAME, USUAL_FILE_NAME] = [64, 255];
+/** Up to this many bytes of fields are checked anew before each file. */
+const ALWAYS_CHECKED = 2048;
 
 /** Browsers write a quote in a name as `%22`, and other clients escape it with a backslash. */
 function dispositionOf({ headers }: Part): { name: string; filename?: string } {
@@ -51,6 +55,9 @@ class FormReader {
   private fields = 0;
   private textBytes = 0;
   private fileBytes = 0;
+  /** The names and values of the fields so far, in bytes, and how many of those the last check saw. */
+  private fieldBytes = 0;
+  private checkedBytes: number | undefined;
 
   constructor(private readonly context: ReadContext) {}
 
@@ -95,7 +102,7 @@ class FormReader {
     for await (const chunk of stream) {
       yield chunk;
       seen += chunk.length;
-      const allowed = body + FORM_OVERHEAD + this.parts * PART_OVERHEAD;
+      const allowed = body + FORM_OVERHEAD + this.parts * (PART_OVERHEAD + this.context.parameters.boundary!.length);
       if (seen - this.fileBytes > allowed) throw tooLarge('The form without its files', body, 'limits.body');
     }
   }
@@ -103,6 +110,7 @@ class FormReader {
   private async readPart(part: Part): Promise<void> {
     const { limits, type: root, parameters } = this.context;
     const { name, filename } = dispositionOf(part);
+    this.countText(Math.max(0, name.length - USUAL_NAME) + Math.max(0, (filename?.length ?? 0) - USUAL_FILE_NAME));
     const label = parseContentType(part.headers.get('content-type') ?? '');
     const { charset = parameters.charset } = label.parameters;
     const target = targetOf(name, root, limits.depth);
@@ -115,7 +123,9 @@ class FormReader {
       return this.readFile(file, part.content, target);
     }
     this.countField();
-    this.received.push({ name, bytes: await this.gather(part.content), charset, isJson });
+    const bytes = await this.gather(part.content);
+    this.fieldBytes += name.length + bytes.length + 1;
+    this.received.push({ name, bytes, charset, isJson });
   }
 
   private async readFile(
@@ -127,7 +137,7 @@ class FormReader {
     const first = await chunks.next();
     // This is what a file input sends when no file was chosen.
     if (first.done && file.name === '') return this.countField();
-    await this.context.checkForm(() => this.entries().filter(isSettled));
+    await this.checkFields();
     const start = this.fileBytes;
     const { body } = this.context.limits;
     const limit = takesDocument(target) ? body : Infinity;
@@ -144,15 +154,27 @@ class FormReader {
     this.received.push({ name: file.field, file: saved });
   }
 
+  /** A check takes all the fields so far, so a large form is checked again only once it has doubled. */
+  private async checkFields(): Promise<void> {
+    const { fieldBytes, checkedBytes } = this;
+    if (checkedBytes === fieldBytes || (fieldBytes > ALWAYS_CHECKED && fieldBytes < 2 * (checkedBytes ?? 0))) return;
+    this.checkedBytes = fieldBytes;
+    await this.context.checkForm(() => this.entries().filter(isSettled));
+  }
+
+  private countText(size: number): void {
+    const { body } = this.context.limits;
+    if ((this.textBytes += size) > body) throw tooLarge("The form's text", body, 'limits.body');
+  }
+
   private countField(): void {
     if (++this.fields > this.context.limits.fields) throw tooManyFields(this.context.limits.fields);
   }
 
   private async gather(content: AsyncIterable<Buffer>): Promise<Buffer> {
-    const { body } = this.context.limits;
     const chunks: Buffer[] = [];
     for await (const chunk of content) {
-      if ((this.textBytes += chunk.length) > body) throw tooLarge("The form's text", body, 'limits.body');
+      this.countText(chunk.length);
       chunks.push(chunk);
     }
     return Buffer.concat(chunks);

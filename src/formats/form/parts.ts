@@ -29,6 +29,8 @@ async function* split(input: AsyncIterable<Buffer>, boundary: string): AsyncGene
   let rest: Buffer = CRLF;
   /** Where the content starts in `rest`. The line end before it may be the start of a delimiter instead. */
   let start = 0;
+  /** The start of a part's headers, which has been searched for their end already. */
+  let searched = '';
   for await (const chunk of input) {
     if (phase !== 'epilogue') rest = Buffer.concat([rest, chunk]);
     while (phase !== 'epilogue') {
@@ -40,14 +42,20 @@ async function* split(input: AsyncIterable<Buffer>, boundary: string): AsyncGene
         rest = rest.subarray(found < 0 ? end : end + delimiter.length);
         if (found < 0) break;
         phase = 'headers';
-      } else if (rest.toString('latin1', 0, 2) === '--') {
+      } else if (searched === '' && rest.toString('latin1', 0, 2) === '--') {
         phase = 'epilogue';
       } else {
         const end = rest.indexOf('\r\n\r\n');
         if (found >= 0 && (end < 0 || found < end)) throw new SyntaxError('A part has no headers');
-        if ((end < 0 ? rest.length : end) > MAX_HEADER_BYTES) throw new SyntaxError("A part's headers are over 80 KB");
-        if (end < 0) break;
-        yield headersOf(rest.toString('latin1', 0, end));
+        if (searched.length + (end < 0 ? rest.length : end) > MAX_HEADER_BYTES)
+          throw new SyntaxError("A part's headers are over 80 KB");
+        if (end < 0) {
+          const done = Math.max(rest.length - delimiter.length, 0);
+          [searched, rest] = [searched + rest.toString('latin1', 0, done), rest.subarray(done)];
+          break;
+        }
+        yield headersOf(searched + rest.toString('latin1', 0, end));
+        searched = '';
         [phase, rest, start] = ['content', rest.subarray(end + CRLF.length), CRLF.length];
       }
     }

@@ -78,6 +78,13 @@ export class TransformerMetadata {
     return expose !== undefined && !this.inForce(expose.options);
   }
 
+  /** True if `@Exclude` keeps the property out of requests and responses alike. */
+  isExcludedBothWays(key: string): boolean {
+    return this.all(this.store._excludeMetadatas, key).some(
+      ({ options }) => !options.toClassOnly === !options.toPlainOnly,
+    );
+  }
+
   /** In class-transformer's order: a base class's first, and on one property from the top down. */
   transformsOf(key: string): TransformFunction[] {
     return this.transforms(key)

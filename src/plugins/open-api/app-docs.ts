@@ -1,7 +1,15 @@
 import { Router, type Application, type Request } from 'express';
+import { lazy } from '../../model/lazy';
 import { isPlainObject } from '../../model/plain-data';
 import { NO_PATH } from '../../routing/route-template';
-import { isAppOrRouter, listOperations, prepareListing, type AppOperation } from '../../services/app-operations';
+import { warn } from '../../runtime/warn';
+import {
+  isAppOrRouter,
+  listOperations,
+  prepareListing,
+  type AppListing,
+  type AppOperation,
+} from '../../services/app-operations';
 import { checkOptions, type OpenApiDocument, type OpenApiOptions } from './options';
 import { documents, serveDocument } from './serve-document';
 
@@ -36,14 +44,17 @@ export function openApiDocs(app: Application | Router, options: OpenApiDocsOptio
     throw new TypeError(`openApiDocs(): "mounts" must have routers by their paths, such as { '/tasks': tasks }.`);
   }
   prepareListing();
-  const told = new Set<string>();
-  const documentFor = (req?: Request): OpenApiDocument => {
-    const { operations, warnings, mountPath = '' } = listOperations(app, mounts, req);
-    for (const warning of warnings) if (!told.has(warning)) console.warn((told.add(warning), warning));
-    return documents().documentOf(operations, own, undefined, req && mountPath);
-  };
   const router = Router();
-  serveDocument(router, own, documentFor);
+  const list = (req?: Request): AppListing => {
+    const listing = listOperations(app, mounts, req);
+    for (const warning of listing.warnings) warn(router, warning);
+    return listing;
+  };
+  const served = lazy(() => new (documents().ServedDocument)(own));
+  serveDocument(router, own, (req) => {
+    const { operations, mountPath = '' } = list(req);
+    return served().of(operations, mountPath);
+  });
   router.use(NO_PATH, (_req, _res, next) => next());
-  return Object.assign(router, { document: () => documentFor() });
+  return Object.assign(router, { document: () => documents().documentOf(list().operations, own) });
 }

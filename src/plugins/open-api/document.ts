@@ -2,6 +2,7 @@ import type { Request } from 'express';
 import { synchronous } from '../../model/promises';
 import type { Operation } from '../../public';
 import type { ListedOperation } from '../../services/app-operations';
+import type { OperationDescription } from '../../services/plugin';
 import { claimName, Components } from './components';
 import { isXml } from './content';
 import { docsOfClass } from './describe';
@@ -27,14 +28,9 @@ function idsOf(stops: readonly Stop[]): string[] {
   );
 }
 
-/** With a request, the options of the app around a `services()` router count. */
-export function documentOf(
-  all: readonly ListedOperation[],
-  options: OpenApiOptions,
-  req?: Request,
-  mountPath?: string,
-): OpenApiDocument {
-  const descriptions = new Map(all.map((operation) => [operation, operation.describe(req)]));
+/** The document as JSON, with no `servers` but those of the options. */
+function draftOf(descriptions: ReadonlyMap<ListedOperation, OperationDescription>, options: OpenApiOptions): string {
+  const all = [...descriptions.keys()];
   // An operation that is left out still takes its verbs from the others.
   const stops = stopsOf(all, (operation) => needsBody(descriptions.get(operation)!)).filter(
     ({ operation }) => synchronous(options.include?.(operation as Operation), "openApi()'s include") ?? true,
@@ -67,14 +63,64 @@ export function documentOf(
   const draft = {
     openapi: '3.1.0',
     info: { title, version, description },
-    servers: options.servers ?? (mountPath === undefined ? undefined : [{ url: mountPathOf(mountPath) }]),
+    servers: options.servers,
     tags,
     security,
     paths,
     components: { schemas: components.finish(), securitySchemes },
   };
   // This spells the references, drops what is undefined, and leaves nothing shared with the options or the classes.
-  const document = JSON.parse(JSON.stringify(draft)) as OpenApiDocument;
+  return JSON.stringify(draft);
+}
+
+function finished(draft: string, options: OpenApiOptions, mountPath?: string): OpenApiDocument {
+  const { openapi, info, ...rest } = JSON.parse(draft) as OpenApiDocument;
+  const servers = mountPath === undefined ? undefined : { servers: [{ url: mountPathOf(mountPath) }] };
+  const document = { openapi, info, ...servers, ...rest };
   synchronous(options.amend?.(document), "openApi()'s amend");
   return document;
+}
+
+const describeAll = (all: readonly ListedOperation[], req?: Request): Map<ListedOperation, OperationDescription> =>
+  new Map(all.map((operation) => [operation, operation.describe(req)]));
+
+/** A new document. */
+export const documentOf = (all: readonly ListedOperation[], options: OpenApiOptions): OpenApiDocument =>
+  finished(draftOf(describeAll(all), options), options);
+
+/** One router may be mounted under several sets of options. */
+const MAX_DRAFTS = 8;
+
+interface Draft {
+  /** All that it was made from. A description stays the same object for as long as its options do. */
+  readonly sources: readonly unknown[];
+  readonly text: string;
+  last?: { readonly mountPath: string; readonly document: OpenApiDocument };
+}
+
+/** The document that is served. It is made again only when the operations or their options have changed. */
+export class ServedDocument {
+  private drafts: Draft[] = [];
+
+  constructor(private readonly options: OpenApiOptions) {}
+
+  /** With a request, the options of the app around a `services()` router count. */
+  of(all: readonly ListedOperation[], mountPath: string, req?: Request): OpenApiDocument {
+    const descriptions = describeAll(all, req);
+    const sources = [...descriptions].flatMap(([{ routes, earlier = [] }, description]) => [
+      description,
+      JSON.stringify(routes),
+      ...earlier,
+    ]);
+    const isCurrent = (draft: Draft): boolean =>
+      draft.sources.length === sources.length && draft.sources.every((source, index) => source === sources[index]);
+    let draft = this.drafts.find(isCurrent);
+    if (!draft) {
+      draft = { sources, text: draftOf(descriptions, this.options) };
+      this.drafts = [draft, ...this.drafts].slice(0, MAX_DRAFTS);
+    }
+    if (draft.last?.mountPath !== mountPath)
+      draft.last = { mountPath, document: finished(draft.text, this.options, mountPath) };
+    return draft.last.document;
+  }
 }

@@ -1,4 +1,5 @@
 import type { Request, RequestHandler } from 'express';
+import { lazy } from '../../model/lazy';
 import type { ServiceHost, ServicePlugin } from '../../public';
 import { checkOptions, type OpenApiDocument, type OpenApiOptions } from './options';
 import { documents, serveDocument } from './serve-document';
@@ -41,12 +42,8 @@ export function openApi(options: OpenApiOptions): OpenApiPlugin {
     servesOperations: false,
     setup(host) {
       hosts.push(host);
-      serveDocument(
-        host.router,
-        own,
-        (req) => documents().documentOf(host.operations, own, req, req.baseUrl),
-        yieldingTo(host),
-      );
+      const served = lazy(() => new (documents().ServedDocument)(own));
+      serveDocument(host.router, own, (req) => served().of(host.operations, req.baseUrl, req), yieldingTo(host));
     },
     document() {
       if (hosts.length === 1) return documents().documentOf(hosts[0]!.operations, own);

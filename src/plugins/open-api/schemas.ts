@@ -1,4 +1,5 @@
 import type { Rule } from '../../model/metadata/rules';
+import { checksOf, isRequired, isValid, passes } from '../../model/presence';
 import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
 import type { Options } from '../../public';
 import type { Components } from './components';
@@ -6,7 +7,6 @@ import { defaultOf } from './defaults';
 import { docsOfClass, docsOfProperty, type DescribeOptions } from './describe';
 import { both, literalPattern, orNull, type Schema } from './json-schema';
 import { withKeywords } from './keywords';
-import { checksOf, isValid, passes } from './presence';
 import { scalarSchema } from './scalar-schema';
 import { itemXml, propertyXml } from './xml-object';
 
@@ -100,11 +100,9 @@ export class Schemas {
   isRequired(shape: Shape, property: Property): boolean {
     const { required } = docsOfProperty(shape.type, property.key);
     if (required !== undefined) return required && !property.partial;
-    const { defaultValue, transformed, exposed, optional } = property;
+    const { defaultValue, optional } = property;
     if (!this.isInput) return !optional && !isValid(property, defaultValue, {});
-    // An exposed property's transform runs on nothing too, and may make a value.
-    if (this.context.unchecked || (transformed && exposed && defaultValue === undefined)) return false;
-    return !isValid(property, defaultValue, this.context.options);
+    return !this.context.unchecked && isRequired(property, this.context.options);
   }
 
   /** A response is not validated, so its schema goes by what the class declares. */

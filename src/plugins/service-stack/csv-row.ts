@@ -5,7 +5,7 @@ import { rowsIn, type Row } from '../../formats/csv/table';
 import { writeTable } from '../../formats/csv/write';
 import type { Format } from '../../formats/format';
 import { rowTargetOf, type RowTarget } from '../../formats/rows';
-import { ObjectBudget } from '../../model/limits';
+import { Meter } from '../../model/limits';
 import { isPlainObject } from '../../model/plain-data';
 import { shapesOf, type Property, type Shape } from '../../model/shape';
 
@@ -28,11 +28,11 @@ export const csvRowFormat: Format = {
   canRead: (_, type) => type.kind === 'object',
   guessCharset: (bytes) => csvFormat.guessCharset!(bytes),
   read(text, context) {
-    const { type, limits } = context;
+    const { type, limits, meter } = context;
     const [target, ofList] = [{ item: type }, rowTargetOf(type)];
     const layout = recordLayoutOf(text, target, context);
     const { header } = layout;
-    const rows = header ? rowsIn(layout.rest, layout, limits).rows : [];
+    const rows = header ? rowsIn(layout.rest, layout, { meter: new Meter(limits) }).rows : [];
     if (ofList && !(header && isDtoRow(header, rows, shapesOf(type)[0]!, ofList))) return context.fallback();
     if (!header && text.trim() !== '') throw noHeader(target);
     if (rows[1]) throw new SyntaxError(`Row ${rows[1].number} is one too many: the request is a header and one row`);
@@ -40,7 +40,7 @@ export const csvRowFormat: Format = {
     const reader = new RecordReader(header, layout.delimiter, target, context);
     reader.admits(rows[0]);
     context.useLocator(reader.locatorOf(rows[0]));
-    return reader.read(rows[0], new ObjectBudget(limits.objects));
+    return reader.read(rows[0], meter.names);
   },
 };
 

@@ -2,7 +2,7 @@ import type { Request, RequestHandler } from 'express';
 import { refusal } from '../../errors/http-error';
 import type { ServiceHost, ServicePlugin } from '../../public';
 import { baseUrlOf } from './address';
-import { Contract, contractsOf } from './contract';
+import { contractsOf, type Contract } from './contract';
 import { endpointOf } from './endpoint';
 import { settingsOf, type Settings, type SoapOptions } from './options';
 import { SOAP_11, SOAP_12, type Version } from './versions';
@@ -19,6 +19,7 @@ function addRoute(
   contractFor: (req: Request) => Contract,
 ): void {
   const endpoints = versions.map((version) => endpointOf(version, settings, contractFor));
+  const wsdls = new WeakMap<Contract, (location: string) => string>();
   const endpointFor = ({ headers }: Request): (typeof endpoints)[number] =>
     endpoints.at(/^\s*application\/soap\+xml/i.test(headers['content-type'] ?? '') ? -1 : 0)!;
   const faults: RequestHandler = (req, res, next) => endpointFor(req).faults(req, res, next);
@@ -30,7 +31,9 @@ function addRoute(
     })
     .get(function wsdl(req, res) {
       const location = `${settings.baseUrl?.replace(/\/$/, '') ?? baseUrlOf(req)}${path}`;
-      res.type('text/xml').send(wsdlOf(contractFor(req), versions, settings, location));
+      const contract = contractFor(req);
+      if (!wsdls.has(contract)) wsdls.set(contract, wsdlOf(contract, versions, settings));
+      res.type('text/xml').send(wsdls.get(contract)!(location));
     })
     .all(function otherVerb(req, res) {
       if (req.method === 'OPTIONS') return void res.status(204).set({ Allow }).end();

@@ -1,5 +1,5 @@
-import { escapeText } from '../../formats/xml/escape';
 import { XML_DECLARATION } from '../../formats/xml/document';
+import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import type { Contract, SoapOperation } from './contract';
 import type { Settings } from './options';
 import { FAULT_DETAIL, type Member } from './schema-type';
@@ -15,13 +15,12 @@ const messageName = ({ request, response }: SoapOperation, side: 'request' | 're
     ? `${(side === 'request' ? request : response!).name}Message`
     : `${request.name}${side === 'request' ? 'SoapIn' : 'SoapOut'}`;
 
-/** The WSDL 1.1 document of one path, with a port for each version that it takes. It imports nothing. */
+/** The WSDL 1.1 document of one path, with a port for each version that it takes. It imports nothing. The result fills in the address. */
 export function wsdlOf(
   contract: Contract,
   versions: readonly Version[],
   { name, dialect }: Settings,
-  location: string,
-): string {
+): (location: string) => string {
   const { operations, namespace, layout } = contract;
   const schemas = new SchemaPrinter(contract);
   const isOwn = dialect === undefined;
@@ -94,9 +93,11 @@ export function wsdlOf(
       'wsdl:service',
       { name },
       ports.flatMap(({ port, prefix }) =>
-        lines('wsdl:port', { name: port, binding: `tns:${port}` }, lines(`${prefix}:address`, { location })),
+        lines('wsdl:port', { name: port, binding: `tns:${port}` }, lines(`${prefix}:address`, { location: '' })),
       ),
     ),
   );
-  return [XML_DECLARATION, ...document, ''].join('\n');
+  // Text that the app has written is escaped, so it cannot look like this.
+  const pieces = [XML_DECLARATION, ...document, ''].join('\n').split(/(?<=<soap(?:12)?:address location=")/);
+  return (location) => pieces.join(escapeAttribute(location));
 }

@@ -26,7 +26,7 @@ const stopsOf = ({ paths }) =>
 const parametersOf = ({ parameters }) => parameters.map((one) => `${one.in} ${one.name} ${one.schema.type}`);
 
 let warned: jest.SpyInstance;
-beforeEach(() => (warned = jest.spyOn(console, 'warn').mockImplementation()) && undefined);
+beforeEach(() => (warned = jest.spyOn(process, 'emitWarning').mockImplementation()) && undefined);
 afterEach(() => warned.mockRestore());
 
 test('routes are found through routers, apps and services, also those added later', () => {

@@ -1,9 +1,15 @@
-import { builtInValidator } from '../../model/metadata/built-in-rules';
-import type { Rule } from '../../model/metadata/rules';
-import { isPlainObject, type PlainObject } from '../../model/plain-data';
-import { synchronous } from '../../model/promises';
-import { unwrap, type Property } from '../../model/shape';
-import type { Options } from '../../public';
+import { builtInValidator } from './metadata/built-in-rules';
+import type { Rule } from './metadata/rules';
+import { isPlainObject, type PlainObject } from './plain-data';
+import { synchronous } from './promises';
+import { unwrap, type Property } from './shape';
+
+/** The options of class-validator that spare a missing value its rules. */
+export interface SkipOptions {
+  readonly skipMissingProperties?: boolean;
+  readonly skipNullProperties?: boolean;
+  readonly skipUndefinedProperties?: boolean;
+}
 
 const has = ({ rules }: Property, kind: Rule['kind']): boolean => rules.some((rule) => rule.kind === kind);
 
@@ -11,7 +17,7 @@ const has = ({ rules }: Property, kind: Rule['kind']): boolean => rules.some((ru
 export const checksOf = (property: Property): Rule[] =>
   has(property, 'condition') ? [] : property.rules.filter(({ kind, conditional }) => kind === 'check' && !conditional);
 
-/** A user's validator is never run for a document. Like most, it is taken to refuse only a value that is missing. */
+/** A user's validator is never run to describe a class. Like most, it is taken to refuse only a value that is missing. */
 export function passes(rule: Rule, value: unknown): boolean {
   if (!rule.builtIn) return value !== undefined && value !== null;
   const args = { value, constraints: [...rule.constraints], targetName: '', object: {}, property: '' };
@@ -29,7 +35,7 @@ function itemsOf({ type }: Property, value: unknown): unknown[] {
 }
 
 /** Whether an instance is valid with this in the property: null, nothing, or the property's default. */
-export function isValid(property: Property, held: unknown, options: Options): boolean {
+export function isValid(property: Property, held: unknown, options: SkipOptions): boolean {
   const { type, wrapper } = property;
   if (property.partial && held === undefined) return true;
   const value = wrapper
@@ -47,4 +53,11 @@ export function isValid(property: Property, held: unknown, options: Options): bo
   return type.shape.validated.every(
     (inner) => inner.supply || isValid(inner, (value as PlainObject)[inner.key], options),
   );
+}
+
+/** Whether a request is refused if it leaves the property out. */
+export function isRequired(property: Property, options: SkipOptions = {}): boolean {
+  const { defaultValue, transformed, exposed } = property;
+  // An exposed property's transform runs on nothing too, and may make a value.
+  return !(transformed && exposed && defaultValue === undefined) && !isValid(property, defaultValue, options);
 }
