@@ -1,25 +1,15 @@
-/** @jest-config-loader-options {"transpileOnly": true} */
-import type { Config } from 'jest';
-
 /** `EXPRESS=4 npm test` runs every test on Express 4. */
-const express: Record<string, string> = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
+const express = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
 
-function project(displayName: string, emitDecoratorMetadata: boolean, testMatch: string[]): Config {
-  const tsconfig = {
-    target: 'ES2022',
-    module: 'commonjs',
-    isolatedModules: true,
-    esModuleInterop: true,
-    experimentalDecorators: true,
-    emitDecoratorMetadata,
-  };
+function project(displayName, emitDecoratorMetadata, testMatch) {
   return {
     displayName,
     testMatch,
     roots: ['<rootDir>/src', '<rootDir>/test', '<rootDir>/sample-server'],
-    setupFilesAfterEnv: ['<rootDir>/test/stall-report.ts'],
+    testEnvironment: '<rootDir>/test/setup/environment.cjs',
+    setupFilesAfterEnv: ['<rootDir>/test/setup/stall-report.ts'],
     globals: { TYPE_METADATA: emitDecoratorMetadata },
-    transform: { '\\.ts$': ['ts-jest', { tsconfig }] },
+    transform: { '\\.ts$': ['<rootDir>/test/setup/transformer.cjs', { emitDecoratorMetadata }] },
     moduleNameMapper: {
       '^express-dto-binder$': '<rootDir>/src/index.ts',
       '^express-dto-binder/(client|standalone)$': '<rootDir>/src/$1/index.ts',
@@ -31,7 +21,10 @@ function project(displayName: string, emitDecoratorMetadata: boolean, testMatch:
   };
 }
 
-const config: Config = {
+/** @type {import('jest').Config} */
+export default {
+  // Jest's default leaves a core free, which on two cores means no workers at all.
+  maxWorkers: 2,
   testTimeout: 30_000,
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'html'],
@@ -42,5 +35,3 @@ const config: Config = {
     project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts']),
   ],
 };
-
-export default config;
