@@ -5,7 +5,7 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src/, from the ground up. Each imports only those before it. docs/architecture.md has the same table. */
-const FOLDERS = ['runtime', 'errors', 'model', 'routing', 'binding', 'projection', 'formats', 'options', 'request', 'response'];
+const FOLDERS = ['runtime', 'errors', 'model', 'routing', 'binding', 'projection', 'formats', 'schema', 'options', 'request', 'response'];
 FOLDERS.push('pipeline', 'standalone', 'express', 'services');
 const before = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder));
 const mayImport = {
@@ -53,7 +53,7 @@ export default defineConfig(
       'import-x/no-restricted-paths': ['error', { zones }],
     },
   },
-  forbid(['src/{formats,binding,projection}/**'], ['express']),
+  forbid(['src/{formats,binding,projection,schema}/**'], ['express']),
   forbid(['src/{options,request,response,pipeline,standalone}/**'], ['express'], { allowTypeImports: true }),
   forbid(
     ['src/{errors,model,routing,client}/**', 'src/projection/projector.ts', 'src/formats/jsv/**'],

@@ -38,7 +38,9 @@ function chunkOf(id, { getModuleInfo }) {
     return found.has(id);
   };
   if (names.some((name) => sourceOf(name) === id) || !isUsedBy('index')) return undefined;
-  return isUsedBy('client/index') ? 'model' : isUsedBy('standalone/index') ? 'binding' : 'express';
+  if (isUsedBy('client/index')) return 'model';
+  // What `standalone` loads on first use must not load Express either.
+  return isUsedBy('standalone/index') || isUsedBy('standalone/json-schema') ? 'binding' : 'express';
 }
 
 rmSync('dist', { recursive: true, force: true });

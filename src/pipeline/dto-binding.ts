@@ -115,6 +115,13 @@ export class DtoBinding {
     return this.outcomeOf(built);
   }
 
+  /** Validates an instance that was made elsewhere, after filling its `@FromRequest` properties. */
+  adopt(dto: object): object | Promise<object> {
+    this.decoded = { value: dto, typed: false };
+    this.plan.settings.binder.guard.afterBinder(dto, this.plan.shape, this.run);
+    return this.validate(dto);
+  }
+
   private get run(): Run {
     return (this.started ??= this.newRun());
   }

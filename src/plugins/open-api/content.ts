@@ -1,6 +1,6 @@
 import type { ValueType } from '../../model/shape';
-import { BINARY, type Schema } from './json-schema';
-import { rootXml } from './xml-object';
+import { BINARY, type Schema } from '../../schema/json-schema';
+import { rootXml } from '../../schema/xml-object';
 
 /** OpenAPI's Media Type Objects, by media type. */
 export type Content = Record<string, { schema: Schema; encoding?: object }>;

@@ -1,17 +1,17 @@
 import type { Request } from 'express';
 import { synchronous } from '../../model/promises';
 import type { Operation } from '../../public';
+import { claimName, Components } from '../../schema/components';
+import { docsOfClass } from '../../schema/docs';
+import { Schemas } from '../../schema/schemas';
 import type { ListedOperation } from '../../services/app-operations';
 import type { OperationDescription } from '../../services/plugin';
-import { claimName, Components } from './components';
 import { isXml } from './content';
-import { docsOfClass } from './describe';
 import { mergedRequest } from './merged-request';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
 import { stopsOf, type Stop } from './paths';
 import { needsBody, RequestDocs } from './request';
 import { responsesOf } from './responses';
-import { Schemas } from './schemas';
 
 /** A mount path can have variables, so this is the client's text. It must not turn into a host or a template. */
 function mountPathOf(baseUrl: string): string {

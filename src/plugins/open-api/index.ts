@@ -1,5 +1,5 @@
-export { Describe } from './describe';
-export type { DescribeOptions } from './describe';
+export { Describe } from '../../schema/describe';
+export type { DescribeOptions } from '../../schema/describe';
 export { openApi } from './open-api';
 export type { OpenApiPlugin } from './open-api';
 export type { OpenApiDocument, OpenApiOptions } from './options';

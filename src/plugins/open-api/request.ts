@@ -1,10 +1,10 @@
 import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
 import { propertyOfVariable } from '../../routing/route-variables';
+import { BINARY, type Schema } from '../../schema/json-schema';
+import type { Schemas } from '../../schema/schemas';
 import { contentOf, type Content } from './content';
-import { BINARY, type Schema } from './json-schema';
 import type { Stop } from './paths';
-import type { Schemas } from './schemas';
 
 const [FORM, MULTIPART] = ['application/x-www-form-urlencoded', 'multipart/form-data'];
 const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];

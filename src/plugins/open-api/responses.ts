@@ -1,11 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import { ANY } from '../../model/shape';
 import type { OperationDescription } from '../../public';
-import type { Components } from './components';
+import type { Components } from '../../schema/components';
+import { BINARY, type Schema } from '../../schema/json-schema';
+import type { Schemas } from '../../schema/schemas';
 import { contentOf, type Content } from './content';
-import { BINARY, type Schema } from './json-schema';
 import type { Stop } from './paths';
-import type { Schemas } from './schemas';
 
 const TEXT = { type: 'string' };
 

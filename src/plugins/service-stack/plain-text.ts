@@ -42,7 +42,7 @@ export const bareStringFormat: Format = {
   },
 };
 
-const PLAIN_TEXT = { 'Content-Type': 'text/plain', 'X-Content-Type-Options': 'nosniff' };
+const PLAIN_HEADERS = { 'Content-Type': 'text/plain', 'X-Content-Type-Options': 'nosniff' };
 
 const namesType = (value: unknown): boolean =>
   value instanceof HttpResult &&
@@ -60,7 +60,7 @@ export const bareResults = (hasJsonp: boolean): Filter => ({
     if (content === null) return emptied(value);
     const isBare = typeof content === 'string' && !namesType(value) && !req.res!.hasHeader('Content-Type');
     return isBare && !(hasJsonp && isScript({ request: req }))
-      ? new HttpResult(value, { headers: PLAIN_TEXT })
+      ? new HttpResult(value, { headers: PLAIN_HEADERS })
       : undefined;
   },
 });

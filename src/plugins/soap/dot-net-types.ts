@@ -10,7 +10,7 @@ import {
 import { listName, propertyElementName } from '../../formats/xml/names';
 import { flagsIn, resultSpelling } from '../../formats/xml/spelling';
 import { innerSpelling, serializerItemName } from '../../formats/xml/xml-serializer-dialect';
-import type { Direction } from '../../model/metadata/transformer-metadata';
+import { isRequired, type SkipOptions } from '../../model/presence';
 import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import {
   ANY,
@@ -32,7 +32,7 @@ import {
   type SchemaMember,
   type SchemaType,
 } from './schema-type';
-import { isInMessage, mustBeSent } from './type-table';
+import { isInMessage, presenceOf, type TypeUse } from './type-table';
 
 const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>) => BuiltInType } = {
   string: () => XS.string,
@@ -46,6 +46,10 @@ const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>) => B
 
 const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>): BuiltInType =>
   BUILT_IN[type.kind as K](type);
+
+/** Whether the options let a request leave a property out. */
+const isSkipped = (property: Property, { options }: TypeUse): boolean =>
+  !!(options?.skipMissingProperties || options?.skipUndefinedProperties) && !isRequired(property, options);
 
 const OFFSET_MEMBERS = [
   element('DateTime', XS.dateTime, { required: true }),
@@ -70,31 +74,39 @@ export class DotNetTypes {
 
   resultOf(name: string, type: ValueType | undefined): SchemaMember {
     const place = { xml: resultSpelling(type), namespace: this.contracts.namespace };
-    return element(name, this.typeFor(type ?? ANY, 'out', place, name), {
+    return element(name, this.typeFor(type ?? ANY, { direction: 'out' }, place, name), {
       required: type !== undefined && isValueType(type),
     });
   }
 
   /** C# spells a parameter as the DTO does its property. */
-  parametersOf(shape: Shape): SchemaMember[] {
+  parametersOf(shape: Shape, options: SkipOptions): SchemaMember[] {
     const { namespace } = this.contracts;
     return shape.properties.filter(isInMessage).map((property) => {
       const { place } = this.contracts.membersOf(shape).find((member) => member.property === property)!;
-      const member = this.memberOf(propertyElementName(property), property, 'in', { ...place, namespace });
-      return { ...member, required: !member.repeated && mustBeSent(property) };
+      const member = this.memberOf(
+        propertyElementName(property),
+        property,
+        { direction: 'in', options },
+        { ...place, namespace },
+      );
+      return { ...member, ...presenceOf(property, member.repeated ? undefined : options) };
     });
   }
 
   /** A class is one type, with the members of both directions. It extends the types of its bases. */
-  classOf(shape: Shape, direction: Direction): ComplexType {
+  classOf(shape: Shape, use: TypeUse): ComplexType {
     const type = this.lineOf(shape);
     if (this.described.has(shape)) return type;
     this.described.add(shape);
     for (const { property, name, owner, place } of this.contracts.membersOf(shape)) {
       const { members } = this.classes.get(owner.type)!;
-      const isOnWire = property.name !== '__type' && (direction === 'out' || isInMessage(property));
-      if (!isOnWire || members.some((known) => known.name === name)) continue;
-      const member = this.memberOf(name, property, direction, place);
+      const isOnWire = property.name !== '__type' && (use.direction === 'out' || isInMessage(property));
+      if (!isOnWire) continue;
+      const at = members.findIndex((known) => known.name === name);
+      if (members[at]?.required && isSkipped(property, use)) members[at] = { ...members[at], required: false };
+      if (at >= 0) continue;
+      const member = this.memberOf(name, property, use, place);
       // Describing it may have come round to the same class.
       if (members.some((known) => known.name === name)) continue;
       this.orders.set(member, property.xml.order ?? -Number.MAX_VALUE);
@@ -116,14 +128,14 @@ export class DotNetTypes {
     return base!;
   }
 
-  private memberOf(name: string, property: Property, direction: Direction, place: ContractPlace): SchemaMember {
-    const declared = property.transformed && direction === 'out' ? ANY : property.type;
-    if (this.isDataContract) return element(name, this.typeFor(declared, direction, place, name));
+  private memberOf(name: string, property: Property, use: TypeUse, place: ContractPlace): SchemaMember {
+    const declared = property.transformed && use.direction === 'out' ? ANY : property.type;
+    if (this.isDataContract) return element(name, this.typeFor(declared, use, place, name));
     const { as = 'element', list } = place.xml;
     const repeated = list === 'repeated';
-    const type = this.typeFor(repeated ? itemTypeOf(declared) : declared, direction, place, name);
-    // A proxy sends a value that may be left out only if a second property says so.
-    const required = isValueType(declared) && !property.optional;
+    const type = this.typeFor(repeated ? itemTypeOf(declared) : declared, use, place, name);
+    // For an optional value type, a generated proxy sends nothing unless its `…Specified` property is set too.
+    const required = isValueType(declared) && !property.optional && !isSkipped(property, use);
     return element(name, as === 'element' || type !== XS.anyType ? type : XS.string, {
       as,
       repeated,
@@ -133,15 +145,15 @@ export class DotNetTypes {
   }
 
   /** `hint` names an enum, whose own name is gone at run time. */
-  private typeFor(type: ValueType, direction: Direction, place: ContractPlace, hint: string): SchemaType {
+  private typeFor(type: ValueType, use: TypeUse, place: ContractPlace, hint: string): SchemaType {
     const { xml, namespace } = place;
-    if (type.kind === 'object') return this.classOf(type.shape, direction);
+    if (type.kind === 'object') return this.classOf(type.shape, use);
     if (type.kind === 'union') {
-      for (const { shape } of type.variants) this.classOf(shape, direction);
+      for (const { shape } of type.variants) this.classOf(shape, use);
       const base = this.contracts.baseOf(type);
       return base ? this.lineOf(base) : XS.anyType;
     }
-    if (type.kind === 'list' || type.kind === 'map') return this.collectionOf(type, direction, place, hint);
+    if (type.kind === 'list' || type.kind === 'map') return this.collectionOf(type, use, place, hint);
     if (xml.offset && this.isDataContract)
       return this.shared({ kind: 'object', ...DATE_TIME_OFFSET, members: OFFSET_MEMBERS });
     const enumOf = (values: string[], isFlags = false): SchemaType =>
@@ -164,12 +176,7 @@ export class DotNetTypes {
     return isScalar(type) ? builtInFor(type) : XS.anyType;
   }
 
-  private collectionOf(
-    type: TypeOfKind<'list' | 'map'>,
-    direction: Direction,
-    place: ContractPlace,
-    hint: string,
-  ): SchemaType {
+  private collectionOf(type: TypeOfKind<'list' | 'map'>, use: TypeUse, place: ContractPlace, hint: string): SchemaType {
     // Only the values tell the names in these.
     if (leafOf(type).kind === 'any' || (type.kind === 'map' && !this.isDataContract)) return XS.anyType;
     const { item, inner } = this.isDataContract
@@ -181,7 +188,7 @@ export class DotNetTypes {
           },
           inner: { ...place, xml: innerSpelling(place.xml) },
         };
-    let held = this.typeFor(type.item, direction, inner, place.xml.itemName ?? hint);
+    let held = this.typeFor(type.item, use, inner, place.xml.itemName ?? hint);
     if (type.kind === 'map') {
       const members = [
         element('Key', XS.string, { required: true }),

@@ -52,12 +52,7 @@ export function ownLayout(operations: readonly NamedOperation[], namespace: stri
   // Responses come first: a class that goes both ways is then one type, which requires nothing.
   const responses = operations.map(({ name: operation, description: { response = ANY } }) => {
     const name = claim(`${operation}Response`);
-    const type = table.typeFor(
-      response,
-      { direction: 'out', strict: false },
-      `${operation}Result`,
-      resultSpelling(response),
-    );
+    const type = table.typeFor(response, { direction: 'out' }, `${operation}Result`, resultSpelling(response));
     // A value that is no object of one class stands in a `result` element.
     const wrapper =
       type.kind === 'object' ? undefined : table.sequence(`${type.name}Result`, 'object', [element('result', type)]);
@@ -67,10 +62,9 @@ export function ownLayout(operations: readonly NamedOperation[], namespace: stri
     return { response: member, write };
   });
   const messages = operations.map(({ name, description: { request: shape, options } }, index) => {
-    const strict = !options.skipMissingProperties && !options.skipUndefinedProperties && !options.skipNullProperties;
     const type = takesMessage(shape)
       ? XS.anyType
-      : table.typeFor({ kind: 'object', shape }, { direction: 'in', strict }, name);
+      : table.typeFor({ kind: 'object', shape }, { direction: 'in', options }, name);
     // Clients copy the action into a header, which takes only ASCII.
     return { request: element(name, type), action: encodeURIComponent(name), ...responses[index]! };
   });
@@ -90,7 +84,7 @@ export function wrappedLayout(
   const table = new DotNetTypes(contracts);
   // Responses come first, since only their members' order matters to a reader.
   const results = operations.map(({ name, description: { response } }) => table.resultOf(`${name}Result`, response));
-  const messages = operations.map(({ name, description: { request } }, index): Messages => {
+  const messages = operations.map(({ name, description: { request, options } }, index): Messages => {
     const [wrapper, result] = [{ name: claim(`${name}Response`), namespace }, results[index]!];
     const write: Messages['write'] = (value, context) => {
       const { type, limits, source } = context;
@@ -110,7 +104,7 @@ export function wrappedLayout(
     };
     const path = dialect === 'wcf' ? `${service}/${name}` : name;
     return {
-      request: element(name, takesMessage(request) ? XS.anyType : anonymous(table.parametersOf(request))),
+      request: element(name, takesMessage(request) ? XS.anyType : anonymous(table.parametersOf(request, options))),
       response: element(wrapper.name, anonymous([result])),
       action: namespace.replace(/\/?$/, '/') + encodeURI(path),
       write,
@@ -129,7 +123,7 @@ export function serviceStackLayout(operations: readonly NamedOperation[], namesp
     return element(root.name, table.resultOf(root.name, response).type, { namespace: root.namespace });
   });
   const messages = operations.map(({ name, description: { request: shape } }, index): Messages => ({
-    request: element(name, takesMessage(shape) ? XS.anyType : table.classOf(shape, 'in'), {
+    request: element(name, takesMessage(shape) ? XS.anyType : table.classOf(shape, { direction: 'in' }), {
       namespace: contracts.ofShape(shape).namespace,
     }),
     response: responses[index],

@@ -1,6 +1,7 @@
 import { classElementName, encodeName, itemElementName, listName, propertyElementName } from '../../formats/xml/names';
 import { itemSpelling, NO_SPELLING, withPlainRecords, type XmlSpelling } from '../../formats/xml/spelling';
 import { lineageOf } from '../../model/metadata/origins';
+import { isRequired, isValid, type SkipOptions } from '../../model/presence';
 import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import {
   ANY,
@@ -27,19 +28,14 @@ import {
 /** Whether a type is described for a request or for a response. */
 export interface TypeUse {
   readonly direction: 'in' | 'out';
-  /** Whether a property that must be sent is a required element. Nothing checks a response, so it has none. */
-  readonly strict: boolean;
+  /** The options of a request. Without them no element is required, as in a response, which nothing checks. */
+  readonly options?: SkipOptions;
 }
 
-/** These pass when there is no value. */
-const TAKE_ABSENCE = new Set(['isEmpty', 'notEquals', 'isNotIn']);
-
-export function mustBeSent({ optional, defaultValue, required, rules }: Property): boolean {
-  if (optional || defaultValue !== undefined) return false;
-  return (
-    required ||
-    rules.some((rule) => rule.kind === 'check' && rule.builtIn && !rule.conditional && !TAKE_ABSENCE.has(rule.name))
-  );
+/** Whether a property's element is required, and whether it may be nil all the same. */
+export function presenceOf(property: Property, options?: SkipOptions): Pick<SchemaMember, 'required' | 'nillable'> {
+  const required = options !== undefined && isRequired(property, options);
+  return required && isValid(property, null, options) ? { required, nillable: true } : { required };
 }
 
 /** Headers, cookies and the query stay in HTTP. A route's values have no other place than the message. */
@@ -129,7 +125,7 @@ export class TypeTable {
       as,
       type: as === 'element' || (isSimple(type) && type !== XS.anyType) ? type : XS.string,
       repeated: item !== undefined,
-      required: use.strict && !item && mustBeSent(property),
+      ...presenceOf(property, item ? undefined : use.options),
     };
   }
 
@@ -184,7 +180,7 @@ export class TypeTable {
     fill: (type: ComplexType) => unknown,
   ): ComplexType {
     const key = this.signature(source, use);
-    const found = this.known.get(this.signature(source, { ...use, strict: false })) ?? this.known.get(key);
+    const found = this.known.get(this.signature(source, { direction: use.direction })) ?? this.known.get(key);
     if (found) return found as ComplexType;
     const variants = kind === 'union' ? new Map<string, ComplexType>() : undefined;
     const type = this.add<ComplexType>(key, { kind, name: this.claim(name), members: [], variants });
@@ -206,7 +202,7 @@ export class TypeTable {
           : { ...type, lenient: undefined, isGuid: undefined };
     };
     const members = (shape: Shape): unknown =>
-      propertiesOf(shape, use).map((p) => [p.name, p.xml, outline(typeOf(p, use)), use.strict && mustBeSent(p)]);
+      propertiesOf(shape, use).map((p) => [p.name, p.xml, outline(typeOf(p, use)), presenceOf(p, use.options)]);
     return JSON.stringify([outline(root), [...shapesIn(root)].map(members)]);
   }
 

@@ -1,7 +1,7 @@
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { Exclude, Type } from 'class-transformer';
-import { Allow, IsArray, IsEmpty, IsInt, IsOptional, IsString } from 'class-validator';
+import { Allow, IsArray, IsDefined, IsEmpty, IsInt, IsOptional, IsString } from 'class-validator';
 import express from 'express';
 import supertest from 'supertest';
 import { parseStringPromise } from 'xml2js';
@@ -130,5 +130,29 @@ describe('the schema', () => {
         '<attribute name="hint" type="string"/><attribute name="cost" type="string" use="required"/>',
     );
     expect(schema).toContain('<element name="Forward" type="anyType"/>');
+  });
+});
+
+describe.each([undefined, 'wcf', 'asmx'] as const)('required elements in the dialect %s', (dialect) => {
+  class Line {
+    @IsInt() Count!: number;
+  }
+  @Returns(Line)
+  class Order {
+    @IsInt() id!: number;
+    @IsDefined() @IsInt() version!: number;
+    @Type(() => Line) line!: Line;
+  }
+
+  test.each([
+    [{}, 'id version line'],
+    [{ skipNullProperties: true }, 'id version line'],
+    [{ skipUndefinedProperties: true }, 'version'],
+    [{ skipMissingProperties: true }, 'version'],
+  ])('under %j are those that binding insists on: %s', async (options, names) => {
+    const schema = await schemaOf((api) => api.add(Order, () => undefined), { ...options, soap: { dialect } });
+    const required = (pattern: string) => schema.match(new RegExp(`(?<=name=")(${pattern})(?=" type="\\w+"/>)`, 'g'));
+    expect(required('id|version|line')!.join(' ')).toBe(names);
+    expect(required('Count') !== null).toBe(dialect === 'asmx' && names !== 'version');
   });
 });

@@ -1,5 +1,5 @@
-import { classElementName, itemElementName, namedVariantsOf, propertyElementName } from '../../formats/xml/names';
-import { leafOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import { classElementName, itemElementName, namedVariantsOf, propertyElementName } from '../formats/xml/names';
+import { leafOf, type Property, type Shape, type ValueType } from '../model/shape';
 
 /** OpenAPI's XML Object. It has no way to say that a property is its element's text. */
 export interface XmlObject {

@@ -1,7 +1,9 @@
-// What @nestjs/swagger's decorators and its compiler plugin have recorded. The package itself is not needed.
+// The descriptions from `@Describe`, and from @nestjs/swagger's decorators and compiler plugin. That package is not needed.
 import 'reflect-metadata';
-import { getKey, isPlainObject } from '../../model/plain-data';
-import type { Class } from '../../model/shape';
+import { originsOf } from '../model/metadata/origins';
+import { getKey, isPlainObject } from '../model/plain-data';
+import type { Class } from '../model/shape';
+import { describedOn, type DescribeOptions } from './describe';
 
 interface NestDocs {
   description?: unknown;
@@ -40,12 +42,12 @@ function docsOf(nest: NestDocs): Docs {
 }
 
 /** From `@ApiSchema`. */
-export function nestDocsOfClass(type: Class): Docs {
+function nestDocsOfClass(type: Class): Docs {
   return docsOf((Reflect.getOwnMetadata('swagger/apiSchema', type) as NestDocs[] | undefined)?.at(-1) ?? {});
 }
 
 /** From `@ApiProperty` on this very class, and from the property's doc comment. */
-export function nestDocsOfProperty(type: Class, key: string): Docs {
+function nestDocsOfProperty(type: Class, key: string): Docs {
   const factory = getKey(type, '_OPENAPI_METADATA_FACTORY');
   const compiled =
     typeof factory === 'function' ? (factory.call(type) as Record<string, NestDocs | undefined>)[key] : undefined;
@@ -53,3 +55,15 @@ export function nestDocsOfProperty(type: Class, key: string): Docs {
     NestDocs | undefined;
   return { ...docsOf(compiled ?? {}), ...docsOf(decorated ?? {}) };
 }
+
+/** A subclass does not inherit its base's description. */
+export const docsOfClass = (type: Class): DescribeOptions => ({
+  ...nestDocsOfClass(type),
+  ...describedOn(type),
+});
+
+export const docsOfProperty = (type: Class, key: string): DescribeOptions =>
+  originsOf(type, key).reduce(
+    (docs, origin) => ({ ...docs, ...nestDocsOfProperty(origin, key), ...describedOn(origin, key) }),
+    {},
+  );

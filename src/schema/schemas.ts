@@ -1,21 +1,31 @@
-import type { Rule } from '../../model/metadata/rules';
-import { checksOf, isRequired, isValid, passes } from '../../model/presence';
-import { scalarOf } from '../../model/scalars/scalar-table';
-import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
-import type { Options } from '../../public';
+import type { Rule } from '../model/metadata/rules';
+import { checksOf, isRequired, isValid, passes, type SkipOptions } from '../model/presence';
+import { scalarOf } from '../model/scalars/scalar-table';
+import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
 import type { Components } from './components';
 import { defaultOf } from './defaults';
-import { docsOfClass, docsOfProperty, type DescribeOptions } from './describe';
+import type { DescribeOptions } from './describe';
+import { docsOfClass, docsOfProperty } from './docs';
 import { BINARY, both, literalPattern, orNull, type Schema } from './json-schema';
 import { withKeywords } from './keywords';
 import { itemXml, propertyXml } from './xml-object';
 
+/** The options that show in a schema. */
+interface SchemaOptions extends SkipOptions {
+  readonly dates?: 'iso' | 'wcf';
+  readonly omitNulls?: boolean;
+  readonly unknown?: string;
+  readonly dotNet?: { readonly answers: boolean };
+}
+
 export interface SchemaContext {
   readonly components: Components;
   readonly direction: 'in' | 'out';
-  readonly options: Options;
+  readonly options: SchemaOptions;
   /** Whether the document has XML bodies. */
   readonly xml: boolean;
+  /** Leaves out the keywords that only OpenAPI has. */
+  readonly isBare?: boolean;
   /** Inside a property whose `@ValidateNested` is in another group, values are converted but meet no rule. */
   readonly unchecked?: boolean;
 }
@@ -59,7 +69,8 @@ export class Schemas {
     const bare = this.bare(type, facts);
     const schema = withKeywords(bare, type, rules);
     const { enum: values } = schema as { enum?: unknown[] };
-    if (values && values.length !== (bare.enum as unknown[] | undefined)?.length) delete schema['x-enum-varnames'];
+    const isNarrowed = values && values.length !== (bare.enum as unknown[] | undefined)?.length;
+    if (isNarrowed || this.context.isBare) delete schema['x-enum-varnames'];
     if (values?.length === 0) return { not: {} };
     if (facts.name === undefined || (type.kind !== 'enum' && type.kind !== 'union')) return schema;
     return this.context.components.refer(schema, '', facts.name, this.isInput ? ['Input'] : [], () => schema);
@@ -165,7 +176,7 @@ export class Schemas {
     const mapping = Object.fromEntries(variants.map(({ name }, index) => [name, oneOf[index]!.$ref]));
     // OpenAPI's discriminator knows only text, but class-transformer is given numbers too.
     const isText = variants.every(({ name }) => typeof name === 'string');
-    return { oneOf, discriminator: isText ? { propertyName: property, mapping } : undefined };
+    return { oneOf, discriminator: isText && !this.context.isBare ? { propertyName: property, mapping } : undefined };
   }
 
   private object(shape: Shape, { without = [], tolerated = [], tag }: ClassView): Schema {

@@ -1,6 +1,6 @@
-import type { Rule } from '../../model/metadata/rules';
-import { scalarOf, type ScalarKind } from '../../model/scalars/scalar-table';
-import type { ValueType } from '../../model/shape';
+import type { Rule } from '../model/metadata/rules';
+import { scalarOf, type ScalarKind } from '../model/scalars/scalar-table';
+import type { ValueType } from '../model/shape';
 import { both, literalPattern, type Schema } from './json-schema';
 
 /** Makes keywords from a validator's arguments. Nothing stands for arguments that JSON Schema cannot express. */

@@ -1,7 +1,6 @@
-import { assertLegacyDecorator } from '../../model/annotations';
-import { markOrigin, originsOf } from '../../model/metadata/origins';
-import type { Class } from '../../model/shape';
-import { nestDocsOfClass, nestDocsOfProperty } from './nest-swagger';
+import { assertLegacyDecorator } from '../model/annotations';
+import { markOrigin } from '../model/metadata/origins';
+import type { Class } from '../model/shape';
 
 /** What the OpenAPI document says of a class or a property. It changes nothing of how a request is bound. */
 export interface DescribeOptions {
@@ -50,14 +49,5 @@ export function Describe(description: string | DescribeOptions): ClassDecorator 
   };
 }
 
-/** A subclass is another thing than its base, so it inherits nothing here. */
-export const docsOfClass = (type: Class): DescribeOptions => ({
-  ...nestDocsOfClass(type),
-  ...store.get(type)?.get(undefined),
-});
-
-export const docsOfProperty = (type: Class, key: string): DescribeOptions =>
-  originsOf(type, key).reduce(
-    (docs, origin) => ({ ...docs, ...nestDocsOfProperty(origin, key), ...store.get(origin)?.get(key) }),
-    {},
-  );
+/** What `@Describe` has said on this very class, of itself or of a property. */
+export const describedOn = (type: Class, key?: string): DescribeOptions | undefined => store.get(type)?.get(key);

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isPlainObject, type PlainObject } from '../../model/plain-data';
-import { formatBytes } from '../../model/scalars/scalars';
-import { formatWith, typeAt, unwrap, type Property, type Shape, type ValueType } from '../../model/shape';
+import { isPlainObject, type PlainObject } from '../model/plain-data';
+import { formatBytes } from '../model/scalars/scalars';
+import { formatWith, typeAt, unwrap, type Property, type Shape, type ValueType } from '../model/shape';
 
 /** Gives `undefined` for a value with an instance or a date in it. Such a date is mostly the time of the request. */
 function spell(value: unknown, type: ValueType): unknown {

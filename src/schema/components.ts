@@ -5,16 +5,17 @@ class Component {
   schema: Schema = {};
   label: string;
 
-  /** `qualifiers` may be added to its name, to tell it from a namesake. The fewer, the better its claim to the name. */
+  /** `qualifiers` may be added to its name, to tell it from a namesake. The one with the fewest keeps the plain name. */
   constructor(
     readonly name: string,
     readonly qualifiers: readonly string[],
+    private readonly base: string,
   ) {
     this.label = name;
   }
 
   toJSON(): string {
-    return `#/components/schemas/${this.label}`;
+    return this.base + this.label;
   }
 }
 
@@ -40,12 +41,15 @@ const safeName = (name: string): string =>
 export class Components {
   private readonly known = new Map<object, Map<string, Component>>();
 
+  /** @param base - What stands before a schema's name in a reference. */
+  constructor(private readonly base = '#/components/schemas/') {}
+
   /** A reference to the schema that `build` makes. It is built once for an owner and a variant, so it may recurse. */
   refer(owner: object, variant: string, name: string, qualifiers: readonly string[], build: () => Schema): Schema {
     const variants = this.known.get(owner) ?? new Map<string, Component>();
     let component = variants.get(variant);
     if (!component) {
-      this.known.set(owner, variants.set(variant, (component = new Component(safeName(name), qualifiers))));
+      this.known.set(owner, variants.set(variant, (component = new Component(safeName(name), qualifiers, this.base))));
       component.schema = build();
     }
     return { $ref: component };
