@@ -5,7 +5,7 @@ import type { Format } from './format';
 import { htmlFormat } from './html/html-format';
 import { jsonFormat } from './json';
 import { jsonLinesFormat } from './json-lines';
-import { jsvFormat } from './jsv-format';
+import { jsvFormat } from './jsv/jsv-format';
 import { bytesFormat, textFormat } from './raw';
 import { xmlFormat } from './xml/xml-format';
 

@@ -1,7 +1,7 @@
 import { Unreadable } from '../../model/read-marks';
 import { parseDate } from '../../model/scalars/dates';
 import type { ValueType } from '../../model/shape';
-import { fitJsv } from '../jsv/fit';
+import { fitJsv } from '../jsv/jsv-format';
 import { JsvSyntaxError, parseNestedJsv, type Commas } from '../jsv/parse';
 import { parseIfJson, type JsonOptions } from '../parse-json';
 

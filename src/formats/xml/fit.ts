@@ -2,7 +2,7 @@ import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-da
 import { repeated, Unreadable } from '../../model/read-marks';
 import { parseDate } from '../../model/scalars/dates';
 import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
-import { offsetText } from './dot-net-scalars';
+import { offsetText } from '../dotnet/scalar-spellings';
 import {
   dataAttributes,
   hasText,

@@ -52,7 +52,7 @@ function allowOf(address: Address, routes: readonly RouteDefinition[], asksDto: 
 }
 
 /** Serves `/api/{Op}`, `/{format}/reply/{Op}` and `/{format}/oneway/{Op}`, and their batches. */
-export function predefinedRoutes(host: ServiceHost, isDotNet: boolean): RequestHandler {
+export function predefinedRoutes(host: ServiceHost, asksDto: boolean): RequestHandler {
   return function servePredefined(req, res, next) {
     const address = addressOf(req, host);
     if (!address) return next();
@@ -60,15 +60,15 @@ export function predefinedRoutes(host: ServiceHost, isDotNet: boolean): RequestH
     if (req.method === 'OPTIONS')
       return void res
         .status(204)
-        .setHeader('Allow', allowOf(address, routes, isDotNet))
+        .setHeader('Allow', allowOf(address, routes, asksDto))
         .end();
 
-    const operation = operationFor(address, req.method, isDotNet);
+    const operation = operationFor(address, req.method, asksDto);
     const route = routes.find((candidate) => takes(candidate, req.method));
     // An operation's name is more specific than a variable, but another's literal route was there first.
     if (route && (!operation || (route.operation !== operation && !route.path.includes('{')))) return next();
     if (!operation) {
-      const Allow = allowOf(address, routes, isDotNet);
+      const Allow = allowOf(address, routes, asksDto);
       throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
     }
     const { format, batch, suffixed } = address;

@@ -1,10 +1,10 @@
+import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
+import { csvObjectFormat, csvRowFormat } from '../../formats/dotnet/csv-row';
+import { dataContractFormat } from '../../formats/dotnet/data-contract-format';
+import { withExactIntegers } from '../../formats/dotnet/exact-json';
 import { jsonFormat } from '../../formats/json';
 import { jsonLinesFormat } from '../../formats/json-lines';
-import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
 import type { Naming, ServicePlugin } from '../../public';
-import { csvObjectFormat, csvRowFormat } from './csv-row';
-import { dataContractFormat } from './data-contract-format';
-import { withExactIntegers } from './exact-json';
 import { CALLBACK_KEY, callbackFilter, jsonpOver } from './jsonp';
 import { lenientJsonFormat } from './lenient-json';
 import { bareResults } from './plain-text';

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
+import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import { encodeName } from '../../formats/xml/names';
 import type { Speller } from '../../formats/xml/spelling';
 import { DEFAULT_LIMITS } from '../../model/limits';

@@ -6,10 +6,10 @@ import {
   isValueType,
   SYSTEM,
   type ContractPlace,
-} from '../../formats/xml/contracts';
+} from '../../formats/dotnet/contracts';
+import { innerSpelling, serializerItemName } from '../../formats/dotnet/xml-serializer-dialect';
 import { listName, propertyElementName } from '../../formats/xml/names';
 import { flagsIn, resultSpelling } from '../../formats/xml/spelling';
-import { innerSpelling, serializerItemName } from '../../formats/xml/xml-serializer-dialect';
 import { isRequired, type SkipOptions } from '../../model/presence';
 import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import {

@@ -1,6 +1,6 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Request } from 'express';
-import { SERVICE_STACK_TYPES } from '../../formats/xml/contracts';
+import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../model/limits';
 import { scalarText } from '../../model/scalars/scalar-text';

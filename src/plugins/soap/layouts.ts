@@ -1,11 +1,11 @@
 import { HttpError } from '../../errors/http-error';
+import { Contracts } from '../../formats/dotnet/contracts';
+import { DataContractDialect } from '../../formats/dotnet/data-contract-dialect';
+import { errorElement } from '../../formats/dotnet/data-contract-format';
+import { XmlSerializerDialect } from '../../formats/dotnet/xml-serializer-dialect';
 import type { WriteContext } from '../../formats/format';
-import { Contracts } from '../../formats/xml/contracts';
-import { DataContractDialect } from '../../formats/xml/data-contract-dialect';
-import { errorElement } from '../../formats/xml/response-status';
 import { resultSpelling, withPlainRecords, type Speller } from '../../formats/xml/spelling';
 import { XmlWriter } from '../../formats/xml/writer';
-import { XmlSerializerDialect } from '../../formats/xml/xml-serializer-dialect';
 import { ANY, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
 import { DotNetTypes } from './dot-net-types';

@@ -1,4 +1,4 @@
-import { XSD } from '../../formats/xml/contracts';
+import { XSD } from '../../formats/dotnet/contracts';
 import { escapeAttribute } from '../../formats/xml/escape';
 import type { ServiceContract } from './contract';
 import {

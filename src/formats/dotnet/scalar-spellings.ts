@@ -3,7 +3,7 @@ import { Unreadable } from '../../model/read-marks';
 import { parseDate, shortIsoDate } from '../../model/scalars/dates';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { spellingOf, type ValueType } from '../../model/shape';
-import { writeText, type XmlSpelling } from './spelling';
+import { writeText, type XmlSpelling } from '../xml/spelling';
 
 /** C#'s `decimal` and its integers cannot be read with an exponent. */
 function withoutExponent(text: string): string {

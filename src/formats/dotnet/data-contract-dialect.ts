@@ -2,6 +2,10 @@ import { getKey, type PlainObject } from '../../model/plain-data';
 import { SCALAR_CLASSES } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, isStructured, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import { INTEGER, typeOfScalar } from '../xml/names';
+import type { OpenElement, Style } from '../xml/open-element';
+import { resultSpelling } from '../xml/spelling';
+import type { XmlDialect, XmlSlot, XmlWriter } from '../xml/writer';
 import {
   ARRAYS,
   byOrdinal,
@@ -14,11 +18,7 @@ import {
   type ContractPlace,
   type Contracts,
 } from './contracts';
-import { dotNetText, Offset, offsetOf } from './dot-net-scalars';
-import { INTEGER, typeOfScalar } from './names';
-import type { OpenElement, Style } from './open-element';
-import { resultSpelling } from './spelling';
-import type { XmlDialect, XmlSlot, XmlWriter } from './writer';
+import { dotNetText, Offset, offsetOf } from './scalar-spellings';
 
 /** The type of a value that no class holds. An object there stands for a class; inside a class, it is a dictionary. */
 const LOOSE: ValueType = { kind: 'any' };

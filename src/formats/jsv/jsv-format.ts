@@ -1,5 +1,8 @@
 import { isPlainObject, setKey } from '../../model/plain-data';
 import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
+import type { Format } from '../format';
+import { parseJsv } from './parse';
+import { stringifyJsv } from './stringify';
 
 /** In a class, unlike a map, the space around a name is layout and an empty slot is a value not sent. Works in place. */
 export function fitJsv(value: unknown, type: ValueType): unknown {
@@ -20,3 +23,12 @@ export function fitJsv(value: unknown, type: ValueType): unknown {
   }
   return value;
 }
+
+export const jsvFormat: Format = {
+  name: 'jsv',
+  mediaTypes: ['application/jsv', 'text/jsv'],
+  rich: true,
+  checksDepth: true,
+  read: (text, { type, limits }) => fitJsv(parseJsv(text, limits), type),
+  write: stringifyJsv,
+};

@@ -3,8 +3,8 @@ import { lineageOf } from '../../model/metadata/origins';
 import { extendsClass, Model } from '../../model/model';
 import { isScalar, scalarOf, type ScalarKind } from '../../model/scalars/scalar-table';
 import { isStructured, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
-import { classElementName, encodeName } from './names';
-import { itemSpelling, spellerWithout, withPlainRecords, type Speller, type XmlSpelling } from './spelling';
+import { classElementName, encodeName } from '../xml/names';
+import { itemSpelling, spellerWithout, withPlainRecords, type Speller, type XmlSpelling } from '../xml/spelling';
 
 export const SERVICE_STACK_TYPES = 'http://schemas.servicestack.net/types';
 export const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';

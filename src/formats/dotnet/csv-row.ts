@@ -1,13 +1,13 @@
-import { loosely, propertiesOf, recordLayoutOf } from '../../formats/csv/columns';
-import { csvFormat } from '../../formats/csv/csv-format';
-import { noHeader, RecordReader } from '../../formats/csv/records';
-import { rowsIn, type Row } from '../../formats/csv/table';
-import { writeTable } from '../../formats/csv/write';
-import type { Format } from '../../formats/format';
-import { rowTargetOf, type RowTarget } from '../../formats/rows';
 import { Meter } from '../../model/limits';
 import { isPlainObject } from '../../model/plain-data';
 import { shapesOf, type Property, type Shape } from '../../model/shape';
+import { loosely, propertiesOf, recordLayoutOf } from '../csv/columns';
+import { csvFormat } from '../csv/csv-format';
+import { noHeader, RecordReader } from '../csv/records';
+import { rowsIn, type Row } from '../csv/table';
+import { writeTable } from '../csv/write';
+import type { Format } from '../format';
+import { rowTargetOf, type RowTarget } from '../rows';
 
 /** Whether a file of one row is the DTO itself, where it could also be the one item of the DTO's only list. */
 function isDtoRow({ cells: titles }: Row, rows: readonly Row[], shape: Shape, { item, property }: RowTarget): boolean {

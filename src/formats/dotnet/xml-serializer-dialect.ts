@@ -1,12 +1,12 @@
 import { getKey } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, isRecordType, itemTypeOf, shapesOf, type Shape, type ValueType } from '../../model/shape';
+import { classElementName, encodeName, itemElementName, listName, typeOfScalar } from '../xml/names';
+import { OpenElement, type Style } from '../xml/open-element';
+import { itemSpelling, NO_SPELLING, resultSpelling, type XmlSpelling } from '../xml/spelling';
+import { XmlWriter, type XmlDialect, type XmlSlot } from '../xml/writer';
 import { capitalised, Contracts, type ContractName } from './contracts';
-import { dotNetText } from './dot-net-scalars';
-import { classElementName, encodeName, itemElementName, listName, typeOfScalar } from './names';
-import { OpenElement, type Style } from './open-element';
-import { itemSpelling, NO_SPELLING, resultSpelling, type XmlSpelling } from './spelling';
-import { XmlWriter, type XmlDialect, type XmlSlot } from './writer';
+import { dotNetText } from './scalar-spellings';
 
 interface SerializerSlot extends XmlSlot {
   readonly type: ValueType;

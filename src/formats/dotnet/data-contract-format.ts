@@ -1,8 +1,13 @@
 import { HttpError } from '../../errors/http-error';
 import type { ValueType } from '../../model/shape';
+import type { Format } from '../format';
+import { XML_DECLARATION } from '../xml/document';
+import { XSI } from '../xml/element';
+import { escapeAttribute, escapeText } from '../xml/escape';
+import { encodeName } from '../xml/names';
+import { XmlWriter } from '../xml/writer';
 import { ARRAYS, Contracts, SERVICE_STACK_TYPES, type DataMember } from './contracts';
-import { XSI } from './element';
-import { escapeAttribute, escapeText } from './escape';
+import { DataContractDialect } from './data-contract-dialect';
 
 const text = (name: string, value: string): string => `<${name}>${escapeText(String(value))}</${name}>`;
 
@@ -37,4 +42,26 @@ export function errorElement({ code, message, errors }: HttpError, contracts: Co
     `<${prefix}Meta xmlns:d3p1="${ARRAYS}" i:nil="true" />`,
     `</ResponseStatus></${root.name}>`,
   ].join('');
+}
+
+/**
+ * Replaces the XML writer. The usual reader takes these documents already.
+ *
+ * @param errorsAsResponse - An error's root is the response DTO, if that has a `ResponseStatus`.
+ */
+export function dataContractFormat(namespace: string, errorsAsResponse: boolean): Format {
+  const contracts = new Contracts(namespace);
+  return {
+    name: 'xml',
+    mediaTypes: ['application/xml'],
+    rich: true,
+    keepsNulls: true,
+    write(value, context) {
+      if (context.error)
+        return XML_DECLARATION + errorElement(context.error, contracts, errorsAsResponse ? context.returns : undefined);
+      const dialect = new DataContractDialect(contracts, (object) => context.shapeOf(object));
+      const root = dialect.rootOf(value, context.type, encodeName(`${context.operation ?? ''}Response`));
+      return XML_DECLARATION + new XmlWriter(dialect).root(root, value, context.limits.expansion);
+    },
+  };
 }

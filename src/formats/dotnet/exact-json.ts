@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Format, WriteContext } from '../../formats/format';
 import { isObject, replaceValues } from '../../model/plain-data';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import type { Format, WriteContext } from '../format';
 
 // `JSON.stringify` cannot write a number with more digits than a double has. So a bigint goes through it as a string
 // with a mark that no client can know, and the quotes are taken off afterwards.
