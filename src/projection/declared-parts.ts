@@ -139,6 +139,14 @@ export class DeclaredParts {
     return this;
   }
 
+  /** The same for an error's body, where only what looks like the class is of it. */
+  addRowsOf(body: unknown): void {
+    const row = leafOf(this.declared);
+    for (const value of isList(body) ? body : [body]) {
+      if (row.kind === 'object' && isContainer(value) && looksLike(value, row.shape)) this.add(value, row);
+    }
+  }
+
   find(value: object): Part | undefined {
     const type = this.known.get(value);
     if (type) return { type };

@@ -62,6 +62,7 @@ export function withView(answer: Answer, value: unknown, status: number): Answer
   const result = typeof origin === 'object' && origin.status < 400 ? origin : undefined;
   const parts = new DeclaredParts(returns, (box) => options.projector.unwrap(box), !result || status >= 400);
   if (result) parts.add(result.value);
+  else if (typeof origin === 'object') parts.addRowsOf(origin.value);
   if (result && status < 400 && !parts.isWrapper(value, result.value)) return answer;
   const whole = isObject(value) ? parts.find(value) : undefined;
   return whole && !whole.additions ? { ...answer, type: whole.type } : { ...answer, type: undefined, parts };

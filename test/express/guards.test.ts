@@ -3,6 +3,7 @@ import express, { Router } from 'express';
 import supertest from 'supertest';
 import { binding, handle, Route, services } from 'express-dto-binder';
 import { isExpress4 } from '../support';
+import { watchWarnings } from '../warnings';
 
 @Route('/admin')
 @Route('/open')
@@ -14,14 +15,12 @@ const called = (inner) => (req, res, next) => inner(req, res, next);
 const rewrite = (from, to) => (req, _res, next) => ((req.url = req.url.replace(from, to)), next());
 const ifAdmin = (read) => (req, res, next) => (`${read(req.params)}` === 'admin' ? deny(req, res) : next());
 
-let logged: any[];
-const logError = (error) => void logged.push(error);
+const warnings = watchWarnings();
 const pages = (on) =>
-  on.use(binding({ logError })).get(
+  on.use(binding()).get(
     ['/admin', '/open'],
     handle(Page, () => ({ ok: true })),
   );
-beforeEach(() => (logged = []));
 
 describe.each<[string, () => any, string?]>([
   ['inside an earlier sub-app', () => pages(express().use(express().use('/admin', deny)))],
@@ -45,7 +44,7 @@ describe.each<[string, () => any, string?]>([
     () =>
       express()
         .use('/admin', deny)
-        .use(called(services({ logError }).add(Page, () => ({ ok: true })))),
+        .use(called(services().add(Page, () => ({ ok: true })))),
   ],
   ['before a rewrite', () => pages(express().use('/v1/admin', deny).use(rewrite(/^\/v1/, ''))), '/v1'],
   [
@@ -69,16 +68,16 @@ describe.each<[string, () => any, string?]>([
       ),
   ],
 ])('a guard %s', (_, make, prefix = '') => {
-  test('keeps the suffix on, and the log says once how to mount things', async () => {
+  test('keeps the suffix on, and a warning says once how to mount things', async () => {
     const client = supertest(make());
     await client.get(`${prefix}/admin`).expect(401);
     for (const suffix of ['json', 'xml']) await client.get(`${prefix}/admin.${suffix}`).expect(404);
-    expect(logged.map(String)).toEqual([expect.stringContaining('Mount binding() first')]);
+    expect(await warnings()).toEqual([expect.stringContaining('Mount binding() first')]);
   });
 
   test('leaves the suffixes of other paths working', async () => {
     await supertest(make()).get(`${prefix}/open.xml`).expect(200).expect('Content-Type', /xml/);
-    expect(logged).toEqual([]);
+    expect(await warnings()).toEqual([]);
   });
 });
 
@@ -173,9 +172,9 @@ test('middleware on the path of an operation sees it without the suffix', async 
 test('a route that a wrapper hides keeps the suffix in its variable, and the log says so once', async () => {
   const client = supertest(
     express()
-      .use(binding({ logError }))
+      .use(binding())
       .get('/:id', called(handle(Page, (page) => page))),
   );
   for (const id of ['a.xml', 'b.csv']) await client.get(`/${id}`).expect({ id });
-  expect(logged.map(String)).toEqual([expect.stringContaining('could not see the route')]);
+  expect(await warnings()).toEqual([expect.stringContaining('could not see the route')]);
 });

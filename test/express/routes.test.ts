@@ -19,6 +19,7 @@ import {
 import supertest from 'supertest';
 import { documentOf } from '../plugins/open-api/documents';
 import { appWith } from '../support';
+import { watchWarnings } from '../warnings';
 
 class Item {
   @v.IsInt() id = 1;
@@ -80,10 +81,15 @@ describe('the status of @Returns', () => {
   });
 });
 
-test('openApi() leaves on the check for a handler that no route reaches', () => {
-  const spec = openApi({ title: 'A', version: '1' });
-  expect(() => services({ plugins: [spec] }).add(Item, () => 1)).toThrow('Item has no @Route');
-  expect(() => services({ plugins: [spec, serviceStack()] }).add(Item, () => 1)).not.toThrow();
+describe('a handler that no route reaches', () => {
+  const warnings = watchWarnings();
+
+  test('is warned of under openApi(), unless another plugin serves it', async () => {
+    const spec = openApi({ title: 'A', version: '1' });
+    services({ plugins: [spec] }).add(Item, () => 1);
+    services({ plugins: [spec, serviceStack()] }).add(Item, () => 1);
+    expect(await warnings()).toEqual([expect.stringContaining('Item has no @Route')]);
+  });
 });
 
 describe('DEBUG=express-dto-binder', () => {

@@ -19,6 +19,7 @@ Module._resolveFilename = (name, ...rest) => places[name] ?? resolve.call(Module
 
 const folder = fs.mkdtempSync(join(tmpdir(), 'neighbours-'));
 const logged = [];
+process.on('warning', (warning) => /format suffix/.test(warning.message) && logged.push(warning));
 let [neighbour, transport, server, origin] = [{}, fetch, undefined, 'http://127.0.0.1'];
 
 const send = (path, init) => transport(new Request(origin + path, init));
@@ -49,7 +50,7 @@ after(() => {
 scenario('suffixes', async () => {
   if (neighbour.hidesRoutes) {
     for (let count = 0; count < 2; count++) assert.equal(await call('/users/ada.xml'), '200 {"id":"ada.xml"}');
-    assert.match(logged.splice(0).join('\n'), /^Error: .*binding\(\) could not see the route.*$/);
+    assert.match(logged.splice(0).join('\n'), /^Warning: .*binding\(\) could not see the route.*$/);
   } else {
     assert.equal(await call('/users.csv'), '200 id\r\nall\r\n');
     assert.match(await call('/users/ada.xml'), /^200 .*<id>ada<\/id>/);

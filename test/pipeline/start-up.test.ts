@@ -1,7 +1,7 @@
-import { IsString, ValidateNested } from 'class-validator';
+import { ValidateNested } from 'class-validator';
 import express, { Router } from 'express';
 import supertest from 'supertest';
-import { binding, handle, openApi, Route, services } from 'express-dto-binder';
+import { binding, handle, Route, services } from 'express-dto-binder';
 import { appWith } from '../support';
 import { watchWarnings } from '../warnings';
 
@@ -35,14 +35,6 @@ test("it gets none under an app's unknown: 'keep' that is made after the route",
   const app = express().use(binding({ unknown: 'keep' }), router);
   await supertest(app).post('/').send({ firstName: 'Ann' }).expect({ firstName: 'Ann' });
   expect(await warnings()).toEqual([]);
-});
-
-test('a handler with no @Route under openApi() starts with a warning', async () => {
-  class Unrouted {
-    @IsString() name!: string;
-  }
-  services({ plugins: [openApi({ title: 'A', version: '1' })] }).add(Unrouted, () => 1);
-  expect(await warnings()).toEqual([expect.stringMatching(/^Unrouted has no @Route.*Give it one/)]);
 });
 
 describe("one app's unknown: 'keep'", () => {

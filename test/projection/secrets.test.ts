@@ -170,10 +170,11 @@ test('a secret in a row is in no answer: at any status, in any format or wrapper
         res.on('data', (chunk) => chunks.push(chunk)).on('end', () => done(null, Buffer.concat(chunks).toString()));
       });
     expect(response.body).not.toContain(SECRET);
-    if (one.entry === 'soap') return;
+    // A table shows only an object's list, and SOAP has no place for a wrapper.
+    if (['soap', 'csv', 'jsonl'].includes(one.entry)) return;
     expect(response.body).toContain(one.rows[0]!.title);
     shown++;
   });
-  await fc.assert(property, { seed: 22, numRuns: Number(process.env.SECRET_RUNS ?? 250) });
+  await fc.assert(property, { seed: 22, numRuns: Number(process.env.SECRET_RUNS ?? 250), endOnFailure: true });
   expect(shown).toBeGreaterThan(100);
 });

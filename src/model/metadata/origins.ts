@@ -1,7 +1,7 @@
 // A mapped type, ours or NestJS's, is a new class with copies of the two libraries' metadata. So that this library's
 // decorators come along too, each leaves a mark among class-transformer's metadata that names the class it was on.
 import { Transform, type TransformMetadata } from 'class-transformer';
-import { Allow, getMetadataStorage } from 'class-validator';
+import { Allow, getMetadataStorage, type MetadataStorage } from 'class-validator';
 import type { Class } from '../shape';
 import { transformerStore } from './transformer-store';
 
@@ -16,6 +16,15 @@ export const isMark = ({ transformFn }: TransformMetadata): boolean => origins.h
 export function lineageOf(type: Class): Class[] {
   const base: unknown = Object.getPrototypeOf(type);
   return typeof base === 'function' && base.prototype ? [...lineageOf(base as Class), type] : [type];
+}
+
+/** class-validator's store, narrowed to a class and its bases. The whole store is searched class by class for each look-up. */
+export function validatorStoreFor(type: Class): MetadataStorage {
+  const storage = getMetadataStorage();
+  const { validationMetadatas: all } = storage as unknown as { validationMetadatas: unknown };
+  if (!(all instanceof Map)) return storage;
+  const value = new Map(lineageOf(type).flatMap((one) => (all.has(one) ? [[one, all.get(one)] as const] : [])));
+  return Object.create(storage, { validationMetadatas: { value } }) as MetadataStorage;
 }
 
 /** Notes that what `origin` says of a property holds for it in `type`, and in every class that is mapped from `type`. */
@@ -42,7 +51,7 @@ function marksOn(type: Class, key: string | undefined): object[] {
   const table = transformerStore()._transformMetadatas.get(type);
   if (!table) return [];
   const transforms = key === undefined ? [...table.values()].flat() : (table.get(key) ?? []);
-  const rules = getMetadataStorage()
+  const rules = validatorStoreFor(type)
     .getTargetValidationMetadatas(type, '', false, false)
     .filter(({ target, propertyName }) => target === type && (key ?? propertyName) === propertyName);
   return [...transforms.map(({ transformFn }) => transformFn), ...rules.map(({ context }) => context as object)];

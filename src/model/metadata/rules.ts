@@ -1,7 +1,7 @@
 import { getMetadataStorage, IsOptional, ValidationTypes, type MetadataStorage } from 'class-validator';
 import type { Class } from '../shape';
 import { isBuiltIn } from './built-in-rules';
-import { isValidatedMark, lineageOf, originsOf } from './origins';
+import { isValidatedMark, lineageOf, originsOf, validatorStoreFor } from './origins';
 
 export type ValidationMetadata = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number] & {
   /** Only class-validator 0.14.3 and later have this. */
@@ -88,7 +88,7 @@ const isPartialMark = ({ constraints }: ValidationMetadata): boolean =>
 /** All that class-validator has for a class. */
 export function allMetadataOf(type: Class, options: RuleOptions = {}): ValidationMetadata[] {
   const { groups, always = false, strictGroups = false } = options;
-  return getMetadataStorage().getTargetValidationMetadatas(type, '', always, strictGroups, groups);
+  return validatorStoreFor(type).getTargetValidationMetadatas(type, '', always, strictGroups, groups);
 }
 
 const metadataOf = (type: Class, options: RuleOptions): ValidationMetadata[] =>

@@ -1,6 +1,14 @@
 import 'reflect-metadata';
-import { Exclude, Expose, Transform, Type } from 'class-transformer';
-import type { ExcludeMetadata, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer';
+import {
+  Exclude,
+  Expose,
+  Transform,
+  Type,
+  type ExcludeMetadata,
+  type ExposeMetadata,
+  type TransformMetadata,
+  type TypeMetadata,
+} from 'class-transformer';
 // @ts-expect-error class-transformer exports no metadata store, and has no types for the file that holds it.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
 
@@ -56,8 +64,11 @@ export function transformerStore(): TransformerStore {
   return (store ??= findStore());
 }
 
+const checked = new WeakSet<object>();
+
 /** Refuses a class that another loaded copy of class-transformer has decorated: its `@Exclude` would go unseen. */
 export function assertOneCopy(type: { name: string }): void {
+  if (checked.has(type)) return;
   const modules = typeof require === 'function' ? require.cache : undefined;
   for (const file in modules) {
     if (!/class-transformer[\\/]\w+[\\/]storage\.js$/.test(file)) continue;
@@ -71,4 +82,5 @@ export function assertOneCopy(type: { name: string }): void {
       );
     }
   }
+  checked.add(type);
 }
