@@ -77,11 +77,6 @@ const LONGEST_MEMBER = 256;
 const areAllInGroups = (rules: readonly Rule[]): boolean =>
   rules.length > 0 && rules.every(({ metadata }) => metadata.groups?.length);
 
-/** A property that no client can set, as it is validated. */
-function asClosed(property: Property, isCrossCheck: boolean): Property {
-  return { ...property, required: false, excusesDefault: !isCrossCheck };
-}
-
 /** Rules that need no value of the property's own are there to check its neighbours. */
 const looksAround = (property: Property): boolean => !checksOf(property).some(({ builtIn }) => builtIn);
 
@@ -245,12 +240,16 @@ export class ClassShape implements Shape {
     const closed = all.filter((property) => property.from ?? property.upload ?? !properties.includes(property));
     const omitted = mappedOriginsOf(type).flatMap((origin) => origin.omitted ?? []);
     const isBare = decorated.size === 0 && !this.keepsUnknown;
-    const isCrossCheck = (property: Property): boolean =>
-      descriptorOf(type, property.key) !== undefined ||
-      (transformer.isExcludedBothWays(property.key) && looksAround(property));
+    // What cannot be sent is not required. One that only lacks its `@Expose` stays refused, since that is an oversight.
+    const asClosed = (property: Property): Property => {
+      const { key } = property;
+      const isCrossCheck =
+        descriptorOf(type, key) !== undefined || (transformer.isExcludedBothWays(key) && looksAround(property));
+      return { ...property, required: false, excusesDefault: transformer.isHidden(key) && !isCrossCheck };
+    };
     return {
       properties,
-      validated: all.map((one) => (properties.includes(one) || one.supply ? one : asClosed(one, isCrossCheck(one)))),
+      validated: all.map((one) => (properties.includes(one) || one.supply ? one : asClosed(one))),
       supplied: all.filter(({ supply }) => supply),
       body: properties.find(({ key }) => annotations.get(key)?.body),
       byName: new Map(named.map((property) => [property.name, property])),
