@@ -2,16 +2,21 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { median, verdict } from '../rounds.mjs';
+import { PAIRS } from './pairs.mjs';
 import { messageFor, READERS } from './readers.mjs';
 import { OTHER_CASES, rowCases } from './shapes.mjs';
 
 const [MAX_BYTES, HEAP_MB, TIMEOUT_MS] = [2 ** 20, 512, 30_000];
+/** Each chunk costs the server a read, whatever the library does, so a body in tiny chunks has only this many. */
+const MAX_CHUNKS = 20_000;
 const TARGET = { seconds: 1, megabytes: 150 };
 
-async function startServer() {
+async function startServer(routes = '') {
   const child = fork(new URL('server.mjs', import.meta.url), {
     execArgv: [`--max-old-space-size=${HEAP_MB}`],
+    env: { ...process.env, ROUTES: routes },
     silent: true,
   });
   child.stderr.resume();
@@ -22,11 +27,23 @@ async function startServer() {
   return { port, ask, stop: () => (child.kill('SIGKILL'), ended) };
 }
 
+/** Each chunk waits for the one before it, so that the server gets them one by one. */
+async function writeChunks(sending, body, size) {
+  const bytes = Buffer.from(body);
+  sending.setNoDelay(true);
+  for (let at = 0; at < bytes.length && !sending.destroyed; at += size) {
+    sending.write(bytes.subarray(at, at + size));
+    const until = performance.now() + 0.1;
+    while (performance.now() < until) await nextTurn();
+  }
+  sending.end();
+}
+
 /** The status, the size and the start of the answer. The status is 0 if there is none. */
-function send(port, { path, headers, body }) {
+function send(port, { path, headers, body, method = 'POST', chunk }) {
   return new Promise((resolve) => {
     const answer = { status: 0, bytes: 0, text: '' };
-    const options = { host: '127.0.0.1', port, path, headers, method: 'POST', signal: AbortSignal.timeout(TIMEOUT_MS) };
+    const options = { host: '127.0.0.1', port, path, headers, method, signal: AbortSignal.timeout(TIMEOUT_MS) };
     const receive = (response) => {
       response.on('data', (chunk) => {
         answer.text ||= chunk.toString('latin1', 0, 4000);
@@ -34,15 +51,18 @@ function send(port, { path, headers, body }) {
       });
       response.on('error', () => resolve(answer)).on('end', () => resolve({ ...answer, status: response.statusCode }));
     };
-    request(options, receive)
-      .on('error', () => resolve(answer))
-      .end(body);
+    const sending = request(options, receive).on('error', () => resolve(answer));
+    if (chunk) void writeChunks(sending, body, chunk);
+    else sending.end(body);
   });
 }
 
 async function measureOnce(name, sent) {
-  const server = await startServer();
+  const server = await startServer(sent.routes);
+  // A document is made at its first request.
+  if (sent.repeats) await send(server.port, sent);
   await server.ask('start');
+  for (let count = 1; count < sent.repeats; count++) await send(server.port, sent);
   const { status, bytes, text } = await send(server.port, sent);
   const cost = status === 0 ? undefined : await server.ask('stop');
   await server.stop();
@@ -59,9 +79,9 @@ async function measure(name, sent) {
   return { ...first, seconds, megabytes };
 }
 
-function requestFor({ dto, rowAt, reader, writer }, count) {
+function requestFor({ dto, rowAt, reader, writer, streams, chunk }, count) {
   const [type, spell] = READERS[reader];
-  const name = `${dto}Rows`;
+  const name = `${dto}${streams ? 'Items' : 'Rows'}`;
   const body = Buffer.from(
     spell(
       Array.from({ length: count }, (_, index) => rowAt(index)),
@@ -69,14 +89,15 @@ function requestFor({ dto, rowAt, reader, writer }, count) {
     ),
   );
   const path = { soap: '/soap12', datacontract: `/xml/reply/${name}` }[writer] ?? `/${name}?format=${writer}`;
-  return { path, headers: { 'Content-Type': type }, body };
+  return { path, headers: { 'Content-Type': type }, body, chunk };
 }
 
 /** How many rows fit in the limit on a body. */
 function fullCount(shape) {
   const size = (count) => requestFor(shape, count).body.length;
-  let count = Math.floor((MAX_BYTES - size(1)) / ((size(121) - size(1)) / 120));
-  while (count > 1 && size(count) > MAX_BYTES) count = Math.floor(count * 0.97);
+  const most = shape.chunk ? shape.chunk * MAX_CHUNKS : MAX_BYTES;
+  let count = Math.max(1, Math.floor((most - size(1)) / ((size(121) - size(1)) / 120)));
+  while (count > 1 && size(count) > most) count = Math.floor(count * 0.97);
   return count;
 }
 
@@ -108,7 +129,7 @@ async function* results(isChosen) {
     const count = fullCount(shape);
     const full = await measure(name, requestFor(shape, count));
     yield full;
-    if (!full.limit) continue;
+    if (!full.limit || shape.chunk) continue;
     const served = await servedCount(shape, count);
     yield measure(`${name}, ${served} rows`, requestFor(shape, served));
   }
@@ -119,14 +140,28 @@ function lineOf({ name, status, limit = '', bytes, seconds, megabytes }) {
   return `${figures.map((text) => text.padStart(12)).join('')}  ${status || 'died'} ${limit.padEnd(17)} ${name}`;
 }
 
+async function comparePairs(isChosen) {
+  for (const [name, pair] of Object.entries(PAIRS).filter(([name]) => isChosen(`pair: ${name}`))) {
+    const runs = [[], []];
+    for (let round = 0; round < 3; round++) {
+      for (const [index, make] of pair.entries()) runs[index].push(await measureOnce(name, make()));
+    }
+    const [costly, harmless] = runs.map((some) => median(some.map(({ seconds }) => seconds)));
+    const statuses = runs.map(([{ status }]) => status).join(' and ');
+    console.log(`${costly.toFixed(2)} s against ${harmless.toFixed(2)} s, ${statuses}: ${name}`);
+  }
+}
+
 /** `ONLY` is a pattern for the names, `SHAPES` and `SEED` choose the generated ones, and `VERBOSE` prints each. */
 export async function worstCase() {
   const only = new RegExp(process.env.ONLY ?? '');
+  await comparePairs((name) => only.test(name));
   const all = [];
   for await (const result of results((name) => only.test(name))) {
     all.push(result);
     if (process.env.VERBOSE) console.log(lineOf(result));
   }
+  if (all.length === 0) return;
   const titles = { seconds: 'CPU time', megabytes: 'growth of peak memory', bytes: 'size of the answer' };
   for (const [key, title] of Object.entries(titles)) {
     console.log(`\nThe worst of ${all.length} requests by ${title}:`);

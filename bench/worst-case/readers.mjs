@@ -84,6 +84,7 @@ export const READERS = {
         .join('')}--b--`,
   ],
   'json part': [MULTIPART, (rows) => `${part('rows', json(rows), '\r\nContent-Type: application/json')}--b--`],
+  'csv file': [MULTIPART, (rows) => `${part('rows', csv(rows), '; filename="rows.csv"')}--b--`],
   msgpack: ['application/msgpack', (rows) => Buffer.from(packr.pack({ rows }))],
   protobuf: ['application/x-protobuf', (rows, name) => messageFor(name).encode({ rows }).finish()],
   soap: ['application/soap+xml', (rows, name) => envelope(xmlRows(name, rows))],

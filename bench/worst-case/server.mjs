@@ -37,6 +37,14 @@ const Narrow = dto('Narrow', {
     Type(() => Narrow),
   ),
 });
+const hundred = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [index ? `f${index}` : 'a', optional()]));
+class Counted extends dto('Hundred', hundred) {
+  #count = 0;
+  count() {
+    return ++this.#count;
+  }
+}
+const picked = (type) => class Picked extends lib.PickType(type, ['a']) {};
 const Checked = dto('Checked', { a: [lookUp()], b: [lookUp()] });
 const Card = dto('Card', { a: optional(v.IsInt()) });
 const discriminator = { property: 'k', subTypes: [{ name: 'c', value: Card }] };
@@ -62,6 +70,10 @@ const ROWS = {
   Bigints: listOf(BigInt),
   Bytes: listOf(Buffer),
   Amounts: listOf(Money),
+  Picked: listOf(picked(dto('Hundred', hundred))),
+  PickedPrivate: listOf(picked(Counted)),
+  Partial: listOf(lib.PartialType(dto('Defaults', wide, "'default'"))),
+  Zoned: listOf(Date, lib.DateFormat('yyyy-MM-dd HH:mm', { zone: 'Europe/Berlin' })),
 };
 const types = Object.entries(ROWS).map(([name, rows]) => dto(`${name}Rows`, { rows }));
 for (const type of types) lib.Returns(type)(type);
@@ -95,6 +107,46 @@ app.post(
   lib.handle(class Nothing {}, () => 'done'),
 );
 app.post('/raw', lib.handle(dto('Raw', { content: [lib.RequestStream()] }), drain));
+async function count({ rows }) {
+  let total = 0;
+  for await (const row of rows) total += Number(row !== null);
+  return total;
+}
+const Streamed = dto('Streamed', { n: optional(v.IsNumber()), m: optional(v.IsInt()), s: optional(v.IsString()) });
+for (const [name, row] of Object.entries({
+  Narrow: Streamed,
+  Wide: dto('Wide', wide),
+  Picked: picked(Counted),
+  Checked,
+})) {
+  app.post(`/${name}Items`, lib.handle(dto(`${name}Items`, { rows: [lib.MessageItems(() => row)] }), count));
+}
+app.post(
+  '/files',
+  lib.handle(dto('Files', { files: optional(lib.Upload({ multiple: true })) }), () => 'done'),
+);
+
+function parseShared({ doubles }) {
+  let dropped = {};
+  for (let level = 0; level < 60; level++) dropped = { a: dropped, b: doubles ? dropped : {} };
+  return lib.parseSync(Narrow, { dropped });
+}
+app.post('/shared', lib.handle(dto('Shared', { doubles: optional() }), parseShared));
+
+// The copies are what it costs to send those documents at all.
+if (process.env.ROUTES) {
+  const spec = lib.openApi({ title: 'Many', version: '1' });
+  const many = lib.services({ plugins: [spec, lib.soap()] });
+  for (let index = 0; index < Number(process.env.ROUTES); index++) {
+    const type = dto(`Operation${index}`, wide);
+    lib.Route(`/operation${index}`, 'POST')(type);
+    many.add(type, echo);
+  }
+  const [document, text] = [spec.document(), 'x'.repeat(1.3e6)];
+  app.get('/many/copy.json', (_req, res) => res.json(document));
+  app.get('/many/copy.xml', (_req, res) => res.type('xml').send(text));
+  app.use('/many', many);
+}
 app.use(api, lib.errorHandler());
 
 let start;

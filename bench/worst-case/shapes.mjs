@@ -40,6 +40,8 @@ const KNOWN = {
   bigints: ['Bigints', () => 1],
   bytes: ['Bytes', () => 'AA'],
   amounts: ['Amounts', () => '1.0'],
+  'rows of a picked field': ['Picked', () => ({})],
+  'rows of a partial': ['Partial', () => ({})],
 };
 
 /** Mulberry32. */
@@ -93,6 +95,23 @@ export function* rowCases(count, seed) {
     const reader = readers[random(readers.length)];
     const writer = reader === 'soap' ? reader : WRITERS[random(WRITERS.length)];
     yield { name: `generated ${index}`, dto, rowAt, reader, writer };
+  }
+  // These are the same rows for a mapped type, as a stream, in a file, and in chunks of a few bytes.
+  for (let index = 0; index < count / 3; index++) {
+    const [, rowAt] = generated(random);
+    const pick = (...choices) => choices[random(choices.length)];
+    const variants = {
+      mapped: { dto: pick('Picked', 'PickedPrivate', 'Partial'), reader: pick('json', 'jsv', 'msgpack', 'xml') },
+      streamed: { dto: pick('Narrow', 'Wide', 'Picked', 'Checked'), reader: pick('csv', 'jsonl'), streams: true },
+      file: { dto: pick('Free', 'Wide', 'Picked'), reader: 'csv file' },
+      'tiny chunks': {
+        dto: 'Wide',
+        ...pick({ reader: pick('json', 'multipart', 'csv file') }, { reader: pick('csv', 'jsonl'), streams: true }),
+        chunk: pick(1, 3, 16),
+      },
+    };
+    const [kind, variant] = Object.entries(variants)[index % 4];
+    yield { name: `generated ${index}, ${kind}`, rowAt, writer: 'json', ...variant };
   }
 }
 
