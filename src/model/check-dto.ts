@@ -1,4 +1,10 @@
-import { annotationsOf, ownerOfReturns, propertyAnnotationsOf, returnsOf } from './annotations';
+import {
+  annotationsOf,
+  ownerOfReturns,
+  propertyAnnotationsOf,
+  returnsOf,
+  type PropertyAnnotations,
+} from './annotations';
 import { lineageOf } from './metadata/origins';
 import { swaggerKeysOf } from './metadata/swagger-keys';
 import type { Model } from './model';
@@ -36,10 +42,16 @@ export function mayBeValueClass(type: Class): boolean {
   return hasConverter(type) || lineageOf(type).some((one) => one.length > 0 || hasMethods(one));
 }
 
+const merged = new WeakMap<Shape, Map<string, PropertyAnnotations>>();
+
+/** Merging them takes a pass over all of a class's rules for each property, so it is done once. */
+const annotationsIn = (shape: Shape): Map<string, PropertyAnnotations> =>
+  merged.get(shape) ?? merged.set(shape, propertyAnnotationsOf(shape.type)).get(shape)!;
+
 /** The rest of a sentence that starts with the property's name. No option mends these, but for `wrappers`. */
 function faultOf(property: Property, shape: Shape, complete: boolean): string | undefined {
   const { type, wrapper, name, from, xml } = property;
-  const annotations = propertyAnnotationsOf(shape.type).get(property.key);
+  const annotations = annotationsIn(shape).get(property.key);
   const leaf = leafOf(type);
   const twin = shape.properties.find((other) => other.name === name && other.from?.source === from?.source);
   if (twin !== property) return `has the same wire name as ${twin?.key}: "${name}"`;
@@ -66,7 +78,7 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
 function uncheckedFaultOf(property: Property, shape: Shape): Omit<Fault, 'type'> | undefined {
   if (shape.keepsUnknown) return undefined;
   const leaf = leafOf(property.type);
-  const columns = propertyAnnotationsOf(shape.type).get(property.key)?.csv?.columns;
+  const columns = annotationsIn(shape).get(property.key)?.csv?.columns;
   const isStray = (column: string | null): boolean =>
     column !== null && !shapesOf(leaf)[0]!.validated.some(({ key, name }) => key === column || name === column);
   const stray = leaf.kind === 'object' && columns?.find(isStray);
@@ -92,7 +104,7 @@ function assertUsable(shape: Shape, complete: boolean): void {
     if (fault) throw new TypeError(`${shape.name}.${property.key} ${fault}.`);
   }
   for (const { key } of shape.supplied) {
-    const { from, body, upload } = propertyAnnotationsOf(shape.type).get(key)!;
+    const { from, body, upload } = annotationsIn(shape).get(key)!;
     if (from ?? body ?? upload)
       throw new TypeError(`${shape.name}.${key} has @FromRequest, so it can have no other source.`);
   }
