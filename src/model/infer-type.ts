@@ -1,6 +1,7 @@
 import { RuleEvidence, typeOfValues } from './metadata/rule-types';
 import type { Rule } from './metadata/rules';
 import { isPlainObject } from './plain-data';
+import { scalarOf } from './scalars/scalar-table';
 import { ANY, isStructured, type ValueType } from './shape';
 
 /** All that is known of one property's type. */
@@ -54,9 +55,7 @@ function containerOf(clues: TypeClues, own: RuleEvidence): Container | undefined
 
 /** The same scalar, to which JSON's strings and numbers both convert. */
 export function leniently(type: ValueType): ValueType {
-  const { kind } = type;
-  const isScalar = kind === 'string' || kind === 'number' || kind === 'boolean' || kind === 'date' || kind === 'enum';
-  return isScalar ? { ...type, lenient: true } : type;
+  return scalarOf(type)?.mayBeLenient ? ({ ...type, lenient: true } as ValueType) : type;
 }
 
 /** `@Type` wins, but a validator can narrow it: `Number` to an integer, or to an enum. */

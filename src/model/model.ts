@@ -4,6 +4,7 @@ import { rulesOf, type RuleOptions } from './metadata/rules';
 import { TransformerMetadata, type Direction, type TransformerOptions } from './metadata/transformer-metadata';
 import { namerFor, type Naming } from './naming';
 import type { ShapeContext } from './property';
+import { SCALAR_CLASSES } from './scalars/scalar-table';
 import { ANY, type Class, type Converter, type Shape, type ValueType, type Wrapper } from './shape';
 
 /** The options that change what a class looks like on the wire. */
@@ -21,16 +22,6 @@ export interface ModelOptions {
   /** Whether .NET's spellings of a Guid, a decimal and a subclass hold. */
   isDotNet?: boolean;
 }
-
-const SCALARS = new Map<unknown, ValueType>([
-  [String, { kind: 'string' }],
-  [Number, { kind: 'number', integer: false }],
-  [Boolean, { kind: 'boolean' }],
-  [Date, { kind: 'date' }],
-  [BigInt, { kind: 'bigint' }],
-  [Uint8Array, { kind: 'bytes' }],
-  [globalThis.Buffer ?? Uint8Array, { kind: 'bytes' }],
-]);
 
 /** These say nothing of the values that they hold. */
 const VAGUE = new Set<unknown>([Object, Array, Set, Map, Function, Promise, Symbol]);
@@ -95,7 +86,7 @@ export class Model implements ShapeContext {
     if (typeof type !== 'function' || VAGUE.has(type)) return undefined;
     const converter = this.converterFor(type);
     if (converter) return { kind: 'converted', converter };
-    const scalar = SCALARS.get(type);
+    const scalar = SCALAR_CLASSES.get(type);
     if (scalar) return scalar;
     if (this.wrapperFor(type) || !(named || this.isDecorated(type as Class))) return undefined;
     return { kind: 'object', shape: this.shapeOf(type as Class, direction) };

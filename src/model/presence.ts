@@ -61,3 +61,6 @@ export function isRequired(property: Property, options: SkipOptions = {}): boole
   // An exposed property's transform runs on nothing too, and may make a value.
   return !(transformed && exposed && defaultValue === undefined) && !isValid(property, defaultValue, options);
 }
+
+/** Whether a class declares that a property always has a value from the request, even if no validator insists on one. */
+export const expectsValue = ({ optional, defaultValue }: Property): boolean => !optional && defaultValue === undefined;

@@ -5,6 +5,7 @@ import type { Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
 import { getKey, type PlainObject } from './plain-data';
 import { synchronous } from './promises';
+import { scalarOf } from './scalars/scalar-table';
 import {
   ANY,
   isStructured,
@@ -123,7 +124,7 @@ function namedClass(facts: PropertyFacts, metadata: TypeMetadata | undefined): u
 /** The type of a class that `@Type` names. As in `instanceToPlain`, its own `@Exclude()` holds for a subclass too. */
 function namedType(named: unknown, direction: Direction, context: ShapeContext): ValueType | undefined {
   const type = context.typeOfClass(named, direction, true);
-  if (type && [String, Number, Boolean, Date].includes(named as never)) return leniently(type);
+  if (type && scalarOf(type)?.coerce) return leniently(type);
   return direction === 'out' && type?.kind === 'object' && type.shape.excludesAll
     ? { ...type, hidesSubclasses: true }
     : type;

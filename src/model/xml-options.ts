@@ -68,10 +68,3 @@ export function checkClassXmlOptions(options: XmlOptions): void {
   const misplaced = Object.keys(options).find((key) => !['name', 'namespace', 'prefix', 'doctype'].includes(key));
   if (misplaced) throw new TypeError(`@Xml's "${misplaced}" goes on a property, not on a class`);
 }
-
-const NO_OPTIONS: XmlOptions = {};
-
-/** Of a list's or a record's options, only those for a scalar hold for its items. */
-export function itemOptions({ date, markup, flags, offset }: XmlOptions): XmlOptions {
-  return (date ?? markup ?? flags ?? offset) ? { date, markup, flags, offset } : NO_OPTIONS;
-}

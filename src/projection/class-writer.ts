@@ -3,6 +3,7 @@ import { sampleOf } from '../model/class-shape';
 import { Generator } from '../model/generate';
 import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { isPromise, synchronous } from '../model/promises';
+import { scalarOf } from '../model/scalars/scalar-table';
 import { isContainer } from '../model/scalars/scalar-text';
 import {
   ANY,
@@ -61,13 +62,6 @@ type Write = (source: object, open: boolean, projection: Projection, depth: numb
 /** Stands for a key that the source does not have. */
 const ABSENT = Symbol('absent');
 
-const COERCIONS: Partial<Record<ValueType['kind'], (value: never) => unknown>> = {
-  string: String,
-  number: Number,
-  boolean: Boolean,
-  date: (value: string) => new Date(value),
-};
-
 /** `@Type(() => String)` and its like convert on the way out too. */
 function coerce(value: unknown, convert: (value: never) => unknown): unknown {
   if (Array.isArray(value) || value instanceof Set) return Array.from(value, (item) => coerce(item, convert));
@@ -77,7 +71,7 @@ function coerce(value: unknown, convert: (value: never) => unknown): unknown {
 /** `type` is what a `@Type` that looks at the data has chosen. */
 function coercionOf(property: Property, type = property.type): ((value: never) => unknown) | undefined {
   const named = property.typeFor && isLenient(leafOf(type)) ? leafOf(type) : property.explicitType;
-  return named && !property.wrapper && !isRecordType(type) ? COERCIONS[named.kind] : undefined;
+  return named && !property.wrapper && !isRecordType(type) ? scalarOf(named)?.coerce : undefined;
 }
 
 /** The results of `typeof` for the values of a property that are written as they are. */

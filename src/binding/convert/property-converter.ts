@@ -13,6 +13,7 @@ import {
 import { isRequired } from '../../model/presence';
 import { ignoreRejection, isPromise } from '../../model/promises';
 import { isMarkedTyped, Unreadable } from '../../model/read-marks';
+import { scalarOf } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
 import {
   discriminatorIn,
@@ -36,9 +37,6 @@ import { freeForm } from './free-form';
 export type Build = (input: PlainObject, typed: boolean, path: Path | undefined, run: Run) => object;
 
 const TYPE_RULES = new Set(['isString', 'isInt', 'isNumber', 'isBoolean', 'isDate', 'isEnum']);
-
-/** Scalars that can take a byte or two on the wire, and are objects in memory. */
-const HELD_AS_OBJECTS = new Set<ValueType['kind']>(['bigint', 'bytes', 'converted']);
 
 const required = new WeakMap<Property, boolean>();
 
@@ -208,7 +206,7 @@ export class PropertyConverter {
   }
 
   private list(type: TypeOfKind<'list'>, values: unknown[], typed: boolean, path: Path, run: Run): unknown {
-    run.budget.spend(1 + (HELD_AS_OBJECTS.has(type.item.kind) ? values.length / 2 : 0));
+    run.budget.spend(1 + (scalarOf(type.item)?.isHeavy ? values.length / 2 : 0));
     const items: unknown[] = [];
     let fits = true;
     const builder = type.item.kind === 'object' && typed ? this.builderOf(type.item.shape) : undefined;

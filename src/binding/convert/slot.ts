@@ -4,6 +4,7 @@ import { conditionsOf } from '../../model/metadata/rules';
 import { isObject, type PlainObject } from '../../model/plain-data';
 import { ignoreRejection, isPromise, synchronous } from '../../model/promises';
 import { Unreadable } from '../../model/read-marks';
+import { scalarOf } from '../../model/scalars/scalar-table';
 import { isStructured, type Property, type ValueType } from '../../model/shape';
 import type { BinderOptions } from '../options';
 import type { Path } from '../path';
@@ -13,7 +14,7 @@ import { convertScalar } from './convert-scalar';
 import type { KeyGuard } from './key-guard';
 import type { PropertyConverter } from './property-converter';
 
-const takesBlank = ({ kind }: ValueType): boolean => kind === 'string' || kind === 'any' || kind === 'bytes';
+const takesBlank = (type: ValueType): boolean => type.kind === 'any' || !!scalarOf(type)?.takesBlank;
 
 /** Blank text is a value only for a string and its like. */
 export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean): boolean =>

@@ -4,6 +4,7 @@
 import { Generator } from '../../model/generate';
 import { DepthGauge } from '../../model/limits';
 import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
+import { isScalar, scalarOf } from '../../model/scalars/scalar-table';
 import { leafOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { convertScalar } from '../convert/convert-scalar';
 import type { ObjectBuilder } from '../convert/object-builder';
@@ -30,12 +31,12 @@ export interface Parts {
 }
 
 const GIVE_UP = 'return undefined;';
-const SCALARS = ['string', 'number', 'boolean', 'date', 'enum', 'any'];
 
 function isFusable(type: ValueType): boolean {
-  if (type.kind !== 'list') return [...SCALARS, 'bigint', 'bytes', 'object'].includes(type.kind);
+  // A converter is the app's own code.
+  if (type.kind !== 'list') return isScalar(type) ? type.kind !== 'converted' : ['any', 'object'].includes(type.kind);
   const { item, container, streams } = type;
-  return container === 'array' && !streams && item.kind !== 'bigint' && item.kind !== 'bytes' && isFusable(item);
+  return container === 'array' && !streams && !scalarOf(item)?.isHeavy && isFusable(item);
 }
 
 /** Whether a class can have such a function. The classes inside it must as well. */

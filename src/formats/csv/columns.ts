@@ -1,3 +1,5 @@
+import { expectsValue } from '../../model/presence';
+import { scalarOf } from '../../model/scalars/scalar-table';
 import { ANY, shapesOf, type Property, type ValueType } from '../../model/shape';
 import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
@@ -14,7 +16,7 @@ export interface Column {
   type: ValueType;
   /** Each of its cells is one item of a list. */
   isList: boolean;
-  /** A blank cell is `''` for a string that must be there, and else a value not sent. */
+  /** A blank cell is `''` for a string or bytes that must be there, and else a value not sent. */
   readonly keepsBlank: boolean;
   /** Whether it names no property. */
   readonly isFree: boolean;
@@ -85,9 +87,9 @@ export function columnsOf(header: Row, item: ValueType, { blank }: ReadContext):
       if (!known.isList && known.type.kind === 'list') [known.type, known.isList] = [known.type.item, true];
     } else if (title !== '') {
       const type = property ? fieldTypeOf(property) : item.kind === 'map' ? item.item : ANY;
-      const mustBeThere = item.kind === 'object' && !property?.optional && property?.defaultValue === undefined;
       const keepsBlank = property
-        ? property.type.kind === 'string' && (mustBeThere || blank === 'keep')
+        ? (item.kind === 'object' && expectsValue(property) && !!scalarOf(property.type)?.takesBlank) ||
+          (blank === 'keep' && property.type.kind === 'string')
         : !hasClass && ['any', 'string'].includes(type.kind);
       columns.set(name, { title, name, indexes: [index], type, isList: false, keepsBlank, isFree: !property });
     }

@@ -1,4 +1,5 @@
 import { ObjectBudget, tooLarge, type Meter } from '../../model/limits';
+import { isRequired } from '../../model/presence';
 import type { Property } from '../../model/shape';
 import type { ReadContext, ReadItem } from '../format';
 import { rowTargetOf, type RowTarget } from '../rows';
@@ -23,8 +24,7 @@ function isCertain({ header, score }: Layout, target: RowTarget, context: ReadCo
   if (!header || target.csv?.columns) return score > 1;
   const properties = propertiesOf(target.item);
   const named = new Set(columnsOf(header, target.item, context).map(({ name }) => name));
-  const isMet = ({ name, optional, defaultValue }: Property): boolean =>
-    named.has(name) || optional || defaultValue !== undefined;
+  const isMet = (property: Property): boolean => named.has(property.name) || !isRequired(property);
   return score >= Math.min(2, properties.length) && properties.every(isMet);
 }
 

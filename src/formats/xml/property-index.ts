@@ -1,3 +1,4 @@
+import { expectsValue } from '../../model/presence';
 import type { Property, Shape } from '../../model/shape';
 import { classElementName, namedVariantsOf, propertyElementName } from './names';
 
@@ -21,8 +22,7 @@ export class PropertyIndex {
     const inBody = shape.properties.filter(({ from }) => from === undefined || from.source === 'body');
     this.text = inBody.find(({ xml }) => xml.as === 'text');
     this.bareLists = inBody.filter(
-      ({ xml, type, optional, defaultValue }) =>
-        xml.list === 'repeated' && type.kind === 'list' && !optional && defaultValue === undefined,
+      (property) => property.xml.list === 'repeated' && property.type.kind === 'list' && expectsValue(property),
     );
     for (const property of inBody) {
       const kind = property.xml.as === 'attribute' ? 'attributes' : 'elements';

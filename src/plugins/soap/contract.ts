@@ -3,6 +3,7 @@ import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import { encodeName } from '../../formats/xml/names';
 import type { Speller } from '../../formats/xml/spelling';
 import { DEFAULT_LIMITS } from '../../model/limits';
+import { expectsValue } from '../../model/presence';
 import { synchronous } from '../../model/promises';
 import { leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
@@ -39,9 +40,9 @@ function takesPost(operation: Operation, host: ServiceHost): boolean {
 
 /** An envelope holds neither a stream nor a file. */
 const fitsInEnvelope = ({ properties }: Shape): boolean =>
-  !properties.some(({ type, optional, defaultValue }) => {
-    const { kind } = leafOf(type);
-    return kind === 'stream' || (kind === 'file' && !optional && defaultValue === undefined);
+  !properties.some((property) => {
+    const { kind } = leafOf(property.type);
+    return kind === 'stream' || (kind === 'file' && expectsValue(property));
   });
 
 /** `@Xml` renames the class, so it does not rename an operation that has a name of its own. */
