@@ -54,7 +54,7 @@ export class Binder {
       !query &&
       !direct &&
       !sources.variables &&
-      !sources.omitsZeros &&
+      !sources.omittedText &&
       !builder.pinsSources &&
       (open?.includes('body') ?? true);
     if (isBodyAlone) return builder.build(fields, typed, undefined, run);

@@ -14,7 +14,9 @@ export interface CheckOptions {
 export interface BinderOptions {
   readonly engine: 'compiled' | 'reference';
   readonly rejectsUnknown: boolean;
-  /** Set under `coerce`: reads a list or an object from a JSON string, as from a query. */
+  /** The dialect's `isLoose`. */
+  readonly isLoose?: boolean;
+  /** Set under `coerce` and in a loose dialect: reads a list or an object from a JSON string, as from a query. */
   readonly readField?: (text: string, type: ValueType, limits: Limits, level: number) => unknown;
   readonly revivers: readonly Reviver[];
   /** What a `@Transform` gets as its `options`. */

@@ -5,6 +5,7 @@ import type { Limits, Meter } from '../model/limits';
 import type { Locator } from '../model/read-marks';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { UploadedFile } from '../model/uploaded-file';
+import type { Dialect } from './dialect';
 import type { FormEntry } from './form/entries';
 import type { BigIntegers } from './json-digits';
 
@@ -39,6 +40,8 @@ export interface ReadContext {
   readonly lists: 'jsv' | 'repeated';
   /** @internal The `bigIntegers` option. */
   readonly bigIntegers: BigIntegers;
+  /** @internal The dialect that a plugin has set. */
+  readonly dialect: Dialect | undefined;
   /** @internal The `charset` option. */
   readonly charset: string | undefined;
   /** @internal As `locate`, and the error for a missing value can say why it is missing. */

@@ -19,8 +19,7 @@ export interface ModelOptions {
   coerce?: boolean;
   /** Whether responses are written under `exact`. */
   isExact?: boolean;
-  /** Whether .NET's spellings of a Guid, a decimal and a subclass hold. */
-  isDotNet?: boolean;
+  requestType?: ShapeContext['requestType'];
 }
 
 /** These say nothing of the values that they hold. */
@@ -39,7 +38,7 @@ export class Model implements ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
-  readonly isDotNet: boolean;
+  readonly requestType: ShapeContext['requestType'];
   readonly isExact: boolean;
   private exactModel: Model | undefined;
   private readonly shapes = { in: new WeakMap<Class, Shape>(), out: new WeakMap<Class, Shape>() };
@@ -51,7 +50,7 @@ export class Model implements ShapeContext {
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
     this.caseSensitive = options.caseSensitive ?? false;
-    this.isDotNet = options.isDotNet ?? false;
+    this.requestType = options.requestType;
     this.coerces = options.coerce ?? false;
     this.isExact = options.isExact ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;

@@ -28,7 +28,8 @@ export interface ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
-  readonly isDotNet: boolean;
+  /** A dialect's change to the type of a request's property. `rules` are those of every group. */
+  readonly requestType: ((type: ValueType, rules: readonly Rule[]) => ValueType) | undefined;
   readonly isExact: boolean;
   shapeOf(type: Class, direction: Direction): Shape;
   /** A class with no decorators counts only if it is `named`, by `@Type` or `@Returns`. */
@@ -143,15 +144,6 @@ function spelled(
   return dates?.kind === 'converted' ? withLeaf(type, () => dates) : type;
 }
 
-/** ServiceStack's clients write a Guid without dashes, and a decimal as a JSON number. */
-function asDotNetSends(type: ValueType, { allRules, direction }: PropertyFacts): ValueType {
-  const has = (...names: string[]): boolean =>
-    allRules.flat().some(({ name, builtIn }) => builtIn && names.includes(name));
-  if (direction === 'out' || leafOf(type).kind !== 'string') return type;
-  if (has('isUuid')) return withLeaf(type, () => ({ kind: 'string', isGuid: true }));
-  return has('isDecimal', 'isNumberString') ? withLeaf(type, leniently) : type;
-}
-
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, design } = facts;
   const { csv } = annotations;
@@ -174,7 +166,7 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
     }),
   );
   const inferred = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
-  const type = context.isDotNet ? asDotNetSends(inferred, facts) : inferred;
+  const type = (direction === 'in' && context.requestType?.(inferred, facts.allRules.flat())) || inferred;
   // As under `enableImplicitConversion`, `coerce` gives an undecorated scalar the type that its class shows.
   if (facts.isFree) return context.coerces && !isStructured(type) ? leniently(type) : ANY;
   return csv && type.kind === 'list' ? { ...type, csv } : type;

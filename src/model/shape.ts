@@ -83,8 +83,8 @@ export type ValueType =
       readonly kind: 'string' | 'boolean' | 'date' | 'bigint' | 'bytes' | 'file' | 'stream' | 'any';
       /** @internal JSON's strings and numbers both convert to it, as `@Type` asks. */
       readonly lenient?: boolean;
-      /** @internal A string that is a UUID, which may come without its dashes. */
-      readonly isGuid?: boolean;
+      /** @internal Gives a string its usual spelling, where a dialect has another. */
+      readonly normalise?: (text: string) => string;
       /** @internal A date's `@DateFormat`. */
       readonly spelling?: DateSpelling;
     }

@@ -93,7 +93,7 @@ const CHECKS: Record<keyof Options, Check> = {
   messages: FUNCTION,
   logError: FUNCTION,
   engine: oneOf('compiled', 'reference'),
-  dotNet: ['set by serviceStack()', isObject],
+  clientDialect: ['set by serviceStack()', isObject],
   groups: STRINGS,
   exposeGroups: STRINGS,
   version: ['a number', Number.isFinite],
@@ -133,7 +133,7 @@ export function checkOptions(options: unknown, caller: string): void {
       const hint =
         HINTS.get(key) ??
         `The options are: ${Object.keys(CHECKS)
-          .filter((name) => name !== 'dotNet')
+          .filter((name) => name !== 'clientDialect')
           .join(', ')}.`;
       throw new TypeError(`${caller} has no option "${key}". ${hint}`);
     }

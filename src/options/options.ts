@@ -1,6 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import type { FieldIssue } from '../binding/field-errors';
 import type { HttpError } from '../errors/http-error';
+import type { Dialect } from '../formats/dialect';
 import type { Format } from '../formats/format';
 import type { HttpResult } from '../model/http-result';
 import type { Limits } from '../model/limits';
@@ -141,7 +142,7 @@ export interface Options {
   /** `'reference'` binds through `plainToInstance` and `validate`, with the same results. Default `'compiled'`. */
   engine?: 'compiled' | 'reference';
   /** @internal What `serviceStack()` changes outside its formats. */
-  dotNet?: DotNetOptions;
+  clientDialect?: Dialect;
   /** The groups of both class-validator and class-transformer. */
   groups?: readonly string[];
   /** class-transformer's groups alone, which leaves validation as it is. Default: `groups`. */
@@ -168,14 +169,6 @@ export interface Options {
   stopAtFirstError?: boolean;
   /** As in class-validator. */
   dismissDefaultMessages?: boolean;
-}
-
-/** @internal */
-export interface DotNetOptions {
-  /** The contract namespace of classes that name none. */
-  readonly namespace: string;
-  /** The plugin's `dotnet` option. */
-  readonly answers: boolean;
 }
 
 /** What `mapError` answers. */

@@ -23,7 +23,7 @@ interface Engine {
 
 const ENGINE_OPTIONS: readonly (keyof Part)[] = [
   ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
-  ...(['caseSensitive', 'coerce', 'bigIntegers', 'dotNet'] as const),
+  ...(['caseSensitive', 'coerce', 'bigIntegers', 'clientDialect'] as const),
   ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
   ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
   ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
@@ -137,6 +137,7 @@ export class Settings {
 
   private createEngine(): Engine {
     const { options, dates, bigIntegers } = this;
+    const { clientDialect: dialect } = options;
     const {
       naming,
       groups,
@@ -153,7 +154,7 @@ export class Settings {
       naming,
       caseSensitive: options.caseSensitive,
       coerce: options.coerce,
-      isDotNet: options.dotNet !== undefined,
+      requestType: dialect?.requestType,
       keepsUnknown: options.unknown === 'keep',
       converters: this.all('converters'),
       wrappers: wrappers.length > 0 ? wrappers : undefined,
@@ -166,14 +167,22 @@ export class Settings {
       binder: new Binder(model, {
         engine,
         rejectsUnknown,
-        readField: options.coerce
-          ? (text, type, limits, level) => parseField(text, type, { limits, bigIntegers }, level)
-          : undefined,
+        isLoose: dialect?.isLoose,
+        readField:
+          options.coerce || dialect?.isLoose
+            ? (text, type, limits, level) => parseField(text, type, { limits, bigIntegers }, level)
+            : undefined,
         revivers: this.all('revivers'),
         transformer,
         validator: options,
       }),
-      projector: new ResponseProjector(model, { engine, dates, transformer, omitNulls: options.omitNulls ?? false }),
+      projector: new ResponseProjector(model, {
+        engine,
+        dates,
+        transformer,
+        omitNulls: options.omitNulls ?? false,
+        finishObject: dialect?.finishObject,
+      }),
     };
   }
 }

@@ -79,7 +79,7 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   await writeError(answer, error, {
     errorType: usable(settings).model.responseType(ErrorResponse),
     problemDetails: settings.options.problemDetails ?? false,
-    namesCode: settings.options.dotNet?.answers ?? false,
+    namesCode: settings.options.clientDialect?.namesCode ?? false,
     onFailure: (failure) => logError(failure, exchange, settings),
   });
 }

@@ -47,7 +47,8 @@ function sourcesOf(req: Request, plan: Plan, decoded: Decoded | undefined): Sour
     queryWins: isRead(req),
     // The route is not signed, so it must not replace a value that is.
     rejectsConflicts: settings.options.conflicts === 'reject' || settings.options.verify !== undefined,
-    omitsZeros: settings.options.dotNet?.answers && !decoded && (isRead(req) || req.method === 'DELETE'),
+    omittedText:
+      !decoded && (isRead(req) || req.method === 'DELETE') ? settings.options.clientDialect?.omittedText : undefined,
     direct: direct.length > 0 ? directValues(shape, direct, req, req.params ?? {}, settings) : undefined,
   };
 }

@@ -33,6 +33,8 @@ import { jsonOf, type ShapeFinder } from './to-json';
 export interface ProjectorOptions extends WriterOptions {
   readonly engine: 'compiled' | 'reference';
   readonly dates: 'iso' | 'wcf';
+  /** A dialect's change to what any object has been projected as. */
+  readonly finishObject?: (out: unknown, projection: Projection) => unknown;
 }
 
 type KnownClass = Known<ClassWriter> | undefined;
@@ -58,15 +60,6 @@ function scalarOf(value: unknown, projection: Projection): unknown {
 /** Whether a projected value is a scalar where one is declared, and a list or an object where one of those is. */
 function isOfKind(value: unknown, type: ValueType): boolean {
   return value === null || type.kind === 'any' || type.kind === 'file' || isContainer(value) === isStructured(type);
-}
-
-/** ServiceStack's readers look for a subclass's name only in an object's first key. */
-function withTypeFirst(out: unknown, { shapes }: Projection): unknown {
-  if (!isPlainObject(out) || !Object.hasOwn(out, '__type')) return out;
-  const sorted = recordOf([['__type', out.__type], ...Object.entries(out)]);
-  const shape = shapes?.get(out);
-  if (shape) shapes!.set(sorted, shape);
-  return sorted;
 }
 
 /** Projects a handler's value by `instanceToPlain`'s rules. */
@@ -111,7 +104,7 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
   protected override object(value: object, type: ValueType, projection: Projection, depth: number): unknown {
     enter(value, type, projection, depth);
     const out = super.object(value, type, projection, depth);
-    return this.model.isDotNet ? withTypeFirst(out, projection) : out;
+    return this.options.finishObject ? this.options.finishObject(out, projection) : out;
   }
 
   protected keyed(value: object, known: KnownClass, type: ValueType, projection: Projection, depth: number): unknown {

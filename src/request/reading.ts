@@ -24,8 +24,12 @@ export interface BodyOptions extends FieldOptions, Pick<ReadContext, 'charset'> 
   /** Every format. A file in a form is read by these. */
   readonly stacks: readonly FormatStack[];
   readonly tempDirectory: string | undefined;
-  /** These two matter only in whether they are set. */
-  readonly options: { readonly consumes?: unknown; readonly verify?: unknown };
+  /** `consumes` and `verify` matter only in whether they are set. */
+  readonly options: {
+    readonly consumes?: unknown;
+    readonly verify?: unknown;
+    readonly clientDialect?: ReadContext['dialect'];
+  };
 }
 
 /** A decoded body. */
@@ -96,6 +100,10 @@ export class Reading implements ReadContext {
     this.bigIntegers = options.bigIntegers;
     this.charset = options.charset;
     this.request = body.req;
+  }
+
+  get dialect(): ReadContext['dialect'] {
+    return this.options.options.clientDialect;
   }
 
   decode(bytes: Uint8Array, charset?: string): string {

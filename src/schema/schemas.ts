@@ -1,3 +1,4 @@
+import type { Dialect } from '../formats/dialect';
 import type { Rule } from '../model/metadata/rules';
 import { checksOf, isRequired, isValid, passes, type SkipOptions } from '../model/presence';
 import { scalarOf } from '../model/scalars/scalar-table';
@@ -15,7 +16,7 @@ interface SchemaOptions extends SkipOptions {
   readonly dates?: 'iso' | 'wcf';
   readonly omitNulls?: boolean;
   readonly unknown?: string;
-  readonly dotNet?: { readonly answers: boolean };
+  readonly clientDialect?: Dialect;
 }
 
 export interface SchemaContext {
@@ -146,7 +147,8 @@ export class Schemas {
       case 'file':
         return BINARY;
       default:
-        if (type.kind === 'bigint' && !this.isInput && this.context.options.dotNet?.answers) return { type: 'integer' };
+        if (type.kind === 'bigint' && !this.isInput && this.context.options.clientDialect?.hasBareBigints)
+          return { type: 'integer' };
         return scalarOf(type)?.schema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso')) ?? {};
     }
   }

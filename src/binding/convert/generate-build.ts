@@ -23,7 +23,7 @@ interface Builder {
 function readyTest({ type, transformed, wrapper, typeFor }: Property, value: string): string {
   if (transformed || wrapper || typeFor) return 'false';
   if (type.kind === 'number') return `typeof ${value} === 'number' && ${value} - ${value} === 0`;
-  if (type.kind === 'string' && !type.isGuid) return `typeof ${value} === 'string'`;
+  if (type.kind === 'string' && !type.normalise) return `typeof ${value} === 'string'`;
   return type.kind === 'boolean' ? `typeof ${value} === 'boolean'` : 'false';
 }
 

@@ -38,7 +38,7 @@ export class ObjectBuilder {
 
   constructor(
     readonly shape: Shape,
-    private readonly options: BinderOptions,
+    readonly options: BinderOptions,
     builderOf: (shape: Shape) => ObjectBuilder,
     guard: KeyGuard,
   ) {

@@ -85,7 +85,7 @@ export class PropertyConverter {
           return this.record(type, value, typed, { parent, key }, run);
         }
         // Text formats cannot always tell one item from a list of one.
-        if (!typed || (type.orSingle && !isContainer(value)))
+        if (!typed || this.options.isLoose || (type.orSingle && !isContainer(value)))
           return this.list(type, [value], typed, { parent, key }, run);
         break;
       case 'object':
@@ -245,7 +245,9 @@ export class PropertyConverter {
     const { discriminator, discriminatorKey, variants, keepsDiscriminator } = type;
     const sentAs = discriminatorIn(type, input);
     const sent = getKey(input, sentAs);
-    const variant = variants.find(({ name }) => name === sent || (!typed && String(name) === sent));
+    const variant = variants.find(
+      ({ name }) => name === sent || ((!typed || this.options.isLoose) && String(name) === sent),
+    );
     if (!variant) {
       const members = variants.map(({ name }) => ({ name, value: name }));
       const detail = { type: { kind: 'enum', members }, missing: sent === undefined || sent === null } as const;

@@ -1,6 +1,5 @@
 import { isObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
-import { isEnumValue } from '../../model/scalars/scalars';
 import { ANY, type Property, type Shape } from '../../model/shape';
 import type { Run } from '../run';
 import type { ObjectBuilder, Sent } from './object-builder';
@@ -29,8 +28,8 @@ export interface Sources {
   queryWins?: boolean;
   /** Whether two different values for one property are refused. */
   rejectsConflicts?: boolean;
-  /** Whether the client leaves 0 and false out of its query. */
-  omitsZeros?: boolean;
+  /** Set if the client leaves some values out of its query. It gives such a value's text. */
+  omittedText?: (property: Property) => string | undefined;
 }
 
 /** Whether a source may fill a property. A file can only be in the body. */
@@ -54,16 +53,6 @@ function withRouteValues(input: PlainObject, shape: Shape, sources: Sources, run
   return input;
 }
 
-const isAbsent = (property: Property, { value, typed }: Sent): boolean => countsAsAbsent(property, value, typed);
-
-/** What C# gives a required value that nobody has set, as text. */
-function zeroOf({ type, optional, defaultValue, transformed, wrapper }: Property): string | undefined {
-  if (optional || defaultValue !== undefined || transformed || wrapper) return undefined;
-  const hasZero =
-    type.kind === 'enum' ? isEnumValue(0, type.members) : ['number', 'bigint', 'boolean'].includes(type.kind);
-  return hasZero ? '0' : undefined;
-}
-
 /**
  * Chooses each property's value among the sources. `fields` are the body's. `input` is what a transform may look at, or `unknown: 'keep'` may keep.
  */
@@ -76,6 +65,8 @@ export function mergeSources(
   const { shape } = builder;
   const { body, typed = false, query = {}, direct, open = OPEN_SOURCES, queryWins, rejectsConflicts } = sources;
   const found = new Map<Property, Sent & { source: OpenSource }>();
+  const isAbsent = (property: Property, sent: Sent): boolean =>
+    countsAsAbsent(property, sent.value, sent.typed && !builder.options.isLoose);
   const offer = (property: Property, sent: Sent, source: OpenSource): void => {
     const earlier = found.get(property);
     const isContested = earlier && rejectsConflicts && !isAbsent(property, earlier);
@@ -101,9 +92,9 @@ export function mergeSources(
     if (property.from || open.includes('route')) offer(property, { value, typed: false }, 'route');
   }
 
-  for (const property of sources.omitsZeros ? shape.properties : []) {
+  for (const property of sources.omittedText ? shape.properties : []) {
     const isInQuery = takesFrom('query', property, open) && property !== shape.body;
-    const value = isInQuery && !found.has(property) ? zeroOf(property) : undefined;
+    const value = isInQuery && !found.has(property) ? sources.omittedText!(property) : undefined;
     if (value) found.set(property, { value, typed: false, source: 'query' });
   }
   const visible =

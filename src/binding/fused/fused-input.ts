@@ -23,7 +23,7 @@ function typedValue(type: ValueType, sent: unknown): unknown {
 export function fusedInputOf(builder: ObjectBuilder, sources: Sources): PlainObject | undefined {
   const { shape } = builder;
   const { body = {}, query, direct, open = OPEN_SOURCES } = sources;
-  if (!isPlainObject(body) || sources.omitsZeros) return undefined;
+  if (!isPlainObject(body) || sources.omittedText) return undefined;
   if (sources.body !== undefined) {
     if (!sources.typed || !open.includes('body')) return undefined;
     const isMisplaced =

@@ -110,7 +110,7 @@ class FusedGenerator {
       unless(`(${v} = ${code.constant(convertScalar)}(${code.constant(type)}, ${v}, true)) !== undefined`);
     switch (type.kind) {
       case 'string':
-        return unless(isString) + (type.isGuid ? converted() : '');
+        return unless(isString) + (type.normalise ? converted() : '');
       case 'number':
         return unless(isNumber);
       case 'boolean':

@@ -20,7 +20,7 @@ function doctypeOf(declared: XmlOptions['doctype'], document: string): string {
 
 export function readXml(text: string, context: ReadContext): unknown {
   context.locate((path) => placeInXml(context.type, path));
-  return fitDocument(parseXml(text, context.limits.depth), context.type);
+  return fitDocument(parseXml(text, context.limits.depth), context.type, context.dialect?.xmlSpeller);
 }
 
 export function writeXml(value: unknown, context: WriteContext): string {

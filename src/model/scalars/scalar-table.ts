@@ -45,8 +45,6 @@ function enumSchema(members: readonly EnumMember[]): Record<string, unknown> {
   };
 }
 
-const BARE_GUID = /^([\da-f]{8})([\da-f]{4})([\da-f]{4})([\da-f]{4})([\da-f]{12})$/i;
-
 const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
   string: {
     declared: [{ kind: 'string' }, String],
@@ -54,7 +52,7 @@ const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
     takesBlank: true,
     mayBeLenient: true,
     coerce: String,
-    parse: (text, { isGuid }) => (isGuid ? text.replace(BARE_GUID, '$1-$2-$3-$4-$5') : text),
+    parse: (text, { normalise }) => (normalise ? normalise(text) : text),
     expectation: () => 'a string',
     schema: () => ({ type: 'string' }),
     xmlName: () => 'string',

@@ -1,12 +1,12 @@
 import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import { csvObjectFormat, csvRowFormat } from '../../formats/dotnet/csv-row';
 import { dataContractFormat } from '../../formats/dotnet/data-contract-format';
+import { dotNetDialect } from '../../formats/dotnet/dot-net-dialect';
 import { withExactIntegers } from '../../formats/dotnet/exact-json';
 import { jsonFormat } from '../../formats/json';
 import { jsonLinesFormat } from '../../formats/json-lines';
 import type { Naming, ServicePlugin } from '../../public';
 import { CALLBACK_KEY, callbackFilter, jsonpOver } from './jsonp';
-import { lenientJsonFormat } from './lenient-json';
 import { bareResults } from './plain-text';
 import { methodOverride, predefinedRoutes } from './predefined-routes';
 
@@ -51,9 +51,8 @@ export function createPlugin(options: ServiceStackOptions): ServicePlugin {
     naming,
     dates,
     omitNulls: true,
-    dotNet: { namespace: xmlNamespace, answers: dotnet },
+    clientDialect: dotNetDialect(xmlNamespace, dotnet),
     formats: [
-      lenientJsonFormat,
       csvRowFormat,
       dataContractFormat(xmlNamespace, dotnet),
       ...forDotNet,

@@ -69,7 +69,7 @@ export class ServiceContract {
     this.limits = { body: widest('body'), depth: widest('depth') };
     this.charset = described.map(({ description }) => description.options.charset).find(Boolean);
     const { dialect } = settings;
-    this.namespace = namespaceOf(settings, described[0]?.description.options.dotNet?.namespace);
+    this.namespace = namespaceOf(settings, described[0]?.description.options.clientDialect?.xmlNamespace);
     const named = described.map((one) => ({ name: this.claim(elementNameOf(one)), description: one.description }));
     const layOut = dialect === undefined ? ownLayout : dialect === 'servicestack' ? serviceStackLayout : wrappedLayout;
     this.layout = layOut(named, this.namespace, (name) => this.claim(name), settings);

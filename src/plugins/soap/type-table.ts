@@ -199,7 +199,7 @@ export class TypeTable {
         ? [type.kind, outline(type.item)]
         : type.kind === 'converted'
           ? type.kind
-          : { ...type, lenient: undefined, isGuid: undefined };
+          : { ...type, lenient: undefined };
     };
     const members = (shape: Shape): unknown =>
       propertiesOf(shape, use).map((p) => [p.name, p.xml, outline(typeOf(p, use)), presenceOf(p, use.options)]);

@@ -1,0 +1,20 @@
+import type { ModelOptions } from '../model/model';
+import type { Property } from '../model/shape';
+import type { ProjectorOptions } from '../projection/response-projector';
+import type { Speller } from './xml/spelling';
+
+/** @internal What one family of clients does differently in every format. A plugin sets it, and the core asks it. */
+export interface Dialect extends Pick<ModelOptions, 'requestType'>, Pick<ProjectorOptions, 'finishObject'> {
+  /** How properties are spelled in an XML body. */
+  readonly xmlSpeller: Speller;
+  /** The XML namespace of classes that name none. */
+  readonly xmlNamespace: string;
+  /** JSON and its like are read as loosely as text: as under `coerce`, and any one value is a list of one. */
+  readonly isLoose: boolean;
+  /** The text of a value that these clients leave out of a URL. */
+  readonly omittedText?: (property: Property) => string | undefined;
+  /** An error's code is its response's reason phrase. */
+  readonly namesCode?: boolean;
+  /** A response's JSON has a bigint as a number. */
+  readonly hasBareBigints?: boolean;
+}
