@@ -8,8 +8,7 @@ import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
 import { EarlyCheck } from './early-check';
-import { FusedBinder } from './fused/fused-binder';
-import type { Parts } from './fused/generate-fused';
+import { FusedBinder, type CompiledClass } from './fused/fused-binder';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
 import { isMisfit, type Run } from './run';
@@ -37,7 +36,10 @@ export class Binder {
     private readonly options: BinderOptions,
   ) {
     this.guard = new KeyGuard(model, this.builderOf, options.rejectsUnknown);
-    const partsOf = (shape: Shape): Parts => ({ builder: this.builderOf(shape), checkers: this.checkersOf(shape) });
+    const partsOf = (shape: Shape): CompiledClass => ({
+      builder: this.builderOf(shape),
+      checkers: this.checkersOf(shape),
+    });
     this.fused = options.engine === 'compiled' && canGenerate ? new FusedBinder(partsOf) : undefined;
   }
 

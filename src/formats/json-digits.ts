@@ -1,7 +1,7 @@
 // `JSON.parse` rounds each number to a double. Where the DTO needs the digits as written, a second parse finds them.
 import { getKey, isObject, isPlainObject, replaceValues, type PlainObject } from '../model/plain-data';
 import { Unreadable } from '../model/read-marks';
-import { losesDigits, parseBigInt } from '../model/scalars/scalars';
+import { losesDigits, parseBigInt } from '../model/scalars/scalar-text';
 import { ANY, itemTypeOf, leafOf, shapesIn, typeAt, typeOfObject, type ValueType } from '../model/shape';
 
 /** What free-form JSON makes of an integer beyond 2^53. */

@@ -13,10 +13,13 @@ export function isXmlName(name: unknown): boolean {
   return typeof name === 'string' && NAME.test(name);
 }
 
-type Check = readonly [expected: string, fits: (value: unknown) => boolean];
+type XmlOptionCheck = readonly [expected: string, fits: (value: unknown) => boolean];
 
-const oneOf = (...choices: unknown[]): Check => [`one of ${choices.join(', ')}`, (value) => choices.includes(value)];
-const NAME_CHECK: Check = ['an XML name without a prefix', isXmlName];
+const oneOf = (...choices: unknown[]): XmlOptionCheck => [
+  `one of ${choices.join(', ')}`,
+  (value) => choices.includes(value),
+];
+const NAME_CHECK: XmlOptionCheck = ['an XML name without a prefix', isXmlName];
 
 const isSystemId = (value: unknown): boolean => typeof value === 'string' && /^[^"<>\p{C}]+$/u.test(value);
 
@@ -28,7 +31,7 @@ function isDoctype(value: unknown): boolean {
   );
 }
 
-const CHECKS: Record<keyof XmlOptions, Check> = {
+const CHECKS: Record<keyof XmlOptions, XmlOptionCheck> = {
   name: NAME_CHECK,
   prefix: ['an XML name other than xmlns', (value) => isXmlName(value) && value !== 'xmlns'],
   itemName: NAME_CHECK,

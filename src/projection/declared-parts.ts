@@ -19,7 +19,7 @@ import {
 import { variantOf } from './projector';
 
 /** An object that is written as a declared type. */
-export interface Part {
+export interface ResultPart {
   readonly type: ValueType;
   /** What a filter has added to its copy of a row. */
   readonly additions?: PlainObject;
@@ -70,7 +70,7 @@ class Originals {
   constructor(readonly type: TypeOfKind<'object'>) {}
 
   /** The part that an object is, if it was copied from one of these, or is another row of their kind. */
-  copyOf(value: object): Part | undefined {
+  copyOf(value: object): ResultPart | undefined {
     const { shape } = this.type;
     const isDeclared = (key: string): boolean => shape.properties.some((property) => property.key === key);
     const entries = isList(value) || !isContainer(value) ? [] : entriesOf(value);
@@ -147,7 +147,7 @@ export class DeclaredParts {
     }
   }
 
-  find(value: object): Part | undefined {
+  find(value: object): ResultPart | undefined {
     const type = this.known.get(value);
     if (type) return { type };
     for (const originals of this.originals.values()) {

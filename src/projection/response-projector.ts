@@ -1,4 +1,5 @@
 import { canGenerate } from '../model/generate';
+import { MAX_DEPTH } from '../model/limits';
 import type { Model } from '../model/model';
 import {
   hasToJson,
@@ -11,8 +12,7 @@ import {
   type PlainObject,
 } from '../model/plain-data';
 import { isoTime } from '../model/scalars/iso-time';
-import { isContainer } from '../model/scalars/scalar-text';
-import { formatBytes } from '../model/scalars/scalars';
+import { formatBytes, isContainer } from '../model/scalars/scalar-text';
 import {
   ANY,
   isRecordType,
@@ -26,7 +26,6 @@ import {
   type ValueType,
 } from '../model/shape';
 import { ClassWriter, type Projection, type WriterOptions } from './class-writer';
-import { enter } from './cycles';
 import { Projector, variantOf, type Known } from './projector';
 import { jsonOf, type ShapeFinder } from './to-json';
 
@@ -255,4 +254,25 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
     }
     return writer;
   }
+}
+
+/** A `@Type` that looks at the data makes a new type each time. */
+function isSameType(a: ValueType, b: ValueType): boolean {
+  if (a === b || a.kind !== b.kind) return a === b;
+  if (a.kind === 'object') return a.shape === (b as typeof a).shape;
+  return 'item' in a && isSameType(a.item, (b as typeof a).item);
+}
+
+/**
+ * Notes that an object is being projected, or throws if it stands inside itself. It may come again as another type,
+ * since a smaller class can cut the cycle off.
+ */
+export function enter(value: object, type: ValueType, projection: Projection, depth: number): void {
+  const { values, types } = (projection.trail ??= { values: [], types: [] });
+  let returns = depth > 2 * MAX_DEPTH;
+  for (let level = 0; level < depth - 1; level++)
+    returns ||= values[level] === value && isSameType(types[level]!, type);
+  if (returns) throw new Error('The response refers to itself, or is nested too deeply to be written');
+  values[depth - 1] = value;
+  types[depth - 1] = type;
 }

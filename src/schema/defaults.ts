@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isPlainObject, type PlainObject } from '../model/plain-data';
-import { formatBytes } from '../model/scalars/scalars';
+import { formatBytes } from '../model/scalars/scalar-text';
 import { formatWith, typeAt, unwrap, type Property, type Shape, type ValueType } from '../model/shape';
 
 /** Gives `undefined` for a value with an instance or a date in it. Such a date is mostly the time of the request. */

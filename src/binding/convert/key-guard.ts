@@ -69,7 +69,7 @@ interface TransformInput {
 }
 
 /** One walk through what the app's code has made. */
-interface Walk {
+interface GuardWalk {
   readonly run: Run;
   readonly seen: Set<object>;
   /** Not set for a binder, which may give any property a value of its own. */
@@ -107,7 +107,7 @@ export class KeyGuard {
     for (const one of [value].flat()) if (isPromise(one)) run.await(one, visit, () => undefined);
   }
 
-  private visit(value: unknown, type: ValueType, path: Path | undefined, walk: Walk, depth = 0): void {
+  private visit(value: unknown, type: ValueType, path: Path | undefined, walk: GuardWalk, depth = 0): void {
     if (!isContainer(value) || walk.seen.has(value) || depth > MAX_DEPTH) return;
     walk.seen.add(value);
     const inner = (held: unknown, heldType: ValueType, key: Key): void =>
@@ -138,7 +138,13 @@ export class KeyGuard {
     return this.model.isDecorated(own) && !this.model.converterFor(own) ? this.model.shapeOf(own, 'in') : undefined;
   }
 
-  private mend(object: PlainObject, shape: Shape, path: Path | undefined, { run, sent }: Walk, type: ValueType): void {
+  private mend(
+    object: PlainObject,
+    shape: Shape,
+    path: Path | undefined,
+    { run, sent }: GuardWalk,
+    type: ValueType,
+  ): void {
     let fresh: PlainObject | undefined;
     const defaults = (): PlainObject => (fresh ??= (isPlainObject(object) ? undefined : sampleOf(shape.type)) ?? {});
     const reset = (key: string): void => {

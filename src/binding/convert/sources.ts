@@ -1,9 +1,21 @@
-import { isObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
+import { isDeepStrictEqual } from 'node:util';
+import { HttpError } from '../../errors/http-error';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
+import { ignoreRejection, isPromise } from '../../model/promises';
 import { Unreadable } from '../../model/read-marks';
-import { ANY, type Property, type Shape } from '../../model/shape';
+import {
+  ANY,
+  formatWith,
+  itemTypeOf,
+  typeAt,
+  typeOfObject,
+  type Property,
+  type Shape,
+  type ValueType,
+} from '../../model/shape';
 import type { Run } from '../run';
+import { convertScalar } from './convert-scalar';
 import type { ObjectBuilder, Sent } from './object-builder';
-import { sameValue } from './same-value';
 import { countsAsAbsent } from './slot';
 
 /** A part of the request that can fill a property which is not pinned. */
@@ -101,4 +113,41 @@ export function mergeSources(
     builder.needsObject || shape.keepsUnknown ? weakestFirst.filter(({ source }) => open.includes(source)) : [];
   const input = recordOf(visible.flatMap(({ input }) => Object.entries(input)));
   return { found, input: sources.variables ? withRouteValues(input, shape, sources, run) : input };
+}
+
+const isPrimitive = (value: unknown): value is string | number | boolean | bigint => !isObject(value);
+
+function sameScalar(type: ValueType, a: unknown, b: unknown): boolean {
+  if (a === null || b === null) return a === b;
+  if (isPrimitive(a) && isPrimitive(b) && String(a) === String(b)) return true;
+  const [first, second] = [a, b].map((value) => {
+    const converted = convertScalar(type, value, false);
+    if (isPromise(converted)) return ignoreRejection(converted);
+    if (converted === undefined || converted instanceof HttpError) return undefined;
+    // A value class may keep its state in private fields.
+    return type.kind === 'converted' ? formatWith(type.converter, converted) : converted;
+  });
+  return first !== undefined && isDeepStrictEqual(first, second);
+}
+
+function sameObject(type: ValueType, a: PlainObject, b: PlainObject): boolean {
+  const own = typeOfObject(type, a);
+  const nameOf = (key: string): string => (own.kind === 'object' ? own.shape.find(key)?.name : undefined) ?? key;
+  const others = new Map(Object.keys(b).map((key) => [nameOf(key), getKey(b, key)]));
+  const keys = Object.keys(a);
+  return (
+    new Set(keys.map(nameOf)).size === others.size &&
+    keys.every((key) => others.has(nameOf(key)) && sameValue(typeAt(own, key), a[key], others.get(nameOf(key))))
+  );
+}
+
+/** Whether two sources mean the same, although one may spell as text what the other has typed. */
+export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
+  if (Array.isArray(a) || Array.isArray(b)) {
+    // Text cannot always tell one item from a list of one.
+    const [first, second] = [a, b].map((value): unknown[] => (Array.isArray(value) ? value : [value]));
+    const item = itemTypeOf(type);
+    return first!.length === second!.length && first!.every((value, index) => sameValue(item, value, second![index]));
+  }
+  return isPlainObject(a) && isPlainObject(b) ? sameObject(type, a, b) : sameScalar(itemTypeOf(type), a, b);
 }

@@ -17,7 +17,7 @@ import { tagOf, type Tag } from './tags';
 import type { Trail, Visit } from './trail';
 
 /** A router that a request is in, and the layer of it that is running. */
-export interface Place {
+export interface RouterPlace {
   readonly router: StackRouter;
   readonly baseUrl: string;
   /** -1 if it is not known. */
@@ -29,7 +29,7 @@ export interface Place {
 /** Where a running middleware stands. */
 export interface Position {
   /** From the innermost router outwards. */
-  readonly places: readonly Place[];
+  readonly places: readonly RouterPlace[];
   /** The layers that the path's suffix has misled, or `undefined` if not all that ran can be seen. */
   readonly misled: readonly StackLayer[] | undefined;
 }
@@ -63,7 +63,7 @@ function retrace(req: Request, trail: Trail, tag: Tag, suffix = ''): Position {
   const server = (req.socket as { server?: EventEmitter } | undefined)?.server;
   let isInSight = req.originalUrl === req.baseUrl + req.url && !!server?.listeners('request').includes(req.app);
   const { settings } = trail;
-  const search = (router: StackRouter, baseUrl: string): Place[] | undefined => {
+  const search = (router: StackRouter, baseUrl: string): RouterPlace[] | undefined => {
     const path = pathBelow(fullPathOf(req), baseUrl);
     for (const [index, layer] of router.stack.entries()) {
       if (check.observe(layer, router, path, req.method) !== layer) check.misled.push(layer);
@@ -85,7 +85,7 @@ export function positionOf(req: Request, trail: Trail, tag: Tag, suffix?: string
   const { check } = trail;
   const isWatched = trail.isComplete && trail.visit.router && (!check || trail.visit.next === req.next);
   if (!isWatched) return retrace(req, trail, tag, suffix);
-  const places: Place[] = [];
+  const places: RouterPlace[] = [];
   let inner: Visit | undefined;
   for (let visit = trail.visit; visit.router; [inner, visit] = [visit, visit.outer!]) {
     const index = indexIn(visit, inner?.router, tag, req);
@@ -93,6 +93,7 @@ export function positionOf(req: Request, trail: Trail, tag: Tag, suffix?: string
   }
   if (suffix === undefined || check?.suffix === suffix) return { places, misled: check?.misled };
   // A rewrite has added the suffix, so nothing was checked. Only middleware with no path is sure not to mind.
-  const isPlain = ({ router, index }: Place): boolean => index >= 0 && router.stack.slice(0, index).every(isPathless);
+  const isPlain = ({ router, index }: RouterPlace): boolean =>
+    index >= 0 && router.stack.slice(0, index).every(isPathless);
   return { places, misled: !trail.hasLeft && places.every(isPlain) ? [] : undefined };
 }

@@ -5,7 +5,7 @@ import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
 import type { RowTarget } from '../rows';
 import { restore } from './formulas';
-import { isBlank, layoutOf, type HeaderScore, type Layout, type Row } from './table';
+import { isBlank, layoutOf, type CsvLayout, type HeaderScore, type Row } from './table';
 
 /** The cells of a row that hold one value. Several columns may have one name. */
 export interface Column {
@@ -43,7 +43,7 @@ export const byWidth: HeaderScore = (row, head) => {
 };
 
 /** Finds the delimiter and the header of a file of records. `@Csv`'s columns stand in for a header. */
-export function recordLayoutOf(text: string, { item, csv = {} }: RowTarget, context: ReadContext): Layout {
+export function recordLayoutOf(text: string, { item, csv = {} }: RowTarget, context: ReadContext): CsvLayout {
   const properties = propertiesOf(item);
   const { columns, delimiter } = csv;
   if (columns) {

@@ -13,12 +13,12 @@ const SPELLINGS = [
   String.raw`(?<name>[a-z]{3,9}) (?<day>\d\d?),? (?<year>\d{4})`,
 ].map((date) => new RegExp(`^${date}${TIME}$`, 'i'));
 
-type Parts = Partial<Record<string, string>>;
+type DateCell = Partial<Record<string, string>>;
 
 const UNCLEAR = 'could have the day or the month first. Write it as 2025-01-31, or declare the order with @DateFormat';
 const CONTRADICTS = 'has its day and month in another order than the rows above it were read in';
 
-function partsOf(cell: string): Parts | undefined {
+function partsOf(cell: string): DateCell | undefined {
   const text = cell.trim();
   for (const spelling of SPELLINGS) {
     const match = spelling.exec(text);
@@ -28,14 +28,14 @@ function partsOf(cell: string): Parts | undefined {
 }
 
 /** The order that a cell can only be read in. */
-function orderOf({ first, second }: Parts): Order | undefined {
+function orderOf({ first, second }: DateCell): Order | undefined {
   if (Number(first) > 12) return 'day first';
   return Number(second) > 12 ? 'month first' : undefined;
 }
 
 const padded = (number: string | number | undefined): string => String(number).padStart(2, '0');
 
-function timeOf({ hour, rest, half, zone = '' }: Parts): string {
+function timeOf({ hour, rest, half, zone = '' }: DateCell): string {
   if (hour === undefined) return '';
   if (half === undefined) return `T${padded(hour)}${rest}${zone}`;
   // An hour that a 12-hour clock lacks gives a time that is refused.
@@ -79,7 +79,7 @@ export class DateStyle {
     return `${year!.length === 2 ? fullYear(year!) : year}-${padded(month)}-${padded(day)}${timeOf(parts)}`;
   }
 
-  private orderFor({ mark }: Parts): Order | undefined {
+  private orderFor({ mark }: DateCell): Order | undefined {
     // The countries that write dots put the day first.
     const orders = new Set(mark!.startsWith('.') ? [...this.orders, 'day first' as const] : this.orders);
     const order = orders.size === 1 ? [...orders][0] : undefined;

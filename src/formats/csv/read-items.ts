@@ -5,7 +5,7 @@ import type { ReadContext, ReadItem } from '../format';
 import { rowTargetOf, type RowTarget } from '../rows';
 import { columnsOf, propertiesOf, recordLayoutOf } from './columns';
 import { noHeader, RecordReader } from './records';
-import { HEAD_ROWS, rowsIn, type Layout, type Row } from './table';
+import { HEAD_ROWS, rowsIn, type CsvLayout, type Row } from './table';
 
 /** Tells when text that could not be used is worth another try. A try for each small block would take quadratic time. */
 class Retries {
@@ -20,7 +20,7 @@ class Retries {
 }
 
 /** Whether no row further down could be a better header. */
-function isCertain({ header, score }: Layout, target: RowTarget, context: ReadContext): boolean {
+function isCertain({ header, score }: CsvLayout, target: RowTarget, context: ReadContext): boolean {
   if (!header || target.csv?.columns) return score > 1;
   const properties = propertiesOf(target.item);
   const named = new Set(columnsOf(header, target.item, context).map(({ name }) => name));
@@ -29,7 +29,7 @@ function isCertain({ header, score }: Layout, target: RowTarget, context: ReadCo
 }
 
 /** Reads blocks until the header is known. */
-async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, context: ReadContext): Promise<Layout> {
+async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, context: ReadContext): Promise<CsvLayout> {
   const retries = new Retries();
   for (let text = ''; ;) {
     const next = await blocks.next();
@@ -43,7 +43,7 @@ async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, cont
 }
 
 /** The rows below the header, a block at a time. */
-async function* rowBlocks(blocks: AsyncIterator<string>, layout: Layout, meter: Meter): AsyncGenerator<Row[]> {
+async function* rowBlocks(blocks: AsyncIterator<string>, layout: CsvLayout, meter: Meter): AsyncGenerator<Row[]> {
   const { limits } = meter;
   let { above, width } = layout.rest;
   let [waiting, size, retries] = [[layout.rest.bytes], layout.rest.bytes.length, new Retries()];

@@ -10,7 +10,7 @@ export interface Row {
 }
 
 /** How a file is split into cells. */
-export interface Dialect {
+export interface CsvDialect {
   readonly delimiter: string;
   readonly trim?: boolean;
 }
@@ -25,7 +25,7 @@ export interface Remainder {
 }
 
 /** What the top of a file shows, and all that stands below its header. */
-export interface Layout extends Dialect {
+export interface CsvLayout extends CsvDialect {
   readonly header: Row | undefined;
   /** The header's score, or that of the best row where the file has no header. */
   readonly score: number;
@@ -152,7 +152,7 @@ function split(
 /** The rows that have something in them, and what is left over. */
 export function rowsIn(
   text: Remainder,
-  { delimiter, trim }: Dialect,
+  { delimiter, trim }: CsvDialect,
   counting: Counting,
   isLast = true,
 ): { rows: Row[]; rest: Remainder } {
@@ -178,7 +178,7 @@ export function layoutOf(
   score: HeaderScore,
   hasHeader: boolean,
   declared?: string,
-): Layout {
+): CsvLayout {
   const { meter, mediaType } = context;
   const hint = /^"?sep=(.)"?[,;\t]*(?:\r\n?|\n)/i.exec(text);
   const bytes = Buffer.from(hint ? text.slice(hint[0].length) : text);

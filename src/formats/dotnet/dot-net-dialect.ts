@@ -3,7 +3,7 @@ import type { Rule } from '../../model/metadata/rules';
 import { isPlainObject, recordOf } from '../../model/plain-data';
 import { expectsValue } from '../../model/presence';
 import { isScalar, type ScalarKind } from '../../model/scalars/scalar-table';
-import { isEnumValue } from '../../model/scalars/scalars';
+import { isEnumValue } from '../../model/scalars/scalar-text';
 import { leafOf, withLeaf, type Property, type ValueType } from '../../model/shape';
 import type { Projection } from '../../projection/class-writer';
 import type { Dialect } from '../dialect';

@@ -2,7 +2,7 @@ import { refusal } from '../../errors/http-error';
 import { ObjectBudget, tooDeep, type Limits } from '../../model/limits';
 import { recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { markBlank, repeated, Unreadable } from '../../model/read-marks';
-import { parseBoolean } from '../../model/scalars/scalars';
+import { parseBoolean } from '../../model/scalars/scalar-text';
 import {
   ANY,
   isStructured,

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { parseBytes } from '../../model/scalars/scalars';
+import { parseBytes } from '../../model/scalars/scalar-text';
 import { decodeAs } from '../charset';
 import { bytesOfEscapes } from './pairs';
 

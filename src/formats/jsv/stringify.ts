@@ -1,5 +1,5 @@
 import { shortIsoDate } from '../../model/scalars/dates';
-import { formatBytes } from '../../model/scalars/scalars';
+import { formatBytes } from '../../model/scalars/scalar-text';
 
 const NEEDS_QUOTES = /^$|[",:[\]{}\r\n]/;
 

@@ -1,7 +1,7 @@
 // All that depends on the kind of a scalar and on no format. A new kind is a member of `ValueType` and a row here.
 import type { EnumMember, ValueType } from '../shape';
 import { parseDate } from './dates';
-import { isEnumValue, parseBigInt, parseBoolean, parseBytes, parseEnum, parseNumber } from './scalars';
+import { isEnumValue, parseBigInt, parseBoolean, parseBytes, parseEnum, parseNumber } from './scalar-text';
 
 export type ScalarKind = Exclude<ValueType['kind'], 'object' | 'union' | 'list' | 'map' | 'any' | 'file' | 'stream'>;
 

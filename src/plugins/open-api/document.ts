@@ -7,10 +7,9 @@ import { Schemas } from '../../schema/schemas';
 import type { ListedOperation } from '../../services/app-operations';
 import type { OperationDescription } from '../../services/plugin';
 import { isXml } from './content';
-import { mergedRequest } from './merged-request';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
-import { stopsOf, type Stop } from './paths';
-import { needsBody, RequestDocs } from './request';
+import { stopsOf, type PathOperation } from './paths';
+import { mergedRequest, needsBody, RequestDocs } from './request';
 import { responsesOf } from './responses';
 
 /** A mount path can have variables, so this is the client's text. It must not turn into a host or a template. */
@@ -19,7 +18,7 @@ function mountPathOf(baseUrl: string): string {
 }
 
 /** An operation's name is its id if it has one path and verb. Otherwise the verb is added, and then a number. */
-function idsOf(stops: readonly Stop[]): string[] {
+function idsOf(stops: readonly PathOperation[]): string[] {
   const counts = new Map<string, number>();
   for (const { operation } of stops) counts.set(operation.name, (counts.get(operation.name) ?? 0) + 1);
   const taken = new Set(counts.keys());

@@ -12,7 +12,7 @@ export interface PathVariable {
 }
 
 /** One verb at one path, and the operation that serves it. */
-export interface Stop {
+export interface PathOperation {
   readonly operation: ListedOperation;
   readonly path: string;
   readonly verb: string;
@@ -42,10 +42,10 @@ function breadthOf(operation: ListedOperation, route: RouteDefinition, template:
 export function stopsOf(
   operations: readonly ListedOperation[],
   needsBody: (operation: ListedOperation) => boolean,
-): Stop[] {
+): PathOperation[] {
   // OpenAPI forbids two paths that differ only in the names of their variables, so the first one's names hold.
   const places = new Map<string, { path: string; names: string[] }>();
-  const winners = new Map<string, Stop & { breadth: number }>();
+  const winners = new Map<string, PathOperation & { breadth: number }>();
   for (const operation of operations) {
     for (const route of operation.routes) {
       const template = parseTemplate(route.path);

@@ -5,7 +5,7 @@ import type { Components } from '../../schema/components';
 import { BINARY, type Schema } from '../../schema/json-schema';
 import type { Schemas } from '../../schema/schemas';
 import { contentOf, type Content } from './content';
-import type { Stop } from './paths';
+import type { PathOperation } from './paths';
 
 const TEXT = { type: 'string' };
 
@@ -39,7 +39,7 @@ function errorContent(
 
 /** OpenAPI's Responses Object. */
 export function responsesOf(
-  { operation, verb }: Stop,
+  { operation, verb }: PathOperation,
   description: OperationDescription,
   schemas: Schemas,
   components: Components,

@@ -8,7 +8,7 @@ import { synchronous } from '../../model/promises';
 import { leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
 import { ownLayout, serviceStackLayout, wrappedLayout, type Messages, type SoapLayout } from './layouts';
-import type { Settings } from './options';
+import type { SoapSettings } from './options';
 import { FAULT_DETAIL } from './schema-type';
 
 /** An operation as SOAP sees it. */
@@ -23,7 +23,7 @@ export interface SoapOperation extends Messages {
 const DEFAULT_NAMESPACE = 'http://tempuri.org/';
 
 /** `ofClasses` is the namespace that `serviceStack()` gives classes. */
-export const namespaceOf = ({ namespace, dialect }: Settings, ofClasses = SERVICE_STACK_TYPES): string =>
+export const namespaceOf = ({ namespace, dialect }: SoapSettings, ofClasses = SERVICE_STACK_TYPES): string =>
   namespace ?? (dialect === 'servicestack' ? ofClasses : DEFAULT_NAMESPACE);
 
 interface Described {
@@ -61,7 +61,7 @@ export class ServiceContract {
   private readonly byName = new Map<string, SoapOperation>();
   private readonly elementNames = new Set([FAULT_DETAIL.name]);
 
-  constructor(described: readonly Described[], settings: Settings) {
+  constructor(described: readonly Described[], settings: SoapSettings) {
     const widest = (key: 'body' | 'depth'): number =>
       described.length > 0
         ? Math.max(...described.map(({ description }) => description.limits[key]))
@@ -96,7 +96,7 @@ export class ServiceContract {
 }
 
 /** Gives the contract for a request. It is made again only for other options around the router, or a new operation. */
-export function contractsOf(host: ServiceHost, settings: Settings): (req: Request) => ServiceContract {
+export function contractsOf(host: ServiceHost, settings: SoapSettings): (req: Request) => ServiceContract {
   const known = new WeakMap<object, { readonly count: number; readonly contract: ServiceContract }>();
   return (req) => {
     const { operations } = host;

@@ -11,7 +11,7 @@ import { asRefusal, readEnvelope } from './envelope';
 import { faultOf, VersionMismatch } from './fault';
 import { alwaysEnvelope, calls, envelopeReader, envelopeWriter } from './formats';
 import { ReceivedMessage, takesMessage } from './message';
-import type { Settings } from './options';
+import type { SoapSettings } from './options';
 import { valuesOf } from './request-values';
 import { SOAP_11, SOAP_12, type Version } from './versions';
 
@@ -50,7 +50,7 @@ async function textOf(req: Request, res: Response, version: Version, contract: S
 /** The middleware of one version's endpoint. The first goes before every verb, so that any error there is a Fault. */
 export function endpointOf(
   version: Version,
-  settings: Settings,
+  settings: SoapSettings,
   contractFor: (req: Request) => ServiceContract,
 ): { faults: RequestHandler; post: RequestHandler } {
   const writer = envelopeWriter(version, settings);

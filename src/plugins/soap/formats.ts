@@ -9,7 +9,7 @@ import { replyHeaders } from './addressing';
 import { namespaceOf, type ServiceContract, type SoapOperation } from './contract';
 import { faultOf, writeEnvelope } from './fault';
 import { getSoapMessage } from './message';
-import type { Settings } from './options';
+import type { SoapSettings } from './options';
 import type { Version } from './versions';
 
 /** A message on its way to an operation. */
@@ -53,7 +53,7 @@ function answerOf(
   value: unknown,
   context: WriteContext,
   version: Version,
-  settings: Settings,
+  settings: SoapSettings,
 ): { status: number; text: string } {
   const { request, response, returns } = context;
   const { target, contract } = calls.get(request) ?? {};
@@ -71,7 +71,7 @@ function answerOf(
   return { status: 200, text: writeEnvelope(version, writeError!(error, returns), header + status) };
 }
 
-export function envelopeWriter(version: Version, settings: Settings): Format {
+export function envelopeWriter(version: Version, settings: SoapSettings): Format {
   return {
     name: version.name,
     mediaTypes: [version.mediaType],

@@ -10,7 +10,7 @@ import { ANY, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
 import { DotNetTypes } from './dot-net-types';
 import { takesMessage } from './message';
-import type { Settings } from './options';
+import type { SoapSettings } from './options';
 import { writeRoot } from './schema-dialect';
 import { anonymous, element, XS, type ComplexType, type EnumType, type SchemaMember } from './schema-type';
 import { TypeTable } from './type-table';
@@ -78,7 +78,7 @@ export function wrappedLayout(
   operations: readonly NamedOperation[],
   namespace: string,
   claim: Claim,
-  { dialect, name: service }: Settings,
+  { dialect, name: service }: SoapSettings,
 ): SoapLayout {
   const contracts = new Contracts(namespace, dialect === 'wcf');
   const table = new DotNetTypes(contracts);

@@ -35,10 +35,10 @@ const CHECKS: Record<keyof SoapOptions, readonly [expected: string, fits: (value
   include: ['a function', (value) => typeof value === 'function'],
 };
 
-export type Settings = SoapOptions & Required<Pick<SoapOptions, 'name' | 'understands' | 'include'>>;
+export type SoapSettings = SoapOptions & Required<Pick<SoapOptions, 'name' | 'understands' | 'include'>>;
 
 /** Checks the options, and fills in the defaults. */
-export function settingsOf(options: SoapOptions): Settings {
+export function settingsOf(options: SoapOptions): SoapSettings {
   for (const [key, value] of Object.entries(options)) {
     if (!Object.hasOwn(CHECKS, key)) {
       throw new TypeError(`soap() has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}`);

@@ -4,7 +4,7 @@ import type { ServiceHost, ServicePlugin } from '../../public';
 import { baseUrlOf } from './address';
 import { contractsOf, type ServiceContract } from './contract';
 import { endpointOf } from './endpoint';
-import { settingsOf, type Settings, type SoapOptions } from './options';
+import { settingsOf, type SoapOptions, type SoapSettings } from './options';
 import { SOAP_11, SOAP_12, type Version } from './versions';
 import { wsdlOf } from './wsdl';
 
@@ -15,7 +15,7 @@ function addRoute(
   host: ServiceHost,
   path: string,
   versions: readonly Version[],
-  settings: Settings,
+  settings: SoapSettings,
   contractFor: (req: Request) => ServiceContract,
 ): void {
   const endpoints = versions.map((version) => endpointOf(version, settings, contractFor));
@@ -41,7 +41,7 @@ function addRoute(
     });
 }
 
-function addRoutes(host: ServiceHost, settings: Settings): void {
+function addRoutes(host: ServiceHost, settings: SoapSettings): void {
   const contractFor = contractsOf(host, settings);
   const versions = [SOAP_11, SOAP_12];
   if (settings.path !== undefined) return addRoute(host, settings.path, versions, settings, contractFor);

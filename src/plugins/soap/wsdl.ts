@@ -1,7 +1,7 @@
 import { XML_DECLARATION } from '../../formats/xml/document';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
 import type { ServiceContract, SoapOperation } from './contract';
-import type { Settings } from './options';
+import type { SoapSettings } from './options';
 import { FAULT_DETAIL, type SchemaMember } from './schema-type';
 import type { Version } from './versions';
 import { lines, SchemaPrinter } from './xsd';
@@ -19,7 +19,7 @@ const messageName = ({ request, response }: SoapOperation, side: 'request' | 're
 export function wsdlOf(
   contract: ServiceContract,
   versions: readonly Version[],
-  { name, dialect }: Settings,
+  { name, dialect }: SoapSettings,
 ): (location: string) => string {
   const { operations, namespace, layout } = contract;
   const schemas = new SchemaPrinter(contract);
