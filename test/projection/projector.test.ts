@@ -154,7 +154,7 @@ describe.each(['compiled', 'reference'] as const)('with the %s engine', (engine)
         units: { a: { title: 'u', token: 'secret' } },
         meta: { token: 'kept' },
       };
-      const members = [{ user_name: 'bo', card: '***76' }];
+      const members = [{ user_name: 'bo', card: '***76', initial: 'b', shout: 'BO' }];
       const expected = { title: 't', members, units: { a: { title: 'u' } }, meta: { token: 'kept' } };
       expect(await json(row, Team)).toEqual(expected);
       expect(await json([row], [Team])).toEqual([expected]);
