@@ -1,7 +1,6 @@
-import { MAX_DEPTH } from '../model/limits';
 import { hasToJson, isObject, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import { scalarText } from '../model/scalars/scalar-text';
-import { ANY, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
+import { ANY, MAX_DEPTH, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
 import { Projector, variantOf, type Known } from '../projection/projector';
 import type { ClientContract } from './contract';
 import { fieldsOf, Unsendable, type Field } from './field';

@@ -54,9 +54,6 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
 /** The default of `limits.objects` for a body of this size. */
 export const objectsIn = (bytes: number): number => Math.floor(DEFAULT_LIMITS.objects * Math.max(1, bytes / MB));
 
-/** Readers, the binder and writers recurse once a level, so the depth must stay well inside the call stack. */
-export const MAX_DEPTH = 500;
-
 export function tooDeep(limit: number): HttpError {
   return refusal('TooDeep', `The request is nested more than ${limit} levels deep (limits.depth)`);
 }

@@ -192,6 +192,9 @@ export interface Shape {
   extraName(key: string): string | undefined;
 }
 
+/** Readers, the binder and writers recurse once a level, so the depth must stay well inside the call stack. */
+export const MAX_DEPTH = 500;
+
 export const ANY: ValueType = { kind: 'any' };
 
 /** True for a type whose values are lists or objects on the wire. */

@@ -1,9 +1,10 @@
 import bytes from 'bytes';
 import { isCharset } from '../formats/charset';
 import type { Format } from '../formats/format';
-import { DEFAULT_LIMITS, MAX_DEPTH, type Limits } from '../model/limits';
+import { DEFAULT_LIMITS, type Limits } from '../model/limits';
 import { NAMING_POLICIES } from '../model/naming';
 import { isObject, isPlainObject } from '../model/plain-data';
+import { MAX_DEPTH } from '../model/shape';
 import type { LimitOptions, Options } from './options';
 
 type Check = readonly [expected: string, fits: (value: unknown) => boolean];

@@ -1,6 +1,5 @@
 // `@Returns` describes a handler's value. An error's body or a filter's wrapper is something else, and is written as it is.
 // But it may hold that value, parts of it, copies of those, or other rows of the class, and each of these is cut down.
-import { MAX_DEPTH } from '../model/limits';
 import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../model/plain-data';
 import { checksOf, isRequired } from '../model/presence';
 import { synchronous } from '../model/promises';
@@ -10,6 +9,7 @@ import {
   isStructured,
   itemTypeOf,
   leafOf,
+  MAX_DEPTH,
   shapesOf,
   type Property,
   type Shape,

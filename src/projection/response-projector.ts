@@ -1,5 +1,4 @@
 import { canGenerate } from '../model/generate';
-import { MAX_DEPTH } from '../model/limits';
 import type { Model } from '../model/model';
 import {
   hasToJson,
@@ -18,6 +17,7 @@ import {
   isRecordType,
   isStructured,
   itemTypeOf,
+  MAX_DEPTH,
   shapesOf,
   unwrap,
   type Class,

@@ -1,7 +1,6 @@
 // The app's own code can make a DTO, or an object in one, of what a client has sent: a custom binder, or a transform that
 // calls `plainToInstance`. The builder never sees those keys, so the rules on who may set one are applied here.
 import { sampleOf } from '../../model/class-shape';
-import { MAX_DEPTH } from '../../model/limits';
 import type { Model } from '../../model/model';
 import { getKey, isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
 import { isPromise } from '../../model/promises';
@@ -11,6 +10,7 @@ import {
   isRecordType,
   itemTypeOf,
   leafOf,
+  MAX_DEPTH,
   typeOfObject,
   unwrap,
   type Class,
