@@ -3,7 +3,7 @@ import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
 import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
 import { takenByRawHandler } from '../pipeline/steps';
-import { hasBody, isRead } from '../request/body-stream';
+import { hasBody, isGetOrHead } from '../request/body-stream';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { provideJsvQuery } from './internals/jsv-query';
 import { noteIfKeeper } from './internals/keepers';
@@ -35,7 +35,7 @@ function capture(exchange: ExpressExchange, tag: Tag): Promise<unknown> | undefi
  */
 async function verifyForPlainRoute(exchange: ExpressExchange, tag: Tag): Promise<void> {
   const { req, settings } = exchange;
-  if (!hasBody(req) && (isRead(req) || req.method === 'OPTIONS')) return;
+  if (!hasBody(req) && (isGetOrHead(req) || req.method === 'OPTIONS')) return;
   const ahead = settingsOfPlainHandler(exchange, tag);
   // Another function, further in, is run by the middleware that sets it.
   if (ahead && ahead.options.verify === settings.options.verify) await verifyBody(exchange, ahead);

@@ -8,8 +8,7 @@ import { Settings } from '../options/settings';
 import { answerError, asError } from '../pipeline/answer-error';
 import type { AnyHandler, Handler } from '../pipeline/handler-types';
 import { Endpoint } from '../pipeline/plan';
-import { serveRoute } from '../pipeline/short-path';
-import { enterRoute, respond } from '../pipeline/steps';
+import { respond, serve } from '../pipeline/steps';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { Tag } from './internals/tags';
 import { reportHiddenRoute } from './internals/take-suffix';
@@ -30,7 +29,7 @@ function run(exchange: ExpressExchange, tag: Tag, next: NextFunction, handler?: 
   scope.boundIn = scope.visit;
   const plan = tag.endpoint!.planFor(scope.settings);
   reportHiddenRoute(exchange, tag, plan);
-  if (enterRoute(exchange, plan, next)) serveRoute(exchange, plan, next, handler);
+  serve(exchange, plan, next, handler);
 }
 
 /**

@@ -41,6 +41,8 @@ export interface ReadContext {
   readonly bigIntegers: BigIntegers;
   /** @internal The `charset` option. */
   readonly charset: string | undefined;
+  /** @internal Gives what `check` makes of a parsed value, or the value itself if the binder will call `check` when it must. */
+  checkLater(value: unknown, check: () => unknown): unknown;
   /** @internal As `locate`, and the error for a missing value can say why it is missing. */
   useLocator(locator: Locator): void;
   /** @internal Throws if a form's parts so far show that the request is bad, whatever follows. */

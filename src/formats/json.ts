@@ -1,5 +1,5 @@
 import type { Format, WriteContext } from './format';
-import { parseJson } from './parse-json';
+import { finishJson, parseUnchecked } from './parse-json';
 
 /** The settings of Express's `res.json()`. */
 interface JsonSettings {
@@ -29,7 +29,10 @@ export const jsonFormat: Format = {
   aliases: ['text/json', 'text/x-json', 'application/x-json', 'application/csp-report'],
   typed: true,
   checksDepth: true,
-  read: (text, context) => parseJson(text, context.type, context),
+  read(text, context) {
+    const value = parseUnchecked(text);
+    return context.checkLater(value, () => finishJson(value, text, context.type, context));
+  },
   write: writeJson,
   async *writeItems(items, context) {
     let before = '[';

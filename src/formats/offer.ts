@@ -4,7 +4,7 @@ import { ANY } from '../model/shape';
 import { readerStackFor, type FormatStack } from './registry';
 
 /** All that a request says of the format that it wants, in the order in which it counts. */
-export interface Wish {
+export interface FormatPreference {
   /** The path's suffix. */
   readonly suffix: string | undefined;
   /** `?format=`, or else the format fixed by the entry point. */
@@ -54,7 +54,7 @@ export class Offer {
   }
 
   /** The formats that the request accepts, the best first. */
-  choices({ suffix, name, accept = '', bodyType = '' }: Wish): readonly Choice[] {
+  choices({ suffix, name, accept = '', bodyType = '' }: FormatPreference): readonly Choice[] {
     if (suffix !== undefined || name !== undefined) {
       const named = suffix === undefined ? this.stacks.find((stack) => stack.isCalled(name!)) : undefined;
       const stack = named ?? this.bySuffix(suffix ?? name!.toLowerCase());
@@ -130,7 +130,7 @@ export function asksForProblem(accept: string | undefined): boolean {
 }
 
 /** For the debug log: the part of a request that has led to a format. */
-export function causeOf({ suffix, name, accept = '', bodyType }: Wish, mediaType: string): string {
+export function causeOf({ suffix, name, accept = '', bodyType }: FormatPreference, mediaType: string): string {
   if (suffix !== undefined) return `the path ends in .${suffix}`;
   if (name !== undefined) return '?format= or the entry point names it';
   if (!/^\s*(\*\/\*)?\s*$/.test(accept)) return 'it is the best on offer by the Accept header';

@@ -41,16 +41,18 @@ export function finishJson(value: unknown, text: string, type: ValueType, option
   return needsText ? restoreDigits(value, text, type, options) : value;
 }
 
-/** `JSON.parse`, bounded in depth, and exact where `type` needs the digits. `level` is the nesting around it. */
-export function parseJson(text: string, type: ValueType, options: JsonOptions, level = 0): unknown {
-  let value: unknown;
+/** `JSON.parse`, with an error that does not quote the text. */
+export function parseUnchecked(text: string): unknown {
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch {
     throw syntaxErrorIn(text);
   }
-  return finishJson(value, text, type, options, level);
 }
+
+/** The same, bounded in depth, and exact where `type` needs the digits. `level` is the nesting around it. */
+export const parseJson = (text: string, type: ValueType, options: JsonOptions, level = 0): unknown =>
+  finishJson(parseUnchecked(text), text, type, options, level);
 
 /** The same for text that may well be something else, which gives `undefined`. An exception would cost microseconds. */
 export function parseIfJson(text: string, type: ValueType, options: JsonOptions, level: number): unknown {

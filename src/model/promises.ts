@@ -1,6 +1,6 @@
 // A hook that is meant to be synchronous can still be declared `async`. Node ends the process on a rejection that
 // nobody handles, so every such result passes through here.
-import { stringTagOf } from './plain-data';
+import { isThenable, stringTagOf } from './plain-data';
 
 /** True for a real promise, from any realm. Other thenables, such as an ORM's queries, only start when they are asked. */
 export const isPromise = (value: unknown): value is Promise<unknown> =>
@@ -20,4 +20,9 @@ export function synchronous<T>(result: T, hook: string): T {
 /** Goes on with a value at once, or with a promise's when it has come. */
 export function andThen<T, R>(value: T | Promise<T>, next: (value: T) => R | Promise<R>): R | Promise<R> {
   return isPromise(value) ? value.then(next) : next(value);
+}
+
+/** The same for what the app's own code has returned, which is awaited as `await` would: any thenable counts. */
+export function whenSettled<R>(result: unknown, next: (value: unknown) => R | Promise<R>): R | Promise<R> {
+  return isThenable(result) ? Promise.resolve(result).then(next) : next(result);
 }

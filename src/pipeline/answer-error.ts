@@ -66,7 +66,7 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   resetIfUnframed(res);
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
-  if (!exchange.req.readableEnded) exchange.body.watch();
+  if (!exchange.req.readableEnded) exchange.body.cleanup.watch();
   const answer = { ...exchange.answer(usable(settings)), origin: 'hook' as const };
   clearContentHeaders(answer);
   res.statusMessage = '';

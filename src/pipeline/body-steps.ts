@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
+import { andThen } from '../model/promises';
 import { asSent } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
 import type { Settings } from '../options/settings';
 import { decodeBody, streamLimit } from '../request/decode-body';
-import { bodyLimit, type Decoded, type FormCheck } from '../request/reading';
+import { bodyLimit, type Decoded, type FormCheck, type ReadingWishes } from '../request/reading';
 import { answerError, logError } from './answer-error';
 import type { BufferOptions, Exchange } from './exchange';
 import type { Plan } from './plan';
@@ -68,33 +69,39 @@ async function requestStream({ req, res, body }: Exchange, settings: Settings): 
 }
 
 /** Reads the body as `type`, and puts it on `req.body`. */
-export async function readBody(
+export function readBody(
   exchange: Exchange,
   { settings }: Plan,
   type: ValueType,
-  checkForm?: FormCheck,
-): Promise<Decoded | undefined> {
-  const { body } = exchange;
-  if (type.kind === 'stream') return { value: await requestStream(exchange, settings), typed: true };
+  wishes: ReadingWishes = {},
+): Decoded | undefined | Promise<Decoded | undefined> {
+  const { body, req } = exchange;
+  if (type.kind === 'stream') return requestStream(exchange, settings).then((value) => ({ value, typed: true }));
   // A format that reads a stream cannot read it twice, so a second `bind` uses the first one's reading.
   if (exchange.decoded && !body.loaded && body.taken && !body.form) return exchange.decoded;
+  const { checkForm, defersChecks } = wishes;
   const check: FormCheck | undefined =
     checkForm &&
     ((fields) => {
       // An error handler may show the form again.
-      exchange.req.body = asSent(fields);
+      req.body = asSent(fields);
       return checkForm(fields);
     });
-  const decoded = await decodeBody(body, type, settings, check);
-  return decoded && keepDecoded(exchange, decoded);
+  return andThen(
+    decodeBody(body, type, settings, { checkForm: check, defersChecks }),
+    (decoded) => decoded && keepDecoded(exchange, decoded),
+  );
 }
 
-/** Puts a body on `req.body`. */
-export function keepDecoded(exchange: Exchange, decoded: Decoded): Decoded {
-  const { body, settings } = exchange;
+function keepDecoded(exchange: Exchange, decoded: Decoded): Decoded {
+  const { req, body, settings } = exchange;
+  const { value, typed, finish } = decoded;
+  const before: unknown = req.body;
   // The mark tells Express 4's parsers that the stream has been used.
   if (!body.keeps) body.req._body = true;
   // Unless it rejects big integers, a typed format's reader marks only what will be refused, so its tree can wait until then.
-  exchange.req.body = decoded.typed && settings.bigIntegers !== 'reject' ? decoded.value : asSent(decoded.value);
-  return (exchange.decoded = decoded);
+  req.body = typed && settings.bigIntegers !== 'reject' ? value : asSent(value);
+  if (!finish) return (exchange.decoded = decoded);
+  // A body that turns out to be too deep is never left for an error handler to walk.
+  return { value, typed, finish: () => ((req.body = before), keepDecoded(exchange, finish())) };
 }

@@ -1,3 +1,4 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
 import { extendsClass } from '../model/model';
 import type { PlainObject } from '../model/plain-data';
@@ -6,8 +7,9 @@ import type { UploadedFile } from '../model/uploaded-file';
 import type { Layer } from '../options/layer';
 import type { Context } from '../options/options';
 import type { Settings } from '../options/settings';
+import { BodyCleanup } from '../request/body-cleanup';
 import { BodySource } from '../request/body-source';
-import { hasBody, isRead } from '../request/body-stream';
+import { hasBody, isGetOrHead } from '../request/body-stream';
 import { contentTypeOf } from '../request/decode-body';
 import { queryValue } from '../request/query';
 import { whenClosed } from '../request/read-bytes';
@@ -49,7 +51,7 @@ export interface BufferedResponse {
 export interface Patches {
   bufferResponse(res: Response, options: BufferOptions): BufferedResponse;
   watchForAnswer(res: Response, onChange: (isAnswering: boolean) => void): void;
-  lingerOnClose(req: Request, res: Response): void;
+  readonly lingerOnClose: (req: IncomingMessage, res: ServerResponse) => void;
 }
 
 interface Bound {
@@ -124,7 +126,7 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
 
   get body(): BodySource {
     const { req, res, patches } = this;
-    return (this.source ??= new BodySource(req, res, () => patches.lingerOnClose(req, res)));
+    return (this.source ??= new BodySource(req, new BodyCleanup(req, res, patches.lingerOnClose)));
   }
 
   get signal(): AbortSignal {
@@ -186,9 +188,9 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
     const asked = queryValue(req, 'format');
     const name = asked === undefined || plan?.shape.find('format') ? this.format : asked;
     // Caches do not tell one GET from another by its Content-Type.
-    const bodyType = isRead(req) && !hasBody(req) ? '' : contentTypeOf(req).type;
-    const wish = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
+    const bodyType = isGetOrHead(req) && !hasBody(req) ? '' : contentTypeOf(req).type;
+    const preference = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
     const { responseType: type, exact, shape: dto } = plan ?? {};
-    return { res, owner: this, wish, options: settings, type, returns: type, exact, dto };
+    return { res, owner: this, preference, options: settings, type, returns: type, exact, dto };
   }
 }

@@ -1,11 +1,9 @@
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
-import { jsonFormat } from '../formats/json';
-import { stackFor } from '../formats/registry';
 import { returnsOf } from '../model/annotations';
 import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
 import { recordOf } from '../model/plain-data';
-import { bodyTypeOf, streamsItems, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
+import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
 import { Settings } from '../options/settings';
@@ -46,11 +44,9 @@ export class Plan {
   readonly flatQuery: ReadonlyMap<string, Property>;
   /** The headers that values come from, for `Vary`. */
   readonly varies: readonly string[];
-  /** Whether nothing of the app's stands between the request and the handler: no filter, binder, check, buffer or wrapper. */
-  readonly isPlain: boolean;
+
   private checked = false;
   private direct: { readonly variables: readonly string[]; readonly properties: readonly Property[] } | undefined;
-  private knownJson: boolean | undefined;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -80,12 +76,6 @@ export class Plan {
     this.flatQuery = new Map(
       [...flatPropertiesOf(this.shape)].filter(([name]) => !this.ignoredQuery.has(name.toLowerCase())),
     );
-    const hasHooks =
-      this.filters.length + this.binders.length > 0 ||
-      options.verify ||
-      options.bufferedStream ||
-      model.options.wrappers;
-    this.isPlain = !hasHooks && this.bodyType.kind !== 'stream' && !streamsItems(this.bodyType);
   }
 
   /** The properties that a header, a cookie or one of these route variables may fill. A route's variables seldom change. */
@@ -98,14 +88,6 @@ export class Plan {
       this.direct = { variables, properties: this.shape.properties.filter(isDirect) };
     }
     return this.direct!.properties;
-  }
-
-  /** Whether a JSON body is read by `JSON.parse` and nothing else. */
-  get readsPlainJson(): boolean {
-    if (this.knownJson !== undefined) return this.knownJson;
-    const { consumes, charset, bigIntegers } = this.settings;
-    const isUsual = stackFor('application/json', consumes)?.readers[0] === jsonFormat;
-    return (this.knownJson = isUsual && charset === undefined && bigIntegers === 'number');
   }
 
   /** A custom binder can make an instance of a class with no decorators. */

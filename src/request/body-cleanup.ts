@@ -1,7 +1,10 @@
-import type { IncomingMessage, Server } from 'node:http';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import { clearInterval, setImmediate, setInterval } from 'node:timers';
+import { warn } from '../runtime/warn';
 import { requestAborted } from './body-stream';
+import type { FileStore } from './files';
+import { whenClosed } from './read-bytes';
 
 /** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
 const DRAIN_MS = 5000;
@@ -14,7 +17,7 @@ const POLL_MS = 250;
  * A reader may go on after the answer. From then on, Node no longer tells the request of a lost connection. A reader that
  * was dropped half way cannot be told from a slow one but by time, and would hold the connection for ever.
  */
-export function awaitReader(req: IncomingMessage, stream: Readable, rowsRead: () => number): void {
+function awaitReader(req: IncomingMessage, stream: Readable, rowsRead: () => number): void {
   const { socket } = req;
   const abort = (): void => void (req.complete || req.destroy(requestAborted()));
   let [seen, idle] = ['', 0];
@@ -35,7 +38,7 @@ export function awaitReader(req: IncomingMessage, stream: Readable, rowsRead: ()
 }
 
 /** Once the answer is out, throws away what was not read of the body, or hangs up on a client that keeps sending. */
-export function discardUnread(req: IncomingMessage): void {
+function discardUnread(req: IncomingMessage): void {
   if (req.readableEnded || req.destroyed) return;
   req.unpipe().removeAllListeners('readable').resume();
   // A read that was waiting holds the stream paused until the next tick.
@@ -43,4 +46,66 @@ export function discardUnread(req: IncomingMessage): void {
   if (req.complete) return;
   const timer = setTimeout(() => req.destroy(), DRAIN_MS).unref();
   req.once('close', () => clearTimeout(timer));
+}
+
+/** Sees to it that a body leaves nothing behind: no temporary file, no open stream and no unread bytes. */
+export class BodyCleanup {
+  store: FileStore | undefined;
+  /** How many rows of `@MessageItems` have been taken. */
+  rowsRead = 0;
+  private flowing: Readable | undefined;
+  private holders = 0;
+  private closed = false;
+  private watching = false;
+
+  constructor(
+    private readonly req: IncomingMessage,
+    private readonly res: ServerResponse,
+    /** Keeps the connection open for a client that is still sending. */
+    private readonly linger: (req: IncomingMessage, res: ServerResponse) => void,
+  ) {}
+
+  /** Keeps the files for a handler that is still at work when the response ends, until {@link release}. */
+  hold(): void {
+    this.holders++;
+  }
+
+  release(): void {
+    this.holders--;
+    this.run();
+  }
+
+  /** Has the clean-up run when the request ends. */
+  watch(): void {
+    if (this.watching) return;
+    this.watching = true;
+    this.linger(this.req, this.res);
+    whenClosed(this.res, () => {
+      this.closed = true;
+      this.run();
+    });
+  }
+
+  /** Takes charge of the stream that the body is read through. */
+  follow(stream: Readable): Readable {
+    const { req, res } = this;
+    whenClosed(res, () => res.writableFinished || stream.destroy(requestAborted()));
+    // A handler that is left waiting by a failed stream never lets go of the request.
+    stream.once('error', () => whenClosed(res, () => discardUnread(req)));
+    return (this.flowing = stream);
+  }
+
+  private run(): void {
+    if (!this.closed || this.holders > 0) return;
+    this.store
+      ?.dispose()
+      .catch((error: Error) => warn(this, `A temporary file could not be removed: ${error.message}`));
+    const { req, flowing } = this;
+    if (flowing && !flowing.destroyed && flowing.listenerCount('data') + flowing.listenerCount('readable') > 0) {
+      return awaitReader(req, flowing, () => this.rowsRead);
+    }
+    // Whoever comes to read it later must not take a part for the whole.
+    flowing?.destroy(new Error('The request ended before its @RequestStream() was read'));
+    discardUnread(req);
+  }
 }

@@ -1,8 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FormEntry } from '../formats/form/entries';
 import type { UploadedFile } from '../model/uploaded-file';
-import { warn } from '../runtime/warn';
+import type { BodyCleanup } from './body-cleanup';
 import {
   assertDeclaredSize,
   bodyStream,
@@ -16,8 +16,7 @@ import {
 } from './body-stream';
 import { FileStore, type StoreOptions } from './files';
 import { parsedBodyOf } from './parsed-body';
-import { peekBytes, readBytes, readDeclared, whenClosed } from './read-bytes';
-import { awaitReader, discardUnread } from './unread-body';
+import { peekBytes, readBytes } from './read-bytes';
 
 const EMPTY = Buffer.alloc(0);
 
@@ -45,25 +44,17 @@ export class BodySource {
   taken = false;
   /** A form's parts. One with files can be read only once, so a second `bind` fits these to its own DTO. */
   form: readonly FormEntry[] | undefined;
-  /** How many rows of `@MessageItems` have been taken. */
-  rowsRead = 0;
-  private loading: Promise<Buffer> | undefined;
-  private store: FileStore | undefined;
-  private flowing: Readable | undefined;
-  private left: { value: unknown } | undefined;
-  private holders = 0;
-  private closed = false;
-  private watching = false;
 
+  private loading: Promise<Buffer> | undefined;
+
+  private left: { value: unknown } | undefined;
   constructor(
     readonly req: BodyRequest,
-    private readonly res: ServerResponse,
-    /** Keeps the connection open for a client that is still sending. */
-    private readonly linger: () => void,
+    readonly cleanup: BodyCleanup,
   ) {}
 
   get files(): readonly UploadedFile[] {
-    return this.store?.files ?? [];
+    return this.cleanup.store?.files ?? [];
   }
 
   /** Whether the bytes have been read into memory, or are being read. */
@@ -133,69 +124,18 @@ export class BodySource {
     return keep ? this.loading.then((bytes) => this.accept(bytes, limit, keep)) : this.loading;
   }
 
-  /** Starts to read a body that is on the wire as it is, with a size within the limit. For any other, it does nothing. */
-  plainBytes(limit: SizeLimit): Promise<Buffer> | undefined {
-    const { req } = this;
-    const size = Number(req.headers['content-length']);
-    const isPlain = size > 0 && size <= limit.bytes && req.headers['content-encoding'] === undefined;
-    if (!isPlain || this.loaded || this.taken || this.drained || req.destroyed || req.readableEncoding)
-      return undefined;
-    this.taken = true;
-    this.left ??= { value: undefined };
-    return (this.loading = readDeclared(req, limit));
-  }
-
   /** The body as it arrives, inflated. It can be had once, unless it is in memory. */
   async stream(limit: SizeLimit): Promise<Readable> {
     if (this.loaded || this.taken || this.drained || !hasBody(this.req))
       return bodyStream([await this.bytes(limit)], [], limit);
-    this.watch();
+    this.cleanup.watch();
     const encodings = this.start(limit);
-    const { req, res } = this;
-    const stream = (this.flowing = bodyStream(chunksOf(req), encodings, limit));
-    whenClosed(res, () => res.writableFinished || stream.destroy(requestAborted()));
-    // A handler that is left waiting by a failed stream never lets go of the request.
-    stream.once('error', () => whenClosed(res, () => discardUnread(req)));
-    return stream;
+    return this.cleanup.follow(bodyStream(chunksOf(this.req), encodings, limit));
   }
 
   fileStore(options: StoreOptions): FileStore {
-    this.watch();
-    return (this.store ??= new FileStore(options));
-  }
-
-  /** Keeps the files for a handler that is still at work when the response ends. Call the result to let go. */
-  hold(): () => void {
-    this.holders++;
-    return () => {
-      this.holders--;
-      this.cleanUp();
-    };
-  }
-
-  /** Sees to it that nothing is left behind when the request ends. */
-  watch(): void {
-    if (this.watching) return;
-    this.watching = true;
-    this.linger();
-    whenClosed(this.res, () => {
-      this.closed = true;
-      this.cleanUp();
-    });
-  }
-
-  private cleanUp(): void {
-    if (!this.closed || this.holders > 0) return;
-    this.store
-      ?.dispose()
-      .catch((error: Error) => warn(this, `A temporary file could not be removed: ${error.message}`));
-    const { req, flowing } = this;
-    if (flowing && !flowing.destroyed && flowing.listenerCount('data') + flowing.listenerCount('readable') > 0) {
-      return awaitReader(req, flowing, () => this.rowsRead);
-    }
-    // Whoever comes to read it later must not take a part for the whole.
-    flowing?.destroy(new Error('The request ended before its @RequestStream() was read'));
-    discardUnread(req);
+    this.cleanup.watch();
+    return (this.cleanup.store ??= new FileStore(options));
   }
 
   private accept(bytes: Buffer, limit: SizeLimit, keep: boolean): Buffer {
@@ -219,12 +159,12 @@ export class BodySource {
     if (this.taken || this.drained) return this.loadLeftover(limit);
     try {
       const encodings = this.start(limit);
-      if (keep) this.watch();
+      if (keep) this.cleanup.watch();
       else if (encodings.length === 0) return await readBytes(req, limit);
       const wire = keep ? [await peekBytes(req, limit)] : chunksOf(req);
       return await readBytes(bodyStream(wire, encodings, limit), limit);
     } catch (error) {
-      this.watch();
+      this.cleanup.watch();
       throw error;
     }
   }

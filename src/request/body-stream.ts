@@ -29,7 +29,7 @@ export const bodyTooLarge = ({ bytes, option, advice }: SizeLimit): HttpError =>
 export const requestAborted = (cause?: unknown): HttpError =>
   refusal('RequestAborted', 'The request ended before its body did', { cause });
 
-export const isRead = ({ method }: IncomingMessage): boolean => method === 'GET' || method === 'HEAD';
+export const isGetOrHead = ({ method }: IncomingMessage): boolean => method === 'GET' || method === 'HEAD';
 
 export function hasBody(req: IncomingMessage): boolean {
   const { headers } = req;
@@ -37,7 +37,7 @@ export function hasBody(req: IncomingMessage): boolean {
   // serverless-http sets it as a number.
   if (length !== undefined) return Number(length) !== 0;
   // HTTP/2 marks a body by its frames alone.
-  return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && !isRead(req));
+  return headers['transfer-encoding'] !== undefined || (req.httpVersionMajor > 1 && !isGetOrHead(req));
 }
 
 /** Refuses a body by its Content-Length, before any of it is read. */

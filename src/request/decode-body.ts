@@ -1,29 +1,64 @@
-import { Readable } from 'node:stream';
 import { parse as parseContentType } from 'content-type';
 import { decodeText } from '../formats/charset';
 import type { FieldOptions } from '../formats/form/fit';
+import type { Format } from '../formats/format';
 import { markRounded, mayConvert, restoreDigits } from '../formats/json-digits';
 import { readerStackFor, stackFor, type FormatStack } from '../formats/registry';
 import { assertBounded } from '../model/limits';
+import { andThen } from '../model/promises';
 import { streamsItems, type ValueType } from '../model/shape';
 import type { BodyPlace, BodySource } from './body-source';
-import { isRead, type BodyRequest, type SizeLimit } from './body-stream';
+import { isGetOrHead, type BodyRequest, type SizeLimit } from './body-stream';
 import { IN_MEMORY } from './files';
 import { entriesOfParsed } from './parsed-body';
-import { areTyped, bodyLimit, Reading, unsupported, type BodyOptions, type Decoded, type FormCheck } from './reading';
+import {
+  areTyped,
+  bodyLimit,
+  Reading,
+  unsupported,
+  type BodyOptions,
+  type Decoded,
+  type ReadingWishes,
+} from './reading';
 import { assertSignedLabel } from './signed-label';
-
-const NO_PARAMETERS = Object.freeze({});
 
 /** Up to this size, a stream may have been compressed by any ratio. */
 const INFLATED_FREELY = 10 * 1024 * 1024;
 
-export function contentTypeOf({ headers }: BodyRequest): {
-  type: string;
-  parameters: Readonly<Record<string, string>>;
-} {
+interface ContentType {
+  readonly type: string;
+  readonly parameters: Readonly<Record<string, string>>;
+}
+
+/** Each request asks several times, and most have the header of the one before. */
+let last: { readonly header: string; readonly parsed: ContentType } | undefined;
+
+export function contentTypeOf({ headers }: BodyRequest): ContentType {
   const header = headers['content-type'] ?? '';
-  return header === 'application/json' ? { type: header, parameters: NO_PARAMETERS } : parseContentType(header);
+  if (last?.header !== header) {
+    const { type, parameters } = parseContentType(header);
+    last = { header, parsed: { type, parameters: Object.freeze(parameters) } };
+  }
+  return last.parsed;
+}
+
+/** Who reads the bodies of one media type for one DTO. */
+interface ReaderChoice {
+  readonly mediaType: string;
+  readonly options: BodyOptions;
+  readonly stack: FormatStack | undefined;
+  readonly readers: readonly Format[];
+}
+
+const lastChoices = new WeakMap<ValueType, ReaderChoice>();
+
+function chooseReaders(mediaType: string, type: ValueType, options: BodyOptions): ReaderChoice {
+  let choice = lastChoices.get(type);
+  if (choice?.mediaType !== mediaType || choice.options !== options) {
+    const stack = readerStackFor(mediaType, type, options.consumes, options.options.consumes !== undefined);
+    lastChoices.set(type, (choice = { mediaType, options, stack, readers: stack?.readersFor(type) ?? [] }));
+  }
+  return choice;
 }
 
 export const streamLimit = ({ limits }: FieldOptions): SizeLimit => ({
@@ -90,55 +125,88 @@ async function decodeUnknown(
 }
 
 /** Decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
-export async function decodeBody(
+export function decodeBody(
   body: BodySource,
   type: ValueType,
   options: BodyOptions,
-  checkForm?: FormCheck,
-): Promise<Decoded | undefined> {
+  wishes: ReadingWishes,
+): Decoded | undefined | Promise<Decoded | undefined> {
   const { req } = body;
   const { verify, consumes } = options.options;
   // What was verified is the bytes, so nothing else may be bound.
-  let place = body.locate(!verify);
-  if (place.at === 'nowhere' && (req.headers['content-type'] === undefined || isRead(req))) return undefined;
-
+  const place = body.locate(!verify);
+  if (place.at === 'nowhere' && (req.headers['content-type'] === undefined || isGetOrHead(req))) return undefined;
   const { type: mediaType, parameters } = contentTypeOf(req);
-  const stack = readerStackFor(mediaType, type, options.consumes, consumes !== undefined);
-  const readers = stack?.readersFor(type) ?? [];
-  const [format] = readers;
+  const { stack, readers } = chooseReaders(mediaType, type, options);
   // Any page can make a browser post an empty form, which must not run a route that takes no forms.
   if (!stack && mediaType && consumes) throw unsupported(mediaType, type, options.consumes);
-  if (place.at === 'nowhere' && !format?.readsEmpty) return undefined;
-  if (!stack || !format) return decodeUnknown(place, body, type, options);
-  if (verify && place.at !== 'nowhere') {
-    const takesJson = stackFor('application/json', options.consumes) !== undefined;
-    assertSignedLabel(await body.bytes(bodyLimit(options)), { stack, parameters, type, takesJson });
-  }
+  if (place.at === 'nowhere' && !readers[0]?.readsEmpty) return undefined;
+  if (!stack || readers.length === 0) return decodeUnknown(place, body, type, options);
 
-  const typed = areTyped(readers);
   // A small form never reaches the disk, and is read to its end so that all its bad fields are listed.
-  const check = checkForm && declaredSize(req) > IN_MEMORY ? checkForm : undefined;
-  const reading = new Reading(type, mediaType, parameters, readers, body, options, check);
-  if (body.form && isForm(stack)) return reading.decodeForm(body.form);
-  // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
-  if (place.at === 'parsed' && place.hasBytes && !typed && !isForm(stack)) place = body.locate(false);
-  if (place.at === 'parsed') {
-    const size = declaredSize(req);
-    if (!isForm(stack)) return { value: await adopt(place, body, type, options, stack), typed, size };
-    const entries = entriesOfParsed(req, place.value, options.limits, () => body.fileStore(options));
-    return { ...(await reading.decodeForm(entries)), size };
-  }
-  if (format.readItems && streamsItems(type) && place.at !== 'text') {
-    return reading.decodeItems(await body.stream(streamLimit(options)));
-  }
+  const own = declaredSize(req) > IN_MEMORY ? wishes : { defersChecks: wishes.defersChecks };
+  const job = {
+    body,
+    stack,
+    readers,
+    options,
+    reading: new Reading(type, mediaType, parameters, readers, body, options, own),
+  };
+  if (!verify || place.at === 'nowhere') return decodeAt(place, job);
+  return body.bytes(bodyLimit(options)).then((bytes) => {
+    const takesJson = stackFor('application/json', options.consumes) !== undefined;
+    assertSignedLabel(bytes, { stack, parameters, type, takesJson });
+    return decodeAt(place, job);
+  });
+}
 
-  const streams = !format.read && !format.readBytes;
+/** A body whose format is known. */
+interface Decoding {
+  readonly body: BodySource;
+  readonly stack: FormatStack;
+  readonly readers: readonly Format[];
+  readonly options: BodyOptions;
+  readonly reading: Reading;
+}
+
+async function decodeParsed(
+  place: BodyPlace & { at: 'parsed' },
+  { body, stack, readers, options, reading }: Decoding,
+): Promise<Decoded> {
+  const size = declaredSize(body.req);
+  if (!isForm(stack))
+    return { value: await adopt(place, body, reading.type, options, stack), typed: areTyped(readers), size };
+  const entries = entriesOfParsed(body.req, place.value, options.limits, () => body.fileStore(options));
+  return { ...(await reading.decodeForm(entries)), size };
+}
+
+function decodeAt(place: BodyPlace, job: Decoding): Decoded | undefined | Promise<Decoded | undefined> {
+  const { body, stack, readers, options, reading } = job;
+  const format = readers[0]!;
+  if (body.form && isForm(stack)) return reading.decodeForm(body.form);
+  if (place.at === 'parsed') {
+    // Parsers of XML and the like each have a tree of their own, so the bytes are better where they are to be had.
+    const prefersBytes = place.hasBytes && !areTyped(readers) && !isForm(stack);
+    return prefersBytes ? decodeAt(body.locate(false), job) : decodeParsed(place, job);
+  }
+  const decodeWhole = (input: string | Buffer): Decoded | undefined | Promise<Decoded> =>
+    input.length === 0 && !format.readsEmpty ? undefined : reading.decodeAll(input);
+  // `limits.body` has not bounded these.
+  const withSize = (decoded: Decoded | undefined): Decoded | undefined => {
+    const checked = decoded?.finish?.() ?? decoded;
+    return checked && { ...checked, size: declaredSize(body.req) };
+  };
+  if (place.at === 'text') return andThen(decodeWhole(place.text), withSize);
+  if (format.readItems && streamsItems(reading.type)) {
+    return body.stream(streamLimit(options)).then((stream) => reading.decodeItems(stream));
+  }
+  if (format.read || format.readBytes) {
+    const limit = bodyLimit(options);
+    return body.bytes(stack.name === 'csv' ? { ...limit, advice: STREAM_IT } : limit).then(decodeWhole);
+  }
   const isMultipart = stack.names.includes('multipart');
-  let input: string | Buffer | Readable;
-  if (place.at === 'text') input = place.text;
-  else if (streams) input = await body.stream((isMultipart ? formLimit : streamLimit)(options));
-  else input = await body.bytes({ ...bodyLimit(options), advice: stack.name === 'csv' ? STREAM_IT : undefined });
-  if (!(input instanceof Readable) && input.length === 0 && !format.readsEmpty) return undefined;
-  const decoded = await reading.decodeAll(input);
-  return place.at === 'text' || (streams && !isMultipart) ? { ...decoded, size: declaredSize(req) } : decoded;
+  const decoding = body
+    .stream((isMultipart ? formLimit : streamLimit)(options))
+    .then((stream) => reading.decodeAll(stream));
+  return isMultipart ? decoding : decoding.then(withSize);
 }

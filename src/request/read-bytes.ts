@@ -18,21 +18,6 @@ export function readBytes(stream: Readable, limit: SizeLimit): Promise<Buffer> {
   });
 }
 
-/** The same for a request that has declared a size within the limit, and so needs none of raw-body's bookkeeping. */
-export function readDeclared(req: IncomingMessage, limit: SizeLimit): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    const abort = (): void => void (req.readableEnded || reject(requestAborted()));
-    // Only a host's stand-in for a request can send more than it has declared.
-    req.on('data', (chunk: Buffer) =>
-      (size += chunk.length) > limit.bytes ? reject(bodyTooLarge(limit)) : chunks.push(chunk),
-    );
-    req.on('end', () => resolve(chunks.length === 1 && Buffer.isBuffer(chunks[0]) ? chunks[0] : Buffer.concat(chunks)));
-    req.on('close', abort).on('error', abort).resume();
-  });
-}
-
 /**
  * Reads a request's bytes and puts them back, so that later middleware finds the stream as it was. A stream that has
  * not yet said 'end' takes them back, which is why this reads by hand: raw-body waits for that event.

@@ -36,6 +36,15 @@ export interface Decoded extends Locator {
   readonly items?: AsyncIterable<ReadItem>;
   /** The size in bytes, where `limits.body` has not bounded it. It is `Infinity` if it is not known. */
   readonly size?: number;
+  /** Set while the value's depth and digits are unchecked. It gives the body with those checks made. */
+  readonly finish?: () => Decoded;
+}
+
+/** What the binder asks of a reading. */
+export interface ReadingWishes {
+  readonly checkForm?: FormCheck | undefined;
+  /** It makes the checks itself, or calls the body's `finish`. */
+  readonly defersChecks?: boolean | undefined;
 }
 
 /** Throws if the fields of a form so far show that the request is bad, whatever follows. */
@@ -45,7 +54,7 @@ export type FormCheck = (fields: unknown) => void | Promise<void>;
 export interface BodyHolder {
   readonly req: BodyRequest;
   form: readonly FormEntry[] | undefined;
-  rowsRead: number;
+  readonly cleanup: { rowsRead: number };
   fileStore(options: StoreOptions): FileStore;
 }
 
@@ -76,6 +85,7 @@ export class Reading implements ReadContext {
   readonly charset: string | undefined;
   readonly request: BodyRequest;
   private locator: Locator | undefined;
+  private deferred: (() => unknown) | undefined;
   /** The reader whose turn it is. */
   private turn = 0;
   private input: Buffer | Readable | string = '';
@@ -87,7 +97,7 @@ export class Reading implements ReadContext {
     private readonly readers: readonly Format[],
     private readonly body: BodyHolder,
     private readonly options: BodyOptions,
-    private readonly formCheck?: FormCheck,
+    private readonly wishes: ReadingWishes = {},
     readonly meter = new Meter(options.limits),
   ) {
     this.limits = options.limits;
@@ -107,14 +117,14 @@ export class Reading implements ReadContext {
   }
 
   async checkForm(entries: () => readonly FormEntry[]): Promise<void> {
-    await this.formCheck?.(fitEntries(entries(), this.type, this));
+    await this.wishes.checkForm?.(fitEntries(entries(), this.type, this));
   }
 
   async fitForm(entries: readonly FormEntry[]): Promise<unknown> {
     const { body, options } = this;
     body.form = entries;
     const { fields, locator } = await readDocuments(entries, this.type, options, (type, { mediaType, readers }, text) =>
-      new Reading(type, mediaType, {}, readers, body, options, undefined, this.meter).decodeAll(text),
+      new Reading(type, mediaType, {}, readers, body, options, {}, this.meter).decodeAll(text),
     );
     this.locator = locator;
     return fitEntries(fields, this.type, this, this.meter.objects);
@@ -128,6 +138,13 @@ export class Reading implements ReadContext {
     this.locator = locator;
   }
 
+  checkLater(value: unknown, check: () => unknown): unknown {
+    // A format that has fallen back to this reader goes on to use the value.
+    if (!this.wishes.defersChecks || this.turn > 0 || this.bigIntegers !== 'number') return check();
+    this.deferred = check;
+    return value;
+  }
+
   fallback(): unknown {
     if (++this.turn >= this.readers.length) throw unsupported(this.mediaType, this.type, this.options.consumes);
     return this.read(this.input);
@@ -138,7 +155,10 @@ export class Reading implements ReadContext {
     const format = this.readers[0]!;
     const finish = (value: unknown): Decoded => {
       if (!format.checksDepth) assertBounded(value, this.limits);
-      return { value, typed: areTyped(this.readers), ...this.locator };
+      const [typed, { deferred }] = [areTyped(this.readers), this];
+      return deferred
+        ? { value, typed, finish: () => ({ value: deferred(), typed }) }
+        : { value, typed, ...this.locator };
     };
     const fail = (error: unknown): never => {
       throw blame(error, format);
@@ -166,7 +186,7 @@ export class Reading implements ReadContext {
     try {
       const blocks = lineBlocks(stream, parameters.charset, guessFor(readers, charset), limits.body);
       for await (const item of readers[0]!.readItems!(blocks, this)) {
-        this.body.rowsRead++;
+        this.body.cleanup.rowsRead++;
         yield item;
       }
     } catch (error) {

@@ -3,7 +3,7 @@ import { debug } from '../debug';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
 import { jsonFormat, jsonSettingsOf } from '../formats/json';
-import type { Choice, Offer, Wish } from '../formats/offer';
+import type { Choice, FormatPreference, Offer } from '../formats/offer';
 import type { Limits } from '../model/limits';
 import { isObject } from '../model/plain-data';
 import { synchronous } from '../model/promises';
@@ -12,7 +12,7 @@ import type { Context } from '../options/options';
 import type { Projection } from '../projection/class-writer';
 import { DeclaredParts } from '../projection/declared-parts';
 import { UNDECLARED, type ResponseProjector } from '../projection/response-projector';
-import { isRead } from '../request/body-stream';
+import { isGetOrHead } from '../request/body-stream';
 
 /** The options that writing needs. */
 export interface WriteOptions {
@@ -33,7 +33,7 @@ export interface AnswerOwner {
 export interface Answer {
   readonly res: Response;
   readonly owner: AnswerOwner;
-  readonly wish: Wish;
+  readonly preference: FormatPreference;
   readonly options: WriteOptions;
   /** The type that the value is written as. */
   readonly type: ValueType | undefined;
@@ -151,7 +151,8 @@ export class Writing implements WriteContext {
     // A link is a GET, and cannot say `format` where the DTO has a field of that name.
     if (request.method !== 'GET' || answer.dto?.find('format')) return [];
     const [, page = '', search] = /^([^?]*)(?:\?(.*))?/.exec(request.originalUrl.replace(/^[^?]*\//, ''))!;
-    const path = answer.wish.suffix === undefined ? '' : `./${page.slice(0, -answer.wish.suffix.length - 1)}`;
+    const path =
+      answer.preference.suffix === undefined ? '' : `./${page.slice(0, -answer.preference.suffix.length - 1)}`;
     const kept = search?.split('&').filter((pair) => pair !== '' && !/^format(=|$)/i.test(pair)) ?? [];
     return answer.options.offer.stacks
       .filter((stack) => stack !== choice.stack && stack.writersFor(subject.class, subject.type).length > 0)
@@ -229,8 +230,8 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
   return undefined;
 }
 
-export function varyOnAccept({ res, wish }: Answer): void {
-  if (wish.bodyType && isRead(res.req)) res.vary('Content-Type');
+export function varyOnAccept({ res, preference }: Answer): void {
+  if (preference.bodyType && isGetOrHead(res.req)) res.vary('Content-Type');
   const given = res.getHeader('Vary');
   if (given === undefined) res.setHeader('Vary', 'Accept');
   else if (given !== 'Accept') res.vary('Accept');

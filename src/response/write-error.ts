@@ -34,7 +34,7 @@ export function clearContentHeaders({ res }: Answer): void {
 
 /** Writes an error in the best format that can hold it, be that acceptable or not. JSON is the last resort. */
 export async function writeError(answer: Answer, error: HttpError, options: ErrorOptions): Promise<void> {
-  const { res, wish } = answer;
+  const { res, preference } = answer;
   const { offer } = answer.options;
   res.statusCode = error.status;
   if (options.namesCode && res.req.httpVersionMajor === 1) {
@@ -48,17 +48,17 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
 
   const body = errorResponseOf(error);
   const subject = { source: body, class: HttpError, type: options.errorType, error };
-  const writing = firstWriting(answer, subject, [...offer.choices(wish), ...offer.all()]);
+  const writing = firstWriting(answer, subject, [...offer.choices(preference), ...offer.all()]);
   const json = (value: object): string => writeJson(value, { dates: 'iso', response: res });
   const isJson = !writing || writing.mediaType === 'application/json';
-  const asked = wish.suffix === undefined && wish.name === undefined && asksForProblem(wish.accept);
+  const asked = preference.suffix === undefined && preference.name === undefined && asksForProblem(preference.accept);
   if (asked || (isJson && options.problemDetails)) return send(res, json(problemOf(error)), PROBLEM_JSON);
   if (debug.enabled && writing)
     debug(
       'The error is %s, because %s',
       writing.mediaType,
-      offer.choices(wish).some(({ mediaType }) => mediaType === writing.mediaType)
-        ? causeOf(wish, writing.mediaType)
+      offer.choices(preference).some(({ mediaType }) => mediaType === writing.mediaType)
+        ? causeOf(preference, writing.mediaType)
         : 'no format that was asked for can hold it',
     );
   try {

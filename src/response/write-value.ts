@@ -57,24 +57,24 @@ function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writ
   const fixed = choice && firstWriting(answer, subject, [choice]);
   if (fixed) return logged(fixed, "the result's Content-Type or file name says so");
   varyOnAccept(answer);
-  const writing = firstWriting(answer, subject, offer.choices(answer.wish));
+  const writing = firstWriting(answer, subject, offer.choices(answer.preference));
   if (writing)
     return debug.enabled && (subject.source !== undefined || subject.class === Array)
-      ? logged(writing, causeOf(answer.wish, writing.mediaType))
+      ? logged(writing, causeOf(answer.preference, writing.mediaType))
       : writing;
   throw notAcceptable(offer.stacks.filter((stack) => stack.writersFor(subject.class, subject.type).length > 0));
 }
 
 /** Throws the 406 that writing the result would throw, as far as that is known before there is a result. */
 export function assertAcceptable(answer: Answer): void {
-  const { type, wish, options } = answer;
+  const { type, preference, options } = answer;
   if (type?.kind === 'bytes') return;
   const declared = type && classOfType(type);
   if (declared) negotiate(answer, { source: undefined, class: declared, type });
-  else if (options.offer.choices(wish).length === 0) throw notAcceptable(options.offer.stacks);
+  else if (options.offer.choices(preference).length === 0) throw notAcceptable(options.offer.stacks);
 }
 
-export function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
+function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
   const written = writing.write();
   return isThenable(written)
     ? written.then((body) => send(res, body, writing.mediaType))

@@ -1,13 +1,20 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
 import { isPlainObject } from '../model/plain-data';
+import { locatorBy } from '../model/read-marks';
 import { streamsItems, type ValueType } from '../model/shape';
 import { readBody } from '../pipeline/body-steps';
-import { DtoBinding } from '../pipeline/dto-binding';
+import { DtoBinding, unlessRefusal } from '../pipeline/dto-binding';
 import type { Exchange } from '../pipeline/exchange';
 import type { AnyHandler } from '../pipeline/handler-types';
-import { outcomeOf, type Outcome } from '../pipeline/outcome';
 import type { Plan } from '../pipeline/plan';
-import { afterBinding, beforeBinding } from '../pipeline/steps';
+import {
+  BEFORE_BINDING,
+  filterResult,
+  runAfterValidate,
+  type FilteredAnswer,
+  type RequestStep,
+  type Serving,
+} from '../pipeline/steps';
 import { DeclaredParts } from '../projection/declared-parts';
 import { withView, type Answer } from '../response/format-writing';
 import { unpack } from '../response/unpack';
@@ -36,9 +43,11 @@ async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
   for (const [index, value] of (items as unknown[]).entries()) {
     if (!shape.body && !isPlainObject(value))
       throw refusal('MalformedBody', `Item ${index} of the batch must be an object with the fields of ${shape.name}`);
-    const read = (): Promise<typeof decoded> => Promise.resolve({ value, typed: decoded.typed });
+    const item = { ...locatorBy((path) => [decoded, [index, ...path]]), value, typed: decoded.typed };
+    const binding = new DtoBinding(exchange.req, plan, { index, budget, errors: limit - errors.length });
+
     try {
-      dtos.push(await new DtoBinding(exchange.req, plan, { index, budget, errors: limit - errors.length }).bind(read));
+      dtos.push(unlessRefusal(await binding.bind(() => item)));
     } catch (error) {
       if (!(error instanceof HttpError) || error.code !== 'ValidationFailed') throw error;
       message ??= error.message;
@@ -50,7 +59,7 @@ async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
 }
 
 /** How the list of all results is written. If a filter has wrapped any, the list has no type, and its parts have theirs. */
-function answerFor(exchange: Exchange, { responseType, settings }: Plan, outcomes: readonly Outcome[]): Answer {
+function answerFor(exchange: Exchange, { responseType, settings }: Plan, outcomes: readonly FilteredAnswer[]): Answer {
   const answer = exchange.answer();
   if (!responseType) return answer;
   const views = outcomes.map((outcome) => withView(outcome.answer, outcome.value, 200));
@@ -65,12 +74,12 @@ function answerFor(exchange: Exchange, { responseType, settings }: Plan, outcome
 
 async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
   const { res } = exchange;
-  const outcomes: Outcome[] = [];
+  const outcomes: FilteredAnswer[] = [];
   res.setHeader(COMPLETED, 0);
   for (const dto of dtos) {
     if (res.destroyed) return;
     exchange.setDto(plan, dto);
-    const outcome = await outcomeOf(exchange, await handler(dto as never, exchange.context));
+    const outcome = await filterResult(exchange, await handler(dto as never, exchange.context));
     if (!outcome) return;
     const { answer } = outcome;
     const unpacked = await unpack(outcome.value, answer.options.projector);
@@ -88,14 +97,12 @@ async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos:
 }
 
 /** Validates and filters all the requests of a batch, then runs them in order until one fails. */
-export async function serveBatch(exchange: Exchange, plan: Plan, handler: AnyHandler): Promise<void> {
-  const release = exchange.body.hold();
-  try {
-    if (!(await beforeBinding(exchange, plan, true))) return;
-    const dtos = await bindAll(exchange, plan);
-    for (const dto of dtos) if (!(await afterBinding(exchange, plan, dto))) return;
-    await runAll(exchange, plan, handler, dtos);
-  } finally {
-    release();
-  }
+async function serveItems(serving: Serving): Promise<boolean> {
+  const { exchange, plan, handler } = serving;
+  const dtos = await bindAll(exchange, plan);
+  for (const dto of dtos) if (!(await runAfterValidate({ ...serving, dto }))) return false;
+  await runAll(exchange, plan, handler!, dtos);
+  return false;
 }
+
+export const BATCH_STEPS: readonly RequestStep[] = [...BEFORE_BINDING, serveItems];

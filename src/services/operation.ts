@@ -10,8 +10,8 @@ import type { Settings } from '../options/settings';
 import { asError } from '../pipeline/answer-error';
 import type { AnyHandler } from '../pipeline/handler-types';
 import { Endpoint } from '../pipeline/plan';
-import { enterRoute, serve } from '../pipeline/steps';
-import { serveBatch } from './batch';
+import { serve } from '../pipeline/steps';
+import { BATCH_STEPS } from './batch';
 import { descriptionOf } from './description';
 import type { Entry, Operation, OperationDescription, OperationOptions } from './plugin';
 
@@ -122,8 +122,7 @@ export class ServiceOperation implements Operation {
     };
     runAll(this.use, req, res, leave, () => {
       const plan = this.endpoint.planFor(exchange.scope.settings, layer);
-      if (!enterRoute(exchange, plan, leave)) return;
-      (entry.batch ? serveBatch : serve)(exchange, plan, this.handler).catch((error: unknown) => next(asError(error)));
+      serve(exchange, plan, leave, this.handler, entry.batch ? BATCH_STEPS : undefined);
     });
   }
 }

@@ -7,7 +7,7 @@ import { andThen, ignoreRejection, isPromise } from '../model/promises';
 import { streamsItems, type DtoClass } from '../model/shape';
 import { NO_OPTIONS } from '../options/layer';
 import type { Options } from '../options/options';
-import { DtoBinding } from '../pipeline/dto-binding';
+import { DtoBinding, unlessRefusal } from '../pipeline/dto-binding';
 import { Endpoint, type Plan } from '../pipeline/plan';
 import { bodyStream, bodyTooLarge, type BodyRequest } from '../request/body-stream';
 import { streamLimit } from '../request/decode-body';
@@ -75,7 +75,7 @@ function decode(
   const holder = {
     req: (request as BodyRequest | undefined) ?? (idle ??= blankRequest()),
     form: undefined,
-    rowsRead: 0,
+    cleanup: { rowsRead: 0 },
     fileStore: () => (files ??= new FileStore(settings, Infinity)),
   };
   const reading = new Reading(bodyType, mediaType, parameters, readers, holder, settings);
@@ -100,10 +100,11 @@ export function inputBinderFor(
   const isValue = format === undefined && plan.bodyType.kind !== 'stream';
   return (input) =>
     andThen(decode(input, format, plan, request, caller), (decoded) => {
-      const bounded = (): Decoded => (assertDepth(input, plan.settings.limits.depth), decoded!);
-      return new DtoBinding(request as Request | undefined, plan).bindDecoded(
-        decoded,
-        isValue && decoded ? bounded : undefined,
+      const finish = (): Decoded => (assertDepth(input, plan.settings.limits.depth), decoded!);
+      const binding = new DtoBinding(request as Request | undefined, plan);
+      return andThen(
+        binding.bindDecoded(isValue && decoded ? { value: input, typed: true, finish } : decoded),
+        unlessRefusal,
       );
     });
 }

@@ -51,7 +51,7 @@ export function serialize(value: unknown, options: SerializeOptions = {}): unkno
   const answer: Answer = {
     res: new ServerResponse(blankRequest()) as Answer['res'],
     owner: { context: undefined as never, closeWithResponse: refuseUnwritable },
-    wish: { suffix: undefined, name: format, accept: undefined, bodyType: undefined },
+    preference: { suffix: undefined, name: format, accept: undefined, bodyType: undefined },
     options: settings,
     type,
     exact,

@@ -1,6 +1,7 @@
 import { Transform, Type } from 'class-transformer';
 import { IsInt, IsOptional, IsString, ValidateBy } from 'class-validator';
-import { bind, getRawBody, handle, HttpError, type Options } from 'express-dto-binder';
+import createDebug from 'debug';
+import { bind, getRawBody, handle, HttpError, Route, services, serviceStack, type Options } from 'express-dto-binder';
 import { post } from '../request/wire';
 import { appWith } from '../support';
 
@@ -39,8 +40,12 @@ const BODIES = [
   Buffer.from('{"zip":"é"}', 'latin1'),
 ];
 
-/** A filter that does nothing makes a route take every step. */
-const EVERY_STEP: Options = { filters: [{ beforeBind: () => undefined }], engine: 'reference' };
+const later = async () => undefined;
+/** Every step has to wait, and no check of the body is left to the one-pass binder. */
+const EVERY_STEP: Options = {
+  filters: [{ beforeBind: later, afterValidate: later, onResult: later }],
+  engine: 'reference',
+};
 
 describe.each([Plain, Transformed, Checked])('%p', (Dto) => {
   test.each(Object.entries(HANDLERS))(
@@ -77,4 +82,47 @@ test('a second bind reads the same body', async () => {
     ),
   );
   await client.post('/').send({ id: 1, note: 'a' }).expect(200, { id: 1, note: 'a!' });
+});
+
+describe('a request with no body is answered before its middleware returns', () => {
+  @Route('/')
+  class Get extends Plain {}
+  const echo = (dto) => dto;
+  const filters = [{ beforeBind() {}, afterValidate() {}, onResult: (data) => ({ data }) }];
+  const debugging = (_req, res, next) => {
+    const quiet = jest.spyOn(createDebug, 'log').mockImplementation();
+    createDebug.enable('express-dto-binder');
+    res.on('finish', () => (createDebug.disable(), quiet.mockRestore()));
+    next();
+  };
+
+  test.each<[string, () => any, boolean]>([
+    ['at a route', () => handle(Get, echo), true],
+    ['with synchronous filters', () => handle(Get, echo, { filters }), true],
+    ['under services()', () => services({ plugins: [serviceStack()] }).add(Get, echo), true],
+    ['under DEBUG', () => [debugging, handle(Get, echo)], true],
+    ['but not with an async filter', () => handle(Get, echo, EVERY_STEP), false],
+  ])('%s', async (_, make, expected) => {
+    let hasEnded: unknown;
+    const watch = (_req, res, next) => (next(), (hasEnded = res.writableEnded));
+    await appWith((app) => app.use(watch, make()))
+      .client.get('/?id=1')
+      .expect(200);
+    expect(hasEnded).toBe(expected);
+  });
+});
+
+test.each([{}, EVERY_STEP])('a body that is too deep is not left on req.body (%#)', async (options) => {
+  const { client } = appWith((app) =>
+    app.post('/', bind(Plain, options)).use((error, req, res, _next) => res.json([error.code, req.body ?? null])),
+  );
+  await post(client, 'application/json', BODIES[5]!).expect(['TooDeep', null]);
+});
+
+test('an error in a batch of CSV names its row', async () => {
+  const { client } = appWith((app) => app.use(services({ plugins: [serviceStack()] }).add(Plain, (dto) => dto)));
+  const { body } = await client.post('/json/reply/Plain[]').type('text/csv').send('id\n1\nx').expect(400);
+  expect(body.responseStatus.errors).toMatchObject([
+    { fieldName: '[1].id', message: expect.stringContaining('(row 3, column "id")') },
+  ]);
 });
