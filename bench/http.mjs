@@ -24,6 +24,8 @@ const CONTESTANTS = {
   reference: "binding({ engine: 'reference' })",
   fastify: 'Fastify + Ajv',
 };
+/** The library's other entry points, which are measured against its plain route. */
+const ENTRIES = { services: 'services()', filtered: 'handle() with a synchronous filter' };
 
 async function withServers(names, use) {
   const env = { ...process.env, NODE_ENV: 'production' };
@@ -99,8 +101,12 @@ async function measure(folder, workload) {
   console.log(`\n${title}${body ? `, ${body.length} bytes` : ''}. Requests a second, and their ratio to the first:`);
   for (const name of names) {
     const { value, text } = ratioOf(rates[name], rates[base]);
-    const target = name === 'binder' ? `  at least ${least}: ${verdict(value >= least)}` : '';
-    console.log(`  ${CONTESTANTS[name].padEnd(44)}${median(rates[name]).toFixed(0).padStart(7)}  ${text}${target}`);
+    const target = (base === 'binder' ? name !== base : name === 'binder')
+      ? `  at least ${least}: ${verdict(value >= least)}`
+      : '';
+    console.log(
+      `  ${(CONTESTANTS[name] ?? ENTRIES[name]).padEnd(44)}${median(rates[name]).toFixed(0).padStart(7)}  ${text}${target}`,
+    );
   }
 }
 
@@ -116,14 +122,22 @@ async function passThrough() {
   console.log(`\nA route that binds nothing, with binding() to without: ${text}  over 0.97: ${verdict(value > 0.97)}`);
 }
 
-export async function http() {
+async function measureAll(workloads) {
   const folder = mkdtempSync(join(tmpdir(), 'bench-'));
   try {
-    for (const name of process.env.WORKLOADS?.split(',') ?? Object.keys(WORKLOADS))
-      await measure(folder, WORKLOADS[name]);
+    for (const workload of workloads) await measure(folder, workload);
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
+
+const chosen = (names) => (process.env.WORKLOADS?.split(',') ?? names).map((name) => WORKLOADS[name]);
+
+export const http = () => measureAll(chosen(Object.keys(WORKLOADS)));
+
+export const entries = () =>
+  measureAll(
+    chosen(['small', 'query']).map((one) => ({ ...one, base: 'binder', least: 0.95, only: Object.keys(ENTRIES) })),
+  );
 
 export { passThrough };

@@ -1,6 +1,6 @@
 // `npm run bench` runs all parts, and `npm run bench -- http scaling` only those.
 import { availableParallelism, cpus } from 'node:os';
-import { http, passThrough } from './http.mjs';
+import { entries, http, passThrough } from './http.mjs';
 import { importCost } from './import-cost.mjs';
 import { inProcess } from './in-process.mjs';
 import { scaling } from './scaling.mjs';
@@ -10,6 +10,7 @@ import { worstCase } from './worst-case/index.mjs';
 const PARTS = {
   'in-process': inProcess,
   http,
+  entries,
   'pass-through': passThrough,
   import: importCost,
   scaling,

@@ -4,7 +4,7 @@ import { fromProject, library, Order, orderSchema, transformer, validator, zodLi
 import { ListLines, ROWS, Search, zodSearch } from './workloads.mjs';
 
 const express = fromProject('express');
-const { binding, errorHandler, handle } = library;
+const { binding, errorHandler, handle, Route, services } = library;
 
 const listen = (app) =>
   new Promise((resolve) => {
@@ -29,6 +29,12 @@ const withBinder = (options) =>
       )
       .use(errorHandler()),
   );
+function withServices() {
+  Route('/orders', 'POST')(Order);
+  Route('/shops/{shop}/items', 'GET')(Search);
+  const echo = (dto) => dto;
+  return listen(express().use(services().add(Order, echo).add(Search, echo)));
+}
 const ping = (app) => listen(app.get('/ping', (_req, res) => res.json({ ok: true })));
 
 async function nest() {
@@ -76,6 +82,8 @@ function zod() {
 const SERVERS = {
   unvalidated: () => withJson((req, res) => res.json(req.body)),
   binder: () => withBinder(),
+  services: withServices,
+  filtered: () => withBinder({ filters: [{ beforeBind() {}, afterValidate() {}, onResult() {} }] }),
   reference: () => withBinder({ engine: 'reference' }),
   fused: () =>
     listen(

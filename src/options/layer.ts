@@ -3,8 +3,8 @@ import type { Format } from '../formats/format';
 import { suffixesOf } from '../formats/registry';
 import { noteConverter } from '../model/check-dto';
 import type { Limits } from '../model/limits';
-import { checkOptions, readLimits } from './checks';
 import type { Options } from './options';
+import { assertOptions, readLimits } from './table';
 
 /** One object of options, checked: a plugin's, or the caller's own. */
 export interface Part extends Omit<Options, 'limits' | 'plugins' | 'consumes' | 'produces'> {
@@ -48,7 +48,7 @@ function labelsOf(choices: Options['produces'], option: string, caller: string):
 }
 
 function partsOf(options: Options, caller: string, plugin?: string): Part[] {
-  checkOptions(options, caller);
+  assertOptions(options, caller);
   const { plugins = [], limits, consumes, produces, ...rest } = options;
   const fromPlugins = plugins.flatMap(({ name, ...own }) => partsOf(own, `The plugin "${name}"`, name));
   const given = [...(consumes ?? []), ...(produces ?? [])].filter((choice) => typeof choice !== 'string');

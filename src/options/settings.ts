@@ -9,25 +9,14 @@ import { Model } from '../model/model';
 import { ResponseProjector } from '../projection/response-projector';
 import { NO_OPTIONS, type Layer, type Part } from './layer';
 import { renderFormat } from './render-format';
+import { affectsEngine, mergeOptions } from './table';
 
-type ListOption = {
-  [K in keyof Part]-?: NonNullable<Part[K]> extends readonly unknown[] ? K : never;
-}[keyof Part];
-
-/** What is compiled from the DTOs. Settings that differ in none of {@link ENGINE_OPTIONS} share one. */
+/** What is compiled from the DTOs. Settings share one unless an option that is compiled differs. */
 interface Engine {
   readonly model: Model;
   readonly binder: Binder;
   readonly projector: ResponseProjector;
 }
-
-const ENGINE_OPTIONS: readonly (keyof Part)[] = [
-  ...(['naming', 'converters', 'wrappers', 'revivers', 'unknown', 'omitNulls', 'dates', 'engine'] as const),
-  ...(['caseSensitive', 'coerce', 'bigIntegers', 'dotNet'] as const),
-  ...(['groups', 'exposeGroups', 'version', 'strategy', 'excludeExtraneousValues', 'excludePrefixes'] as const),
-  ...(['always', 'strictGroups', 'stopAtFirstError', 'dismissDefaultMessages'] as const),
-  ...(['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'] as const),
-];
 
 const copyOf = <T>(list: readonly T[] | undefined): T[] | undefined => list && [...list];
 
@@ -35,7 +24,7 @@ const copyOf = <T>(list: readonly T[] | undefined): T[] | undefined => list && [
 export class Settings {
   static readonly DEFAULT = new Settings([], undefined);
 
-  /** The innermost value of each option. */
+  /** Each option, merged from all levels. */
   readonly options: Part;
   readonly limits: Readonly<Limits>;
   readonly blank: 'absent' | 'keep';
@@ -45,7 +34,7 @@ export class Settings {
   readonly dates: 'iso' | 'wcf';
   readonly tempDirectory: string | undefined;
   readonly rawHandlers: NonNullable<Part['rawHandlers']>;
-  private readonly givenLimits: Partial<Limits>;
+
   private readonly inner = new WeakMap<Layer, Settings>();
   private knownEngine: Engine | undefined;
   private knownFormats: { all: readonly FormatStack[]; consumes: readonly FormatStack[]; offer: Offer } | undefined;
@@ -55,17 +44,16 @@ export class Settings {
     /** Settings with the same engine. */
     private readonly sameEngine: Settings | undefined,
   ) {
-    this.options = Object.assign({}, ...parts) as Part;
-    this.givenLimits = Object.assign({}, ...parts.map(({ limits }) => limits)) as Partial<Limits>;
-    const objects = objectsIn(this.givenLimits.body ?? DEFAULT_LIMITS.body);
-    this.limits = { ...DEFAULT_LIMITS, objects, ...this.givenLimits };
+    this.options = mergeOptions(parts);
+    const { limits } = this.options;
+    this.limits = { ...DEFAULT_LIMITS, objects: objectsIn(limits?.body ?? DEFAULT_LIMITS.body), ...limits };
     this.blank = this.options.blank ?? 'absent';
     this.lists = this.options.lists ?? 'jsv';
     this.bigIntegers = this.options.bigIntegers ?? 'number';
     this.charset = this.options.charset;
     this.dates = this.options.dates ?? 'iso';
     this.tempDirectory = this.options.tempDirectory;
-    this.rawHandlers = this.all('rawHandlers');
+    this.rawHandlers = this.options.rawHandlers ?? [];
   }
 
   get model(): Model {
@@ -95,7 +83,7 @@ export class Settings {
 
   /** What binding may make of one request. `size` is that of a body which `limits.body` did not bound. */
   budgetFor(size = 0): ObjectBudget {
-    return new ObjectBudget(this.givenLimits.objects ?? Math.max(this.limits.objects, objectsIn(size)));
+    return new ObjectBudget(this.options.limits?.objects ?? Math.max(this.limits.objects, objectsIn(size)));
   }
 
   /** These settings with more options further in. */
@@ -106,24 +94,18 @@ export class Settings {
       const replaced = this.parts.filter((outer) =>
         layer.some((part) => part === outer || (part.plugin && part.plugin === outer.plugin)),
       );
-      const changesEngine = [...replaced, ...layer].some((part) => ENGINE_OPTIONS.some((key) => key in part));
+      const changesEngine = [...replaced, ...layer].some(affectsEngine);
       const parts = [...this.parts.filter((part) => !replaced.includes(part)), ...layer];
       this.inner.set(layer, (settings = new Settings(parts, changesEngine ? undefined : this)));
     }
     return settings;
   }
 
-  /** The items of a list option from every level, the outermost first. */
-  all<K extends ListOption>(key: K): NonNullable<Part[K]>[number][] {
-    return this.parts.flatMap((part): readonly NonNullable<Part[K]>[number][] => part[key] ?? []);
-  }
-
   private get formats(): NonNullable<Settings['knownFormats']> {
     if (this.knownFormats) return this.knownFormats;
-    const { render, consumes, produces } = this.options;
-    const formats = [...BUILT_IN_FORMATS, ...this.all('formats'), ...(render ? [renderFormat(render)] : [])];
-    const added = this.parts.flatMap(({ mediaTypes = {} }) => Object.entries(mediaTypes));
-    const stacks = withMediaTypes(stackFormats(formats), added);
+    const { render, consumes, produces, formats: own = [], mediaTypes = {} } = this.options;
+    const formats = [...BUILT_IN_FORMATS, ...own, ...(render ? [renderFormat(render)] : [])];
+    const stacks = withMediaTypes(stackFormats(formats), Object.entries(mediaTypes));
     return (this.knownFormats = {
       all: stacks,
       consumes: chooseFormats(stacks, 'consumes', consumes),
@@ -148,15 +130,15 @@ export class Settings {
     } = options;
     const excludePrefixes = copyOf(options.excludePrefixes);
     const transformer = { groups: copyOf(exposeGroups), version, strategy, excludeExtraneousValues, excludePrefixes };
-    const wrappers = this.all('wrappers');
+
     const model = new Model({
       naming,
       caseSensitive: options.caseSensitive,
       coerce: options.coerce,
       isDotNet: options.dotNet !== undefined,
       keepsUnknown: options.unknown === 'keep',
-      converters: this.all('converters'),
-      wrappers: wrappers.length > 0 ? wrappers : undefined,
+      converters: options.converters,
+      wrappers: options.wrappers?.length ? options.wrappers : undefined,
       transformer,
       validator: { groups: copyOf(groups), always: options.always, strictGroups: options.strictGroups },
     });
@@ -169,7 +151,7 @@ export class Settings {
         readField: options.coerce
           ? (text, type, limits, level) => parseField(text, type, { limits, bigIntegers }, level)
           : undefined,
-        revivers: this.all('revivers'),
+        revivers: options.revivers ?? [],
         transformer,
         validator: options,
       }),

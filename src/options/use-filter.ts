@@ -1,8 +1,8 @@
 import { assertLegacyDecorator, markClass } from '../model/annotations';
 import { ancestryOf } from '../model/metadata/origins';
 import type { Class } from '../model/shape';
-import { checkOptions } from './checks';
 import type { Filter } from './options';
+import { assertOptions } from './table';
 
 const store = new WeakMap<object, readonly Filter[]>();
 
@@ -16,7 +16,7 @@ const store = new WeakMap<object, readonly Filter[]>();
  * ```
  */
 export function UseFilter<T extends object = object>(...filters: Filter<T>[]): (target: Class<T>) => void {
-  checkOptions({ filters }, '@UseFilter');
+  assertOptions({ filters }, '@UseFilter');
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('UseFilter', context);
     // Decorators run from the bottom up.

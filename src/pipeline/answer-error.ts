@@ -22,14 +22,11 @@ export function logError(error: unknown, { context }: Exchange, { options }: Set
   }
 }
 
-/** Asks each `mapError`, the innermost first. What one of them throws takes the error's place. */
-async function mapped(error: unknown, { context }: Exchange, { parts }: Settings): Promise<unknown> {
+/** What `mapError` throws takes the error's place. */
+async function mapped(error: unknown, { context }: Exchange, { options }: Settings): Promise<unknown> {
   try {
-    for (const { mapError } of parts.toReversed()) {
-      const answer = await mapError?.(error, context);
-      if (answer) return answer;
-    }
-    return error;
+    const { mapError } = options;
+    return (await mapError?.(error, context)) || error;
   } catch (failure) {
     return failure;
   }

@@ -60,12 +60,9 @@ export class Plan {
     this.responseType = returns && model.responseType(returns.type, returns);
     this.exact = returns?.exact ?? false;
     this.status = returns?.status;
-    this.filters = [...settings.all('filters'), ...filtersOf(type)];
-    this.binders = settings
-      .all('binders')
-      .filter((binder) => binder.type === type)
-      .reverse();
-    const ignored = [...settings.all('ignoreQuery'), ...(this.shape.find('format') ? [] : ['format'])];
+    this.filters = [...(options.filters ?? []), ...filtersOf(type)];
+    this.binders = (options.binders ?? []).filter((binder) => binder.type === type).reverse();
+    const ignored = [...(options.ignoreQuery ?? []), ...(this.shape.find('format') ? [] : ['format'])];
     this.ignoredQuery = new Set(ignored.map((key) => key.toLowerCase()));
     const sources = this.shape.properties.map(({ from }) => from?.source);
     // Nobody signed the query.

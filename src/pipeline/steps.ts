@@ -182,7 +182,7 @@ export function filterResult(
 ): FilteredAnswer | undefined | Promise<FilteredAnswer | undefined> {
   if (value instanceof Error) throw value;
   exchange.closeWithResponse(value);
-  const filters = exchange.plan?.filters ?? exchange.settings.all('filters');
+  const filters = exchange.plan?.filters ?? exchange.settings.options.filters ?? [];
   if (filters.length === 0) return answerWith(exchange, value);
   const origin = { value: contentOf(value), status: statusOf(value) ?? exchange.res.statusCode };
   return andThen(filtered(exchange, filters, value, filters.length - 1), (replaced) =>

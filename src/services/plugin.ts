@@ -32,7 +32,7 @@ export interface OperationDescription {
   readonly formats: readonly string[];
   /** The limits in force. */
   readonly limits: Readonly<Limits>;
-  /** The innermost value of each option that is not a list. */
+  /** The options in force, merged from all levels. */
   readonly options: Readonly<Options>;
 }
 

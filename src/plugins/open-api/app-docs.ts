@@ -10,7 +10,7 @@ import {
   type AppListing,
   type AppOperation,
 } from '../../services/app-operations';
-import { checkOptions, type OpenApiDocument, type OpenApiOptions } from './options';
+import { checkOpenApiOptions, type OpenApiDocument, type OpenApiOptions } from './options';
 import { documents, serveDocument } from './serve-document';
 
 /** The options of {@link openApiDocs}. */
@@ -37,7 +37,7 @@ export interface OpenApiDocs extends Router {
 export function openApiDocs(app: Application | Router, options: OpenApiDocsOptions): OpenApiDocs {
   if (!isAppOrRouter(app)) throw new TypeError('openApiDocs() needs an Express app or a router first.');
   const { mounts = {}, ...own } = { ...options };
-  checkOptions(own, 'openApiDocs()');
+  checkOpenApiOptions(own, 'openApiDocs()');
   const isMount = ([path, routers]: [string, unknown]): boolean =>
     path.startsWith('/') && [routers].flat().every(isAppOrRouter);
   if (!isPlainObject(mounts) || !Object.entries(mounts).every(isMount)) {

@@ -1,7 +1,7 @@
 import type { Request, RequestHandler } from 'express';
 import { lazy } from '../../model/lazy';
 import type { ServiceHost, ServicePlugin } from '../../public';
-import { checkOptions, type OpenApiDocument, type OpenApiOptions } from './options';
+import { checkOpenApiOptions, type OpenApiDocument, type OpenApiOptions } from './options';
 import { documents, serveDocument } from './serve-document';
 
 /** The plugin that `openApi()` makes. */
@@ -34,7 +34,7 @@ function yieldingTo({ operations }: ServiceHost): RequestHandler {
  * writeFileSync('openapi.json', JSON.stringify(spec.document()));
  */
 export function openApi(options: OpenApiOptions): OpenApiPlugin {
-  checkOptions(options, 'openApi()');
+  checkOpenApiOptions(options, 'openApi()');
   const own = { ...options };
   const hosts: ServiceHost[] = [];
   const plugin: OpenApiPlugin = {

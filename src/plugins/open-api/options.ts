@@ -1,6 +1,17 @@
 import type { RequestHandler } from 'express';
 import { isPlainObject } from '../../model/plain-data';
 import type { Operation, OperationDocs } from '../../public';
+import {
+  allOf,
+  checkOptions,
+  FUNCTION,
+  isFunction,
+  isText,
+  matching,
+  takes,
+  TEXT,
+  type OptionRules,
+} from '../../runtime/option-rules';
 
 /** An OpenAPI 3.1 document, as plain JSON data. */
 export interface OpenApiDocument {
@@ -44,32 +55,30 @@ export interface OpenApiOptions {
   amend?: (document: OpenApiDocument) => void;
 }
 
-type Check = readonly [expected: string, fits: (value: unknown) => boolean];
-
-const isText = (value: unknown): boolean => typeof value === 'string';
-const isFunction = (value: unknown): boolean => typeof value === 'function';
 const has = (field: string) => (value: unknown) => isPlainObject(value) && isText(value[field]);
-const listOf = (fits: Check[1]) => (value: unknown) => Array.isArray(value) && value.every(fits);
 
 // Express reads any other character as part of a pattern, and versions 4 and 5 do not agree on how.
-const PATH: Check = [
+const PATH = takes(
   `false, or a path of letters, digits and "._~-", such as '/docs'`,
-  (value) => value === false || (typeof value === 'string' && /^(\/|(\/[\w.~-]+)+)$/.test(value)),
-];
+  (value) => value === false || matching(/^(\/|(\/[\w.~-]+)+)$/)(value),
+);
 
-const CHECKS: Record<keyof OpenApiOptions, Check> = {
-  title: ['a string', isText],
-  version: ['a string', isText],
-  description: ['a string', isText],
-  servers: ['a list of { url }', listOf(has('url'))],
-  tags: ['a list of { name }', listOf(has('name'))],
-  securitySchemes: ['a record of { type }', (value) => isPlainObject(value) && Object.values(value).every(has('type'))],
-  security: ['a list such as [{ bearer: [] }]', listOf(isPlainObject)],
+const RULES: OptionRules<OpenApiOptions> = {
+  title: { ...TEXT, isRequired: true },
+  version: { ...TEXT, isRequired: true },
+  description: TEXT,
+  servers: takes('a list of { url }', allOf(has('url'))),
+  tags: takes('a list of { name }', allOf(has('name'))),
+  securitySchemes: takes(
+    'a record of { type }',
+    (value) => isPlainObject(value) && Object.values(value).every(has('type')),
+  ),
+  security: takes('a list such as [{ bearer: [] }]', allOf(isPlainObject)),
   path: PATH,
   explorer: PATH,
-  use: ['a list of Express middleware', listOf(isFunction)],
-  include: ['a function', isFunction],
-  amend: ['a function', isFunction],
+  use: takes('a list of Express middleware', allOf(isFunction)),
+  include: FUNCTION,
+  amend: FUNCTION,
 };
 
 /** Throws if `security` names a scheme that the document does not define. */
@@ -78,15 +87,8 @@ export function checkSecurity(security: OperationDocs['security'], options: Open
   if (missing) throw new TypeError(`${owner} needs "${missing}", which is not among openApi()'s securitySchemes.`);
 }
 
-export function checkOptions(options: OpenApiOptions, caller: string): void {
-  for (const [key, value] of Object.entries({ ...{ title: undefined, version: undefined }, ...options })) {
-    if (!Object.hasOwn(CHECKS, key)) {
-      throw new TypeError(`${caller} has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}.`);
-    }
-    const [expected, fits] = CHECKS[key as keyof OpenApiOptions];
-    const isUnset = value === undefined && key !== 'title' && key !== 'version';
-    if (!isUnset && !fits(value)) throw new TypeError(`${caller}: "${key}" must be ${expected}.`);
-  }
+export function checkOpenApiOptions(options: OpenApiOptions, caller: string): void {
+  checkOptions({ ...options }, RULES, caller);
   if (options.path === false && options.explorer) {
     throw new TypeError(`${caller}: the explorer needs the document, so "path" cannot be false.`);
   }

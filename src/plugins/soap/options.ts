@@ -1,5 +1,6 @@
 import { isXmlName } from '../../model/xml-options';
 import type { Operation } from '../../public';
+import { allOf, checkOptions, FUNCTION, matching, oneOf, takes, type OptionRules } from '../../runtime/option-rules';
 
 /** The options of {@link soap}. */
 export interface SoapOptions {
@@ -19,33 +20,22 @@ export interface SoapOptions {
   include?: (operation: Operation) => boolean;
 }
 
-const matches = (pattern: RegExp) => (value: unknown) => typeof value === 'string' && pattern.test(value);
-
-const CHECKS: Record<keyof SoapOptions, readonly [expected: string, fits: (value: unknown) => boolean]> = {
-  dialect: ['one of "wcf", "asmx", "servicestack"', matches(/^(?:wcf|asmx|servicestack)$/)],
+const RULES: OptionRules<SoapOptions> = {
+  dialect: oneOf('wcf', 'asmx', 'servicestack'),
   // Express reads any other character as part of a pattern.
-  path: ['a path of letters, digits and "._~-", such as "/Orders.svc"', matches(/^(?:\/|(?:\/[\w.~-]+)+)$/)],
-  name: ['an XML name, such as "Shop"', isXmlName],
-  namespace: ['a URI, such as "urn:example:shop"', matches(/^[a-z][a-z0-9+.-]*:\S+$/i)],
-  baseUrl: ['an http or https URL without a query', matches(/^https?:\/\/[^\s?#]+$/i)],
-  understands: [
-    'a list of names such as "{urn:example}Token"',
-    (value) => Array.isArray(value) && value.every(matches(/^\{[^{}]*\}[^{}:\s]+$/)),
-  ],
-  include: ['a function', (value) => typeof value === 'function'],
+  path: takes('a path of letters, digits and "._~-", such as "/Orders.svc"', matching(/^(?:\/|(?:\/[\w.~-]+)+)$/)),
+  name: takes('an XML name, such as "Shop"', isXmlName),
+  namespace: takes('a URI, such as "urn:example:shop"', matching(/^[a-z][a-z0-9+.-]*:\S+$/i)),
+  baseUrl: takes('an http or https URL without a query', matching(/^https?:\/\/[^\s?#]+$/i)),
+  understands: takes('a list of names such as "{urn:example}Token"', allOf(matching(/^\{[^{}]*\}[^{}:\s]+$/))),
+  include: FUNCTION,
 };
 
 export type Settings = SoapOptions & Required<Pick<SoapOptions, 'name' | 'understands' | 'include'>>;
 
 /** Checks the options, and fills in the defaults. */
 export function settingsOf(options: SoapOptions): Settings {
-  for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, key)) {
-      throw new TypeError(`soap() has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}`);
-    }
-    const [expected, fits] = CHECKS[key as keyof SoapOptions];
-    if (value !== undefined && !fits(value)) throw new TypeError(`soap(): "${key}" must be ${expected}`);
-  }
+  checkOptions(options, RULES, 'soap()');
   const { name = 'Service', understands = [], include = () => true } = options;
   return { ...options, name, understands: [...understands], include };
 }
