@@ -53,7 +53,7 @@ function readRawBody({ exchange, plan: { settings } }: Serving): boolean | Promi
 }
 
 function bindDto(serving: Serving): Progress | Promise<Progress> {
-  const { exchange, plan } = call;
+  const { exchange, plan } = serving;
   const attempt = new DtoBinding(exchange.req, plan).bind((wishes) => readBody(exchange, plan, plan.bodyType, wishes));
   return andThen(attempt, (dto) => (dto instanceof HttpError ? dto : ((serving.dto = dto), true)));
 }
@@ -182,7 +182,7 @@ export function filterResult(
 ): FilteredAnswer | undefined | Promise<FilteredAnswer | undefined> {
   if (value instanceof Error) throw value;
   exchange.closeWithResponse(value);
-  const filters = exchange.plan?.filters ?? exchange.settings.all('filters');
+  const filters = exchange.plan?.filters ?? exchange.settings.options.filters ?? [];
   if (filters.length === 0) return answerWith(exchange, value);
   const origin = { value: contentOf(value), status: statusOf(value) ?? exchange.res.statusCode };
   return andThen(filtered(exchange, filters, value, filters.length - 1), (replaced) =>

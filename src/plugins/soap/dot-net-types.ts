@@ -45,7 +45,7 @@ const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>) => B
 };
 
 const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>): BuiltInType =>
-  BUILT_IN[type.kind as K](type);
+  BUILT_IN[type.kind](type);
 
 /** Whether the options let a request leave a property out. */
 const isSkipped = (property: Property, { options }: TypeUse): boolean =>

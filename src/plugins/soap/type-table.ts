@@ -74,7 +74,7 @@ const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>, xml:
 };
 
 const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>, xml: XmlSpelling): BuiltInType =>
-  BUILT_IN[type.kind as K](type, xml);
+  BUILT_IN[type.kind](type, xml);
 
 /** The named types of one schema. A class is one type for as long as it looks the same, in either direction. */
 export class TypeTable {
