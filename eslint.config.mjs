@@ -5,7 +5,19 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src/, from the ground up. Each imports only those before it. docs/architecture.md has the same table. */
-const FOLDERS = ['runtime', 'errors', 'model', 'routing', 'binding', 'projection', 'formats', 'schema', 'options', 'request', 'response'];
+const FOLDERS = [
+  'runtime',
+  'errors',
+  'model',
+  'routing',
+  'binding',
+  'projection',
+  'formats',
+  'schema',
+  'options',
+  'request',
+  'response',
+];
 FOLDERS.push('pipeline', 'standalone', 'express', 'services');
 const before = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder));
 const mayImport = {

@@ -25,7 +25,7 @@ export function assertNotBlank(text: string, { type, place }: Field, contract: C
   throw new Unsendable(place, `is blank, which the server takes for not sent. Leave it undefined${advice}`);
 }
 
-/** Without brackets, a lone blank would be a value not sent, a lone dot no segment, and a header's spaces layout. */
+/** Whether an item is safe without brackets. A blank would count as not sent, a path drops `.`, and a header is trimmed. */
 const isWord = (item: unknown): boolean =>
   typeof item === 'string' ? !/^\.*$|^\s|\s$/.test(item) : typeof item !== 'object';
 

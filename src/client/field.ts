@@ -19,7 +19,7 @@ function valueOf(object: PlainObject, shape: Shape, property: Property, contract
   const { key, wrapper, transformed } = property;
   const held = object[key];
   const value = wrapper && held instanceof wrapper.type ? wrapper.unwrap(held) : held;
-  // Where the default is a full box, only null makes an empty one.
+  // If the default wrapper holds a value, an empty wrapper must be sent as null.
   if (value === undefined) return held !== undefined && defaultOf(property) !== undefined ? null : undefined;
   // Alone, a `toPlainOnly` transform is a mask for responses. Beside one that reads, it is that one's inverse.
   const inverses = transformed ? contract.oneWayTransforms(shape, property, 'out') : [];
@@ -57,7 +57,7 @@ export class Unsendable extends TypeError {
   }
 }
 
-/** The result of `make`, or its complaint, for a caller that has another way to try. */
+/** The result of `make`, or the `Unsendable` that it throws, for a caller that has a fallback. */
 export function attempt<T>(make: () => T): T | Unsendable {
   try {
     return make();

@@ -14,7 +14,7 @@ const UNTYPED = 'has no declared type, so it would not arrive as it is. Give it 
 /** Where a value stands. */
 interface Site {
   readonly place: string;
-  /** Something on the server makes sense of the value, or refuses it: a transform, or a type that it does not fit. */
+  /** It needs no declared type, since the server gives it to a transform or refuses it by the type around it. */
   readonly judged: boolean;
 }
 

@@ -36,7 +36,7 @@ export async function resultOf(response: Response, dto: object, contract: Client
   throw new TypeError(`The response to ${dto.constructor.name} is ${mediaType}, not JSON. Is baseUrl right?`);
 }
 
-/** Those that tell a caller what to do next. An `HttpError` thrown on by a server sends its headers, so no others. */
+/** The headers that tell a caller what to do next. No others are kept, since a server that rethrows the error would send them. */
 const KEPT_HEADERS = ['Allow', 'Retry-After', 'WWW-Authenticate'];
 
 function parseOrNothing(text: string): unknown {

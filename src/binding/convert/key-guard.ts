@@ -119,7 +119,7 @@ export class KeyGuard {
       for (const [key, one] of value) inner(one, item, String(key));
     } else {
       const object = value as PlainObject;
-      const wrapper = this.model.wrapperFor(Object.getPrototypeOf(object)?.constructor);
+      const wrapper = this.model.wrapperFor((Object.getPrototypeOf(object) as object | null)?.constructor);
       if (wrapper) return this.visit(unwrap(wrapper, object), type, path, walk, depth + 1);
       const shape = this.shapeOf(object, type);
       if (shape) this.mend(object, shape, path, walk, type);

@@ -24,7 +24,7 @@ export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean
 function itemsIn(sent: unknown, { type }: Property, typed: boolean): unknown[] | undefined {
   if (sent instanceof Unreadable)
     return sent.code === 'RepeatedValue' && Array.isArray(sent.sent) ? sent.sent : undefined;
-  if (Array.isArray(sent)) return sent;
+  if (Array.isArray(sent)) return sent as unknown[];
   const mayBeList =
     typeof sent === 'string' && !typed && sent.includes(',') && !isStructured(type) && type.kind !== 'converted';
   return mayBeList && convertScalar(type, sent, false) === undefined ? sent.split(',') : undefined;
@@ -98,7 +98,7 @@ export class Slot {
     if (sent === undefined && !this.fillsAbsent) return undefined;
 
     const items = property.listType && itemsIn(sent, property, typed);
-    const type = items ? property.listType! : undefined;
+    const type = items ? property.listType : undefined;
     const value = property.transformed
       ? this.transform(sent, typed, object, path, run)
       : sent === undefined

@@ -37,7 +37,7 @@ export function wrapsItems(element: XmlElement, item: ValueType): boolean {
 export const isEntry = ({ name, attributes }: XmlElement): boolean =>
   name.startsWith('KeyValueOf') || (name === 'entry' && attributes.key !== undefined);
 
-/** Where the decorators fit a list and a record alike: whether the names of the children are keys. */
+/** Whether the children's names are a record's keys. It is for a property whose decorators fit both a list and a record. */
 export function holdsRecord(element: XmlElement, item: ValueType): boolean {
   const { children } = element;
   if (children.some(isEntry)) return true;

@@ -1,4 +1,4 @@
-// Names match without their namespaces, until an element has one name in several.
+// Elements are matched by local name. Namespaces count only where siblings have the same local name.
 import { refusal } from '../../errors/http-error';
 import type { ValueType } from '../../model/shape';
 import { namespaceOf, type XmlElement } from './element';

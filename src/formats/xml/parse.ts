@@ -96,7 +96,7 @@ export function parseXml(source: string, depth: number): XmlElement {
   };
   saxParser.onopentag = (tag) => {
     if (root) fail('A second root element');
-    // The elements that hold scalars are no level of their own.
+    // An element that holds a scalar does not count as a level.
     if (open.length > depth) throw tooDeep(depth);
     const parent = open.at(-1);
     const [own, outer] = [attributes ?? NO_ATTRIBUTES, parent?.declarations];

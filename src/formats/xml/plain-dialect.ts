@@ -133,7 +133,7 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
   private fillRecord(element: OpenElement, slot: PlainSlot, record: PlainObject, writer: PlainWriter): void {
     const [type, xml, { space }] = [itemTypeOf(slot.type), itemSpelling(slot.xml), slot];
     const keys = Object.keys(record);
-    // Only a DTO's free-form property is read back with no type to say that it is not a list.
+    // A free-form record whose keys look like item names would be read back as a list, so its keys go into attributes.
     const likeList = (slot.type === ANY || slot.type.kind === 'list') && keys.every((key) => ITEM_NAME.test(key));
     for (const key of keys) {
       const value = record[key];

@@ -13,7 +13,7 @@ function add(names: ByName, name: string, property: Property): void {
 export class PropertyIndex {
   /** The property that takes the element's own text. */
   readonly text: Property | undefined;
-  /** The lists that leave no trace when they are empty, and that nothing else would fill. */
+  /** The repeated lists that are `[]` if they have no element: those that are not optional and have no default. */
   readonly bareLists: readonly Property[];
   private readonly exact = { elements: new Map() as ByName, attributes: new Map() as ByName };
   private readonly loose = { elements: new Map() as ByName, attributes: new Map() as ByName };

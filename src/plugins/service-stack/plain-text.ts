@@ -48,7 +48,7 @@ const namesType = (value: unknown): boolean =>
   value instanceof HttpResult &&
   (Object.keys(value.headers).some((name) => /^content-(?:type|disposition)$/i.test(name)) || namesType(value.value));
 
-/** The same results around nothing. */
+/** The same nested `HttpResult`s, with no content. */
 const emptied = (value: unknown): HttpResult =>
   value instanceof HttpResult ? new HttpResult(emptied(value.value), value) : new HttpResult(undefined);
 

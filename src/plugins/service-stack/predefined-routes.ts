@@ -16,7 +16,7 @@ const takes = ({ verbs }: RouteDefinition, verb: string): boolean => verbs.lengt
 /** The classes of a generated `dtos.ts` name their verb. */
 const saysGet = ({ type }: Operation): boolean => (new type() as { getMethod?(): unknown }).getMethod?.() === 'GET';
 
-/** With no route and no verbs, nothing else says that it is safe to GET. */
+/** An operation with no route and no verbs takes a GET only if `asksDto` is set and its DTO names that verb. */
 function isOwnVerb(operation: Operation, verb: string, asksDto: boolean): boolean {
   const { routes, verbs } = operation;
   if (routes.length > 0) return routes.some((route) => takes(route, verb));
@@ -65,7 +65,7 @@ export function predefinedRoutes(host: ServiceHost, asksDto: boolean): RequestHa
 
     const operation = operationFor(address, req.method, asksDto);
     const route = routes.find((candidate) => takes(candidate, req.method));
-    // An operation's name is more specific than a variable, but another's literal route was there first.
+    // An operation's name is more specific than a variable, but another operation's literal route keeps its path.
     if (route && (!operation || (route.operation !== operation && !route.path.includes('{')))) return next();
     if (!operation) {
       const Allow = allowOf(address, routes, asksDto);

@@ -6,7 +6,7 @@ import type { SoapElement } from './message';
 interface Edition {
   readonly anonymous: string;
   readonly faultAction: string;
-  /** Whether an answer must say whom it is for. */
+  /** Whether a response needs a `To` header. */
   readonly needsTo: boolean;
 }
 
@@ -44,7 +44,7 @@ export function replyHeaders(headers: readonly SoapElement[], isFault: boolean, 
   const { anonymous, faultAction, needsTo } = EDITIONS.get(namespace)!;
   const block = (name: string, text: string, attributes = ''): string =>
     `<a:${name} xmlns:a="${namespace}"${attributes}>${escapeText(text)}</a:${name}>`;
-  // A client that only names its message may not know these headers, and must not be made to refuse them.
+  // A client that sends only a MessageID may not know these headers, so they get mustUnderstand only if its own Action had it.
   const insistence =
     action && Object.keys(action.attributes).some((name) => name.endsWith('mustUnderstand'))
       ? ' s:mustUnderstand="1"'

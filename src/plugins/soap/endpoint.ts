@@ -15,7 +15,7 @@ import type { SoapSettings } from './options';
 import { valuesOf } from './request-values';
 import { SOAP_11, SOAP_12, type Version } from './versions';
 
-/** A page of another site can send none of these without a preflight. Either version's will do, to get its Fault. */
+/** A page of another site can send none of these without a preflight. The other version's type is taken too, so that it gets a VersionMismatch Fault. */
 const MEDIA_TYPES = [SOAP_11.mediaType, SOAP_12.mediaType, 'application/xml'];
 
 const readers = new WeakMap<ServiceContract, Router>();

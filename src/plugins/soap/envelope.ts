@@ -7,7 +7,7 @@ import { NotUnderstood, VersionMismatch } from './fault';
 import type { SoapElement } from './message';
 import { SOAP_11, type Version } from './versions';
 
-/** The Envelope and the Body are no levels of the request. */
+/** The Envelope and the Body do not count towards `limits.depth`. */
 const ENVELOPE_LEVELS = 2;
 
 function publish(element: XmlElement): SoapElement {
@@ -57,7 +57,7 @@ export function readEnvelope(text: string, version: Version, depth: number, unde
   const { children } = root;
   const namespace = namespaceOf(root);
   if (namespace !== version.namespace) {
-    // SOAP 1.2, appendix A: a client of 1.1 is told in words that it can read.
+    // SOAP 1.2, appendix A: a 1.1 envelope gets its VersionMismatch as a 1.1 Fault.
     throw new VersionMismatch(version, namespace === SOAP_11.namespace ? SOAP_11 : version);
   }
 

@@ -17,13 +17,13 @@ export interface SoapCall {
   readonly contract: ServiceContract;
   readonly target: SoapOperation;
   readonly content: XmlElement;
-  /** Gives what is bound. It throws what was wrong with that only now, when `use` and the filters have had their say. */
+  /** Gives what is bound. Its errors are thrown only when it is called, after `use` and the filters have run. */
   readonly body: () => unknown;
 }
 
 export const calls = new WeakMap<IncomingMessage, SoapCall>();
 
-/** As in plain XML, the elements that hold scalars are no level of their own. */
+/** As in plain XML, an element that holds a scalar does not count as a level. */
 function assertLevels({ children }: XmlElement, limit: number, level = 1): void {
   if (children.length > 0 && level > limit) throw tooDeep(limit);
   for (const child of children) assertLevels(child, limit, level + 1);
@@ -89,7 +89,7 @@ export function envelopeWriter(version: Version, settings: SoapSettings): Format
 
 const isRedirect = (status: number): boolean => status >= 300 && status < 400;
 
-/** Nothing, and bare bytes, would be sent without a format. A SOAP client waits for an envelope. */
+/** `undefined` and bytes are usually sent without a format, but a SOAP client needs an envelope. */
 export const alwaysEnvelope: Filter = {
   onResult(value, { res }) {
     const inner: unknown = value instanceof HttpResult ? value.value : value;

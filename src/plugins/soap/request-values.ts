@@ -16,7 +16,7 @@ import { lookUp, propertyOfVariable, routeNamesOf, takesRouteValue } from '../..
 import type { SoapOperation } from './contract';
 import { fitsInLong, XS } from './schema-type';
 
-/** What the Body's element stands for on a route. */
+/** The body and the route variables that the Body's element holds. */
 export interface RequestValues {
   readonly body: unknown;
   readonly params: Request['params'];
@@ -39,7 +39,7 @@ function routePropertiesOf(target: SoapOperation): ReadonlyMap<string, Property>
   return found;
 }
 
-/** A value of the message that cannot stand for a route's. */
+/** A value in the message that cannot be used as a route variable. */
 class BadValue extends Error {
   constructor(readonly issue: Issue) {
     super(issue.message);
