@@ -18,7 +18,7 @@ const takesBlank = (type: ValueType): boolean => type.kind === 'any' || !!scalar
 
 /** Blank text is a value only for a string and its like. */
 export const countsAsAbsent = ({ type }: Property, sent: unknown, typed: boolean): boolean =>
-  !typed && typeof sent === 'string' && !takesBlank(type) && sent.trim() === '';
+  !typed && typeof sent === 'string' && sent.trim() === '' && !takesBlank(type);
 
 /** The items that were sent for a property that is declared as one value, if they are several. */
 function itemsIn(sent: unknown, { type }: Property, typed: boolean): unknown[] | undefined {

@@ -144,8 +144,10 @@ class FusedGenerator {
     const { code } = this;
     const unless = (test: string): string => `if (!(${test})) ${GIVE_UP}`;
     const [isString, isNumber] = [`typeof ${v} === 'string'`, `typeof ${v} === 'number' && ${isExact(v)}`];
-    const converted = (): string =>
-      unless(`(${v} = ${code.constant(convertScalar)}(${code.constant(type)}, ${v}, true)) !== undefined`);
+    // A call of the row's own function can be inlined, which one through `convertScalar` cannot.
+    const parsed = (): string => `${code.constant(scalarOf(type)!)}.parse(${v}, ${code.constant(type)})`;
+    const taken = (): string => `${code.constant(convertScalar)}(${code.constant(type)}, ${v}, true)`;
+    const converted = (): string => unless(`(${v} = ${isString} ? ${parsed()} : ${taken()}) !== undefined`);
     switch (type.kind) {
       case 'string':
         return unless(isString) + (type.normalise ? converted() : '');
