@@ -13,6 +13,10 @@ type Descriptor = { value?: unknown; get?: Method; set?: Method };
 const NEEDS_ITSELF = /\bthis\b(?!\s*\??\.\s*[\w$])|\[native code\]/;
 const READS_PRIVATE = /\.#|_(?:class_?)?private_?(?:field|get|set|method)/i;
 
+/** Uses `this` in no other way than to read and set its fields, and is done with it when it returns. */
+const isSelfContained = (source: string): boolean =>
+  !/\bthis\b(?!\s*\.\s*#?[\w$]+\b(?!\s*\())|=>|\b(?:function|async|yield|super)\b|\[native code\]/.test(source);
+
 /** The source of the members that a wrapper stands for. */
 const sources = new WeakMap<object, string>();
 
@@ -41,7 +45,8 @@ class Donor {
   private readonly keys: readonly string[] | undefined;
   /** The fields that hold the state of its accessors. They do not show until a setter has run. */
   private readonly backing: readonly string[];
-  private readonly twins = new WeakMap<object, PlainObject>();
+  /** For each instance, one of the origin that holds its private fields. */
+  private twins: WeakMap<object, PlainObject> | undefined;
 
   /** @param isBlank - Whether a property loses its default. */
   constructor(
@@ -73,17 +78,17 @@ class Donor {
     const functions = [...this.members.values()].flatMap(({ value, get, set }) => [value, get, set]);
     const isBound = (value: unknown): boolean => /^(?!class\b)[^]*(?:\bthis\b|\[native code\])/.test(sourceOf(value));
     this.needsItself =
-      functions.some((one) => NEEDS_ITSELF.test(sourceOf(one))) ||
+      functions.map(sourceOf).some((source) => NEEDS_ITSELF.test(source) && !isSelfContained(source)) ||
       (this.keys?.some((key) => isBound(sample[key])) ?? true) ||
       Reflect.ownKeys(sample).some((key) => !isPlainField(sample, key));
   }
 
-  /** Gives the mapped type its methods and accessors. Only the first origin's private fields can be on the instance. */
-  lendMembers(prototype: object, isFirst: boolean): void {
+  /** Gives the mapped type its methods and accessors. Only the host's private fields are on the instance itself. */
+  lendMembers(prototype: object, isHost: boolean): void {
     for (const [key, member] of this.members) {
       const own = { ...member };
       for (const part of ['value', 'get', 'set'] as const) {
-        if (!isFirst && READS_PRIVATE.test(sourceOf(own[part]))) own[part] = this.onTwin(own[part] as Method);
+        if (!isHost && READS_PRIVATE.test(sourceOf(own[part]))) own[part] = this.onTwin(own[part] as Method);
       }
       Object.defineProperty(prototype, key, own.set ? { ...own, ...this.accessorOf(key, own.get, own.set) } : own);
     }
@@ -102,8 +107,9 @@ class Donor {
 
   /** Adds the origin's defaults. One that an earlier origin has given stays, unless this one has its own. */
   fill(instance: PlainObject): void {
-    if (this.keys?.length === 0 && this.backing.length === 0) return;
+    if (this.keys?.length === 0 && this.backing.length === 0 && !this.twins) return;
     const source = this.construct();
+    this.twins?.set(instance, source);
     for (const key of this.keys ?? Object.keys(source).filter(this.origin.keeps)) {
       const value = this.defaultOf(source, key);
       define(instance, key, value ?? getKey(instance, key) ?? value);
@@ -140,26 +146,22 @@ class Donor {
 
   /** Runs a member on an instance of the origin that has the private fields, and a copy of the public ones. */
   private onTwin(member: Method): Method {
-    const twinOf = (instance: object): PlainObject => {
-      if (!this.twins.has(instance)) this.twins.set(instance, this.construct());
-      return this.twins.get(instance)!;
-    };
-    return standingFor(
-      mentionsIn(member)
-        .map((key) => `this.${key}`)
-        .join(),
-      function (...args) {
-        const twin = twinOf(this);
-        for (const key of Object.getOwnPropertyNames(this)) define(twin, key, this[key]);
-        const before = { ...twin };
-        try {
-          const result = member.apply(twin, args);
-          return result === twin ? this : result;
-        } finally {
-          for (const key of Object.keys(twin)) if (!Object.is(twin[key], before[key])) this[key] = twin[key];
-        }
-      },
-    );
+    const twins = (this.twins ??= new WeakMap());
+    const used = mentionsIn(member);
+    // A type that is mapped from this one needs this one's own instance, since that has the twin.
+    return standingFor(`(this).# ${used.map((key) => `this.${key}`).join()}`, function (...args) {
+      const twin = twins.get(this);
+      // Without one it is no instance, and the member says so as it would on its own class.
+      if (!twin) return member.apply(this, args);
+      const before = Object.getOwnPropertyNames(this).map((key) => (define(twin, key, this[key]), key));
+      const held = new Map([...before, ...used].map((key) => [key, getKey(twin, key)]));
+      try {
+        const result = member.apply(twin, args);
+        return result === twin ? this : result;
+      } finally {
+        for (const [key, value] of held) if (!Object.is(getKey(twin, key), value)) this[key] = twin[key];
+      }
+    });
   }
 }
 
@@ -180,11 +182,12 @@ export function instanceMakerFor(
   isBlank: (key: string) => boolean,
 ): (blank: object) => object {
   const donors = origins.map((origin) => new Donor(origin, decoratedKeysOf(origin.type), isBlank));
-  donors.forEach((donor, index) => donor.lendMembers(mapped.prototype as object, index === 0));
-  const host = donors[0]!.needsItself ? donors.shift() : undefined;
+  const host = donors[0]!.needsItself ? donors[0] : undefined;
+  for (const donor of donors) donor.lendMembers(mapped.prototype as object, donor === host);
+  const others = donors.filter((donor) => donor !== host);
   return (blank) => {
     const instance = host?.adopt(Object.getPrototypeOf(blank) as object) ?? (blank as PlainObject);
-    for (const donor of donors) donor.fill(instance);
+    for (const donor of others) donor.fill(instance);
     return instance;
   };
 }

@@ -92,3 +92,28 @@ test('a class whose default refers to one that is declared later keeps that defa
   class Late {}
   expect(new Dto().part).toBeInstanceOf(Late);
 });
+
+test.each([
+  ['PickType', PickType(Coded, ['code', 'size'])],
+  ['a mapped type of it', PartialType(PickType(Coded, ['code', 'size']))],
+  ['a mapped type of a later class of an intersection', OmitType(IntersectionType(class {}, Coded), [])],
+])('private fields work in %s', (_, Dto: any) => {
+  const dto = parseSync<any>(Dto, { code: 'ab', size: 5 });
+  expect([dto.code, dto.grow().size]).toEqual(['AB', 7]);
+});
+
+test('so do those of a class whose methods only read and set fields', () => {
+  class Counter {
+    #count = 10;
+    other = 1;
+    @v.IsInt() step = 1;
+    next() {
+      this.step++;
+      return (this.#count += this.step);
+    }
+  }
+  for (const Dto of [PickType(Counter, ['step']), PartialType(PickType(Counter, ['step']))] as any[]) {
+    const dto = parseSync<any>(Dto, { step: 2 });
+    expect([dto.next(), dto.next(), { ...dto }]).toEqual([13, 17, { step: 4 }]);
+  }
+});
