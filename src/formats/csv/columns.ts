@@ -5,7 +5,7 @@ import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
 import type { RowTarget } from '../rows';
 import { restore } from './formulas';
-import { isBlank, layoutOf, type CsvLayout, type HeaderScore, type Row } from './table';
+import { isBlank, layoutOf, type CsvLayout, type CsvRow, type HeaderScore } from './table';
 
 /** The cells of a row that hold one value. Several columns may have one name. */
 export interface Column {
@@ -74,7 +74,7 @@ function matchTitles(titles: readonly string[], item: ValueType): (Property | un
   return titles.map((title, index) => near[index] ?? bare.get(barely(title)));
 }
 
-export function columnsOf(header: Row, item: ValueType, { blank }: ReadContext): Column[] {
+export function columnsOf(header: CsvRow, item: ValueType, { blank }: ReadContext): Column[] {
   const titles = header.cells.map((cell) => restore(cell.trim()));
   const hasClass = propertiesOf(item).length > 0;
   const columns = new Map<string, Column>();

@@ -5,7 +5,7 @@ import type { ReadContext, ReadItem } from '../format';
 import { rowTargetOf, type RowTarget } from '../rows';
 import { columnsOf, propertiesOf, recordLayoutOf } from './columns';
 import { noHeader, RecordReader } from './records';
-import { HEAD_ROWS, rowsIn, type CsvLayout, type Row } from './table';
+import { HEAD_ROWS, rowsIn, type CsvLayout, type CsvRow } from './table';
 
 /** Tells when text that could not be used is worth another try. A try for each small block would take quadratic time. */
 class Retries {
@@ -43,7 +43,7 @@ async function readLayout(blocks: AsyncIterator<string>, target: RowTarget, cont
 }
 
 /** The rows below the header, a block at a time. */
-async function* rowBlocks(blocks: AsyncIterator<string>, layout: CsvLayout, meter: Meter): AsyncGenerator<Row[]> {
+async function* rowBlocks(blocks: AsyncIterator<string>, layout: CsvLayout, meter: Meter): AsyncGenerator<CsvRow[]> {
   const { limits } = meter;
   let { above, width } = layout.rest;
   let [waiting, size, retries] = [[layout.rest.bytes], layout.rest.bytes.length, new Retries()];
@@ -68,7 +68,7 @@ async function* rowBlocks(blocks: AsyncIterator<string>, layout: CsvLayout, mete
   }
 }
 
-const sizeOf = ({ cells }: Row): number => cells.reduce((size, cell) => size + cell.length + 1, 0);
+const sizeOf = ({ cells }: CsvRow): number => cells.reduce((size, cell) => size + cell.length + 1, 0);
 
 /** A row with a cell that could be read two ways waits for the rows after it, up to `limits.body` of them. */
 export async function* readCsvItems(source: AsyncIterable<string>, context: ReadContext): AsyncGenerator<ReadItem> {
@@ -77,11 +77,11 @@ export async function* readCsvItems(source: AsyncIterable<string>, context: Read
   const blocks = source[Symbol.asyncIterator]();
   const layout = await readLayout(blocks, target, context);
   const reader = layout.header && new RecordReader(layout.header, layout.delimiter, target, context);
-  const itemOf = (row: Row): ReadItem => ({
+  const itemOf = (row: CsvRow): ReadItem => ({
     value: reader!.read(row, new ObjectBudget(limits.objects)),
     locator: () => reader!.locatorOf(row),
   });
-  let [held, heldSize]: [Row[], number] = [[], 0];
+  let [held, heldSize]: [CsvRow[], number] = [[], 0];
   /** The style under which the first of them was found open. It need not be looked at again until that changes. */
   let waitsIn: number | undefined;
   for await (const rows of rowBlocks(blocks, layout, context.meter)) {
@@ -90,7 +90,7 @@ export async function* readCsvItems(source: AsyncIterable<string>, context: Read
       if (!reader.admits(row)) continue;
       held.push(row);
       let ready = 0;
-      const isSettled = (one: Row): boolean => (ready > 0 || waitsIn !== reader.style) && !reader.isOpen(one);
+      const isSettled = (one: CsvRow): boolean => (ready > 0 || waitsIn !== reader.style) && !reader.isOpen(one);
       while (ready < held.length && (heldSize > limits.body || isSettled(held[ready]!))) yield itemOf(held[ready++]!);
       waitsIn = ready < held.length ? reader.style : undefined;
       if (ready === held.length) [held, heldSize] = [[], 0];

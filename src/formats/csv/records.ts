@@ -7,7 +7,7 @@ import type { ReadContext } from '../format';
 import type { RowTarget } from '../rows';
 import { CellReader } from './cells';
 import { columnsOf, loosely, propertiesOf, type Column } from './columns';
-import { isBlank, type Row } from './table';
+import { isBlank, type CsvRow } from './table';
 
 /** Where rows keep names that no class declares, this many characters of them count as one object. */
 const NAME_PER_OBJECT = 150;
@@ -30,7 +30,7 @@ export class RecordReader {
   private isFirst = true;
 
   constructor(
-    private readonly header: Row,
+    private readonly header: CsvRow,
     delimiter: string,
     private readonly target: RowTarget,
     context: ReadContext,
@@ -43,7 +43,7 @@ export class RecordReader {
   }
 
   /** Looks at a row before any is read, and tells whether it is an item. */
-  admits(row: Row): boolean {
+  admits(row: CsvRow): boolean {
     const { number, cells } = row;
     if (synchronous(this.target.csv?.skip?.(cells, number), "@Csv's skip") || this.repeatsColumns(row)) return false;
     cells.forEach((cell, index) => {
@@ -63,11 +63,11 @@ export class RecordReader {
   }
 
   /** Whether later rows could still tell how to read this one. */
-  isOpen({ cells }: Row): boolean {
+  isOpen({ cells }: CsvRow): boolean {
     return cells.some((cell, index) => this.cells.isOpen(cell, this.columnAt[index]?.type ?? ANY));
   }
 
-  read(row: Row, budget: ObjectBudget): PlainObject {
+  read(row: CsvRow, budget: ObjectBudget): PlainObject {
     const record: PlainObject = {};
     row.cells.forEach((_, index) => {
       const column = this.columnAt[index];
@@ -81,7 +81,7 @@ export class RecordReader {
   }
 
   /** Paths start inside the row. */
-  locatorOf({ number, cells }: Row): Locator {
+  locatorOf({ number, cells }: CsvRow): Locator {
     const columnOf = (name: unknown): Column | undefined => this.columns.find((column) => column.name === name);
     return {
       locate: ([name]) =>
@@ -96,13 +96,13 @@ export class RecordReader {
   }
 
   /** A file that is declared to have no header may have one all the same. */
-  private repeatsColumns({ cells }: Row): boolean {
+  private repeatsColumns({ cells }: CsvRow): boolean {
     const mayRepeat = this.isFirst && this.header.number === 0;
     this.isFirst = false;
     return mayRepeat && this.columns.every(({ name, indexes }) => loosely(cells[indexes[0]!] ?? '') === loosely(name));
   }
 
-  private valueOf({ number, cells }: Row, column: Column): unknown {
+  private valueOf({ number, cells }: CsvRow, column: Column): unknown {
     const { indexes, type, keepsBlank } = column;
     let cell = cells[indexes[0]!]!;
     if (indexes.length > 1) {

@@ -3,7 +3,7 @@ import { Meter, tooLarge, tooManyFields } from '../../model/limits';
 import type { ReadContext } from '../format';
 
 /** A row that has something in it. */
-export interface Row {
+export interface CsvRow {
   /** From 1, as a spreadsheet shows it. */
   readonly number: number;
   readonly cells: readonly string[];
@@ -26,17 +26,17 @@ export interface Remainder {
 
 /** What the top of a file shows, and all that stands below its header. */
 export interface CsvLayout extends CsvDialect {
-  readonly header: Row | undefined;
+  readonly header: CsvRow | undefined;
   /** The header's score, or that of the best row where the file has no header. */
   readonly score: number;
   readonly rest: Remainder;
 }
 
 /** Scores a row as the header, given the rows at the top of the file. 0 means that it is none. */
-export type HeaderScore = (row: Row, head: readonly Row[]) => number;
+export type HeaderScore = (row: CsvRow, head: readonly CsvRow[]) => number;
 
 /** A row, and the offset of the byte after it. */
-type PlacedRow = Row & { readonly end: number };
+type PlacedRow = CsvRow & { readonly end: number };
 
 /** The first wins a tie, and a comma is the likeliest to stand inside a value. */
 const DELIMITERS = ['\t', ';', ','];
@@ -155,7 +155,7 @@ export function rowsIn(
   { delimiter, trim }: CsvDialect,
   counting: Counting,
   isLast = true,
-): { rows: Row[]; rest: Remainder } {
+): { rows: CsvRow[]; rest: Remainder } {
   const rows: PlacedRow[] = [];
   return { rows, rest: split(text, { delimiter, trim }, counting, rows, isLast) };
 }

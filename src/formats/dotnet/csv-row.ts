@@ -4,13 +4,18 @@ import { shapesOf, type Property, type Shape } from '../../model/shape';
 import { loosely, propertiesOf, recordLayoutOf } from '../csv/columns';
 import { csvFormat } from '../csv/csv-format';
 import { noHeader, RecordReader } from '../csv/records';
-import { rowsIn, type Row } from '../csv/table';
+import { rowsIn, type CsvRow } from '../csv/table';
 import { writeTable } from '../csv/write';
 import type { Format } from '../format';
 import { rowTargetOf, type RowTarget } from '../rows';
 
 /** Whether a file of one row is the DTO itself, where it could also be the one item of the DTO's only list. */
-function isDtoRow({ cells: titles }: Row, rows: readonly Row[], shape: Shape, { item, property }: RowTarget): boolean {
+function isDtoRow(
+  { cells: titles }: CsvRow,
+  rows: readonly CsvRow[],
+  shape: Shape,
+  { item, property }: RowTarget,
+): boolean {
   const namesOf = (properties: readonly Property[]): Set<string> =>
     new Set(properties.map(({ name }) => loosely(name)));
   const [own, items, sent] = [namesOf(shape.properties), namesOf(propertiesOf(item)), titles.map(loosely)];
