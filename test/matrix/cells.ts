@@ -131,18 +131,20 @@ const UNDECLARABLE: Gap = {
   containers: ['listOfLists', 'undeclaredDepth'],
 };
 
-const REDUNDANT: Gap = {
-  reason: 'with no value in it, the cell is the same as that of another row',
-  scalars: ['awkwardString', 'emptyString', 'emptyBytes', 'noFlags', 'wordyDate', 'zonedDate', 'oddOffsetDate'],
-  containers: ['absent', 'null', 'emptyList', 'neverRepeated', 'emptyRecord'],
-};
+/** Each of these scalars is tried in every container, and every scalar in each of these containers. */
+const USUAL_SCALARS = ['emptyString', 'number', 'flags', 'patternDate', 'xmlDate'];
+const USUAL_CONTAINERS = ['plain', 'optional', 'list', 'listOfLists', 'record', 'map'];
+
+/** `MATRIX=full` tries the other cells too, which takes longer. */
+const isTried = ({ scalar, container }: Cell) =>
+  process.env.MATRIX === 'full' || USUAL_SCALARS.includes(scalar) || USUAL_CONTAINERS.includes(container);
 
 /** With a capital and in order, a name is the same in every dialect of XML. */
 const keyOf = ({ scalar, container }: Cell) => `${scalar[0]!.toUpperCase()}${scalar.slice(1)}_${container}`;
 
 export const CELLS = Object.keys(SCALARS)
   .flatMap((scalar) => Object.keys(CONTAINERS).map((container) => ({ scalar, container }) as Cell))
-  .filter((cell) => !isIn(cell, UNDECLARABLE) && !isIn(cell, REDUNDANT))
+  .filter((cell) => !isIn(cell, UNDECLARABLE) && isTried(cell))
   .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
 
 /** A class with a property for each of these cells. */
