@@ -1,13 +1,13 @@
 // Packs the library and uses it as users do, in fresh folders. It needs the npm registry, git and `npm ci`.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
-import { checkPagesAsTyped } from './as-typed.mjs';
+import { checkPagesAsTyped, packAsTyped } from './as-typed.mjs';
 import { run, temporaryFolder, tool } from './command.mjs';
 import { checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
 import { checkForgottenSetting, checkMetadata, checkSecondCopy } from './metadata.mjs';
 import { MANIFEST, Project } from './project.mjs';
 import { check, finish } from './report.mjs';
-import { copyProject, pack } from './sources.mjs';
+import { copyProject } from './sources.mjs';
 import { checkTsc, checkTsxAndEsbuild } from './toolchains.mjs';
 
 const work = temporaryFolder();
@@ -52,11 +52,11 @@ async function checkOldest(tarball) {
 }
 
 async function checkTarball(copy) {
-  const tarball = await check('npm pack', () => pack(copy, work));
+  const tarball = await check("The README's steps to pack it work as typed", () => packAsTyped(copy));
   if (!tarball) return;
   await check('publint', () => run(work, tool('publint'), 'run', tarball, '--strict'));
   await check('attw', () => run(work, tool('attw'), tarball, '--no-definitely-typed'));
-  await checkPagesAsTyped(work, tarball);
+  await checkPagesAsTyped(copy);
   await checkNewest(tarball);
   await checkOldest(tarball);
 }

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, run } from './command.mjs';
@@ -14,11 +14,4 @@ export async function copyProject(copy) {
   await run(copy, 'git', 'add', '--all');
   await run(copy, 'git', ...settings.flatMap((setting) => ['-c', setting]), 'commit', '--quiet', '-m', 'Copy');
   return `git+${pathToFileURL(copy)}`;
-}
-
-/** Packs the copy, which `prepare` builds first, and gives the tarball's path. */
-export async function pack(copy, destination) {
-  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'), 'junction');
-  const printed = await run(copy, 'npm', 'pack', '--pack-destination', destination);
-  return join(destination, printed.trim().split('\n').at(-1));
 }
