@@ -11,6 +11,9 @@ export const hasTypeMetadata = (globalThis as any).TYPE_METADATA === true;
 
 export const isExpress4 = process.env.EXPRESS === '4';
 
+/** Whether the library may generate code in this run. Without it, a test cannot assert that a fast path was taken. */
+export const hasFastPaths = process.env.FAST_PATHS !== 'off';
+
 /** An app with the chain, some routes and the error handler. `logged` gets what would go to the console. */
 export function appWith(routes: (app: Express) => unknown, options: Options = {}) {
   const logged: any[] = [];

@@ -3,6 +3,7 @@ import { IsInt, IsOptional, IsString } from 'class-validator';
 import fc from 'fast-check';
 import { parseSync } from 'express-dto-binder';
 import { faultIn } from '../../src/formats/json-position';
+import { runs } from '../runs';
 import { echoing } from '../support';
 
 class Address {
@@ -68,6 +69,6 @@ test('a fault is found in just the text that JSON.parse refuses', () => {
       if (faultIn(text) < 0) expect(parses).not.toThrow();
       else expect(parses).toThrow();
     }),
-    { seed: 4, numRuns: 2000 },
+    { seed: 4, numRuns: runs(500) },
   );
 });

@@ -8,9 +8,10 @@ import { Run } from '../../src/binding/run';
 import { layerOf } from '../../src/options/layer';
 import { Settings } from '../../src/options/settings';
 import { ANY } from '../../src/model/shape';
+import { runs } from '../runs';
 import { calls, classOf, classSpecs, inputsFor } from './random-dtos';
 
-const numRuns = Number(process.env.DIFFERENTIAL_RUNS ?? 150);
+const numRuns = runs(50, process.env.DIFFERENTIAL_RUNS);
 
 /** Binds each input, and writes the instance back. It goes without HTTP, so that thousands of cases take seconds. */
 async function outcomesOf(Dto, inputs: object[], typed: boolean, options) {

@@ -16,9 +16,11 @@ import {
 import fc from 'fast-check';
 import { From, parseSync, serialize, type ParseOptions } from 'express-dto-binder';
 import { FusedBinder } from '../../src/binding/fused/fused-binder';
+import { runs } from '../runs';
+import { hasFastPaths } from '../support';
 import { classOf, classSpecs, inputsFor, type PropertySpec } from './random-dtos';
 
-const numRuns = Number(process.env.DIFFERENTIAL_RUNS ?? 150);
+const numRuns = runs(40, process.env.DIFFERENTIAL_RUNS);
 
 const fused = jest.spyOn(FusedBinder.prototype, 'bind');
 const tookOnePass = () => fused.mock.results.at(-1)?.value !== undefined;
@@ -92,7 +94,7 @@ test('one pass gives what the reference path gives, from a body, a query and a r
     }),
     { seed: 16, numRuns },
   );
-  for (const count of Object.values(seen)) expect(count).toBeGreaterThan(numRuns / 4);
+  if (hasFastPaths) for (const count of Object.values(seen)) expect(count).toBeGreaterThan(numRuns / 4);
 });
 
 enum Swapped {
@@ -138,15 +140,15 @@ test.each<[string, boolean, unknown, ParseOptions?]>([
   ['a free-form scalar', true, { free: 'a', big: '12' }],
   ['a free-form object', false, { free: {} }],
 ])('%s: one pass is %s', (...[, isFused, input, options]) => {
-  expect(compare(Tree, input, options)).toBe(isFused);
+  expect(compare(Tree, input, options)).toBe(isFused && hasFastPaths);
 });
 
 test("the objects in a property's default are validated", () => {
   expect(() => parseSync(WithDefault, {})).toThrow('n must not be less than 1');
-  expect(compare(WithDefault, { leaf: { n: 1 } })).toBe(true);
+  expect(compare(WithDefault, { leaf: { n: 1 } })).toBe(hasFastPaths);
 });
 
-test('an address is bound if and only if the real validator takes it', () => {
+(hasFastPaths ? test : test.skip)('an address is bound if and only if the real validator takes it', () => {
   class Contact {
     @IsEmail() email!: string;
   }

@@ -187,6 +187,19 @@ function decoratorsOf(spec: PropertySpec, index: number): PropertyDecorator[] {
   ].filter(Boolean) as PropertyDecorator[];
 }
 
+/**
+ * class-validator scans every class that it knows for each look-up, and its default container every validator. So the
+ * classes of one run of a property are forgotten when that run ends.
+ */
+const made: unknown[] = [];
+const validators = new WeakMap<object, unknown>();
+v.useContainer({ get: (type) => validators.get(type) ?? validators.set(type, new type()).get(type) });
+fc.configureGlobal({
+  afterEach() {
+    for (const Dto of made.splice(0)) (v.getMetadataStorage() as any).validationMetadatas.delete(Dto);
+  },
+});
+
 export function classOf(specs: PropertySpec[]): any {
   class Dto {
     constructor() {
@@ -199,6 +212,7 @@ export function classOf(specs: PropertySpec[]): any {
     }
   }
   specs.forEach((spec, index) => decoratorsOf(spec, index).forEach((decorate) => decorate(Dto.prototype, `p${index}`)));
+  made.push(Dto);
   return Dto;
 }
 

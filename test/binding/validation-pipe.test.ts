@@ -3,6 +3,7 @@ import { Exclude, Expose, Type } from 'class-transformer';
 import * as v from 'class-validator';
 import fc from 'fast-check';
 import { parse, type Options } from 'express-dto-binder';
+import { runs } from '../runs';
 import { hasTypeMetadata } from '../support';
 import { classOf, classSpecs, inputsFor } from './random-dtos';
 
@@ -104,7 +105,7 @@ describe.each(MAPPINGS)('ValidationPipe with %j and the options %j agree', (...m
           taken += Number(await compare(Dto, index === 0 ? { ...input, stray: [1] } : input, mapping));
         }
       }),
-      { seed: 8, numRuns: Number(process.env.DIFFERENTIAL_RUNS ?? 40) },
+      { seed: 8, numRuns: runs(12, process.env.DIFFERENTIAL_RUNS) },
     );
     expect(taken).toBeGreaterThan(5);
   });

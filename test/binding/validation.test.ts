@@ -13,7 +13,7 @@ import {
 import { IsString, Length, Matches, Min, MinLength, registerDecorator, useContainer, Validate } from 'class-validator';
 import { ValidateBy, ValidateIf, ValidateNested, ValidatorConstraint } from 'class-validator';
 import { explain, HttpError, requestOf } from 'express-dto-binder';
-import { badFields, binderFor } from '../support';
+import { badFields, binderFor, hasFastPaths } from '../support';
 
 const Check = (validate, name = 'custom', options = {}) => ValidateBy({ name, validator: { validate } }, options);
 const codesOf = ({ body }) => body.responseStatus.errors.map(({ fieldName, errorCode }) => `${fieldName}:${errorCode}`);
@@ -214,7 +214,9 @@ describe.each(['compiled', 'reference'] as const)('with the %s engine', (engine)
   });
 });
 
-test('explain tells the path of each property: one custom validator leaves the others inlined', () => {
+const fastPathTest = hasFastPaths ? test : test.skip;
+
+fastPathTest('explain tells the path of each property: one custom validator leaves the others inlined', () => {
   class Line {
     @IsInt() @Min(1) quantity!: number;
   }

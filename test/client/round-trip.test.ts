@@ -14,6 +14,7 @@ import {
 import { services } from 'express-dto-binder';
 import { From, Returns, Route } from 'express-dto-binder/client';
 import fc from 'fast-check';
+import { runs } from '../runs';
 import { clientOf, make, tripTo } from './loopback';
 
 enum Level {
@@ -140,7 +141,7 @@ const order = instance(
   ['id'],
 );
 
-const RUNS = { seed: 20250131, numRuns: 150 };
+const RUNS = { seed: 20250131, numRuns: runs(30) };
 
 describe.each([undefined, 'snake_case'] as const)('with naming %s', (naming) => {
   test.each(['GET', 'POST'])('any DTO sent by %s binds back equal, and so does its echo', async (verb) => {

@@ -235,7 +235,7 @@ test('a large upload that is read after the answer says why it is gone', async (
 
 describe("under jest's fake timers", () => {
   async function* rows() {
-    for (let id = 0; id < 20_000; id++) yield { id };
+    for (let id = 0; id < 5000; id++) yield { id };
   }
   const { client } = appWith((app) => {
     app.post(

@@ -2,10 +2,11 @@ import { once } from 'node:events';
 import { get as httpGet } from 'node:http';
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
+import { runs } from '../runs';
 import { withServer } from '../support';
 import { build, layouts, PATHS } from './random-apps';
 
-const [RUNS, SEED] = [Number(process.env.APP_RUNS ?? 100), Number(process.env.APP_SEED ?? 1)];
+const [RUNS, SEED] = [runs(20, process.env.APP_RUNS), Number(process.env.APP_SEED ?? 1)];
 
 test(
   'in any app, a suffix gets past no guard, and a route gets the options of its own routers alone',

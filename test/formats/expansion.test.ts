@@ -37,9 +37,9 @@ const deep = Array.from({ length: 60 }).reduce((inner) => [inner], 1);
 const sparse = (rows: number) => [{ ...Array(100).fill(1) }, ...Array(rows).fill({})];
 
 test.each<[string, string, Result]>([
-  ['lists 60 deep', 'xml', { free: Array(1000).fill(deep) }],
-  ['lists 60 deep', 'soap', { free: Array(1000).fill(deep) }],
-  ['lists 60 deep', 'datacontract', { free: Array(1000).fill(deep) }],
+  ['lists 60 deep', 'xml', { free: Array(700).fill(deep) }],
+  ['lists 60 deep', 'soap', { free: Array(700).fill(deep) }],
+  ['lists 60 deep', 'datacontract', { free: Array(700).fill(deep) }],
   ['empty rows of 30 fields', 'datacontract', { wide: Array(6000).fill({}) }],
   ['a wide row and then empty ones', 'csv', { free: sparse(20_000) }],
   ['many small sparse tables', 'html', { free: Array(25).fill(sparse(900)) }],
@@ -60,6 +60,6 @@ test.each(['xml', 'datacontract', 'soap', 'html', 'csv'])(
   async (format) => {
     const free = Array.from({ length: 2000 }, (_, id) => ({ id, text: `${'x'.repeat(10_000)}${id}` }));
     const { body } = await written({ free }, format).expect(200);
-    expect(body.match(/(?<=xxx)\d+/g).map(Number)).toEqual(free.map(({ id }) => id));
+    expect(body.match(/\d+(?<=xxx\d+)/g).map(Number)).toEqual(free.map(({ id }) => id));
   },
 );

@@ -3,6 +3,7 @@ import { Type } from 'class-transformer';
 import { Allow, IsArray, IsObject, IsOptional } from 'class-validator';
 import fc from 'fast-check';
 import { JsvSyntaxError, MessageBody, parseJsv, stringifyJsv } from 'express-dto-binder';
+import { runs } from '../runs';
 import { badFields, binderFor, describeShared } from '../support';
 
 describe('parseJsv', () => {
@@ -71,7 +72,7 @@ describe('stringifyJsv', () => {
     }));
     fc.assert(
       fc.property(tree, (value) => expect(parseJsv(stringifyJsv(value))).toEqual(value)),
-      { seed: 1, numRuns: 1500 },
+      { seed: 1, numRuns: runs(400) },
     );
   });
 });

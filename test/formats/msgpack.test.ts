@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { pack, Packr, unpack, Unpackr } from 'msgpackr';
 import { handle } from 'express-dto-binder';
 import { msgpack } from 'express-dto-binder/msgpack';
+import { runs } from '../runs';
 import { appWith } from '../support';
 
 class Reading {
@@ -48,7 +49,7 @@ test('any value of JSON goes through unchanged', () =>
       const meta = JSON.parse(JSON.stringify(value).replaceAll('__proto__', 'p'));
       expect(unpack(await echo(pack({ meta })))).toEqual({ meta });
     }),
-    { seed: 2, numRuns: 40 },
+    { seed: 2, numRuns: runs(40) },
   ));
 
 test('long text, lists, maps and bytes go through', async () => {

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
+import { runs } from '../runs';
 
 /** `FUZZ_RUNS=50000 FUZZ_SEED=2 npx jest test/fuzz` is a longer run. */
-export const RUNS = Number(process.env.FUZZ_RUNS ?? 300);
+export const RUNS = runs(150, process.env.FUZZ_RUNS);
 export const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 /** Text that has tripped up one parser or another. */

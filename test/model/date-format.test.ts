@@ -15,6 +15,7 @@ import {
   Xml,
 } from 'express-dto-binder';
 import { createClient } from 'express-dto-binder/client';
+import { runs } from '../runs';
 import { appWith, echoing, withServer } from '../support';
 
 function dtoOf(pattern: string, zone?: string) {
@@ -79,7 +80,7 @@ test('what is written in a zone is what Intl shows there, and reads back', () =>
       expect(written.at.slice(0, 19)).toBe(at.toLocaleString('sv-SE', { timeZone }));
       expect(parseSync(Dto, written).at).toEqual(at);
     }),
-    { seed: 1, numRuns: 100 },
+    { seed: 1, numRuns: runs(40) },
   );
 });
 

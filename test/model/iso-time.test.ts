@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { parseDate } from '../../src/model/scalars/dates';
 import { isoTime } from '../../src/model/scalars/iso-time';
+import { runs } from '../runs';
 
 test('a date is written as toISOString writes it, and read back', () => {
   const leapYears = [1972, 2000, 2100, 2400].flatMap((year) => [59, 60, 61, 366].map((day) => Date.UTC(year, 0, day)));
@@ -10,7 +11,7 @@ test('a date is written as toISOString writes it, and read back', () => {
       const date = new Date(time + shift);
       expect([isoTime(date), parseDate(date.toISOString())]).toEqual([date.toISOString(), date]);
     }),
-    { seed: 16, numRuns: 5000 },
+    { seed: 16, numRuns: runs(1000) },
   );
 });
 

@@ -8,6 +8,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { bind, Csv, handle, MessageBody, MessageItems, parse, Route, services, type Options } from 'express-dto-binder';
 import { createClient } from 'express-dto-binder/client';
+import { runs } from '../runs';
 import { appWith, echoing, withServer } from '../support';
 
 class Price {
@@ -208,7 +209,7 @@ describe('however the bytes are cut', () => {
         expect(await streamed(bytes, size)).toEqual(whole);
         taken += Number(Array.isArray(whole));
       }),
-      { seed: 3, numRuns: 200 },
+      { seed: 3, numRuns: runs(80) },
     );
     expect(taken).toBeGreaterThan(50);
   });

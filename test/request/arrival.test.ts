@@ -7,6 +7,7 @@ import { IsString } from 'class-validator';
 import fc from 'fast-check';
 import { handle, RequestStream, Returns, services, soap, Upload, type UploadedFile } from 'express-dto-binder';
 import { envelope, V12 } from '../plugins/soap/messages';
+import { runs } from '../runs';
 import { appWith, withServer } from '../support';
 import { chunk, multipart, MULTIPART, until, Wire } from './wire';
 
@@ -21,7 +22,7 @@ class Attach {
   @Upload() file!: UploadedFile;
 }
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 80);
+const RUNS = runs(20, process.env.FUZZ_RUNS);
 
 const digest = (text: string) => createHash('sha256').update(text).digest('hex');
 /** One fits a packet. The other is larger than any stream's buffer, also when it is compressed. */

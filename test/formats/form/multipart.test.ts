@@ -7,6 +7,7 @@ import { bind, handle, Upload, type Options, type UploadedFile } from 'express-d
 import fc from 'fast-check';
 import { partsOf } from '../../../src/formats/form/parts';
 import { multipart, MULTIPART, post, refusalOf, type PartSpec } from '../../request/wire';
+import { runs } from '../../runs';
 import { appWith, badFields } from '../../support';
 
 class Meta {
@@ -261,7 +262,7 @@ describe('the splitter', () => {
       for (let at = 0; at < body.length;) chunks.push(body.subarray(at, (at += sizes[chunks.length % sizes.length]!)));
       expect(await contentsOf(chunks)).toEqual(contents);
     });
-    await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 300) });
+    await fc.assert(property, { seed: 1, numRuns: runs(100, process.env.RUNS) });
   });
 
   test('refuses a form that is cut short at any byte', async () => {

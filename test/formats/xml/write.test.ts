@@ -14,6 +14,7 @@ import {
 } from 'class-validator';
 import fc from 'fast-check';
 import { handle, HttpError, Returns } from 'express-dto-binder';
+import { runs } from '../../runs';
 import { appWith, withServer } from '../../support';
 
 const DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
@@ -185,7 +186,7 @@ describe('writing, then reading', () => {
           expect(await response.text()).toBe('');
           check(read, value);
         }),
-        { seed: 4, numRuns: Number(process.env.RUNS ?? 100) },
+        { seed: 4, numRuns: runs(30, process.env.RUNS) },
       ),
     );
   }

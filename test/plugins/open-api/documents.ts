@@ -24,9 +24,11 @@ export function dtoWith(properties: Record<string, PropertyDecorator[]>, default
 
 export const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
 
+// One for all schemas, since each new Ajv compiles the meta-schema first.
+const ajv = new Ajv({ strictTypes: false, keywords: ['components', 'xml', 'discriminator', 'x-enum-varnames'] });
+addFormats(ajv);
+
 /** Ajv's test of a schema in a document. Strict mode makes a misspelt keyword an error. */
 export function validatorOf({ components }, schema: object) {
-  const ajv = new Ajv({ strictTypes: false, keywords: ['components', 'xml', 'discriminator', 'x-enum-varnames'] });
-  addFormats(ajv);
   return ajv.compile({ ...schema, components });
 }

@@ -3,6 +3,7 @@ import * as v from 'class-validator';
 import express from 'express';
 import fc from 'fast-check';
 import { MessageBody, openApi, services, type ServicesOptions } from 'express-dto-binder';
+import { runs } from '../../runs';
 import { withServer } from '../../support';
 import { dtoWith, validatorOf } from './documents';
 
@@ -181,7 +182,7 @@ describe('Ajv and the binder accept the same JSON bodies', () => {
     withRouters(async (serve) => {
       const bodies = [
         {},
-        ...[null, ...fc.sample(usual([name, decorators, values]), { seed: 1, numRuns: 80 })].map((a) => ({ a })),
+        ...[null, ...fc.sample(usual([name, decorators, values]), { seed: 1, numRuns: runs(30) })].map((a) => ({ a })),
       ];
       const verdicts = await compare(serve, dtoWith({ a: decorators() }), {}, [...bodies, []], name);
       expect(new Set(verdicts)).toEqual(new Set([true, false]));
@@ -214,7 +215,7 @@ describe('Ajv and the binder accept the same JSON bodies', () => {
           const label = JSON.stringify([first, second].map((one) => [one.kind[0], one.optional, initial(one)]));
           verdicts.push(...(await compare(serve, Dto, options, [...bodies, { ...bodies[0], other: 1 }], label)));
         };
-        const numRuns = Number(process.env.RUNS ?? 80);
+        const numRuns = runs(16, process.env.RUNS);
         await fc.assert(fc.asyncProperty(property, property, options, fc.nat(), agree), {
           seed: 7,
           numRuns,

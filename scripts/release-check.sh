@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# What a release must pass: all that a change must, then the long runs and the further versions of Node.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+.ci/run
+
+RUNS_FACTOR=5 npm test
+EXPRESS=4 npm test
+NODE_LTS=24 npm run test:node-lts
+NODE_LTS=26 npm run test:node-lts
+npm run soak
