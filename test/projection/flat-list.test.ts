@@ -1,7 +1,7 @@
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import { IsInt, IsOptional, IsString } from 'class-validator';
 import { handle, Returns, serialize } from 'express-dto-binder';
-import { appWith } from '../support';
+import { appWith, hasFastPaths } from '../support';
 
 class Row {
   @IsInt() id!: number;
@@ -68,6 +68,6 @@ test('a list that needs no change goes to JSON.stringify itself, unless a replac
       .expect(200, rows);
     return stringify.mock.calls.some(([value]) => value === rows);
   };
-  expect([await isShared(), await isShared((_, value) => value)]).toEqual([true, false]);
+  expect([await isShared(), await isShared((_, value) => value)]).toEqual([hasFastPaths, false]);
   stringify.mockRestore();
 });
