@@ -9,9 +9,10 @@ import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
 import { EarlyCheck } from './early-check';
 import { FusedBinder, type CompiledClass } from './fused/fused-binder';
+import { isMisfit } from './issues';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
-import { isMisfit, type Run } from './run';
+import type { Run } from './run';
 import { generateCheck, passTest } from './validate/generate-check';
 import { PropertyChecker, type Check, type CheckFinder } from './validate/property-checker';
 

@@ -5,8 +5,9 @@ import { andThen } from '../model/promises';
 import { blankGroupIn } from '../model/read-marks';
 import { lookUp } from '../routing/route-variables';
 import type { Binder } from './binder';
+import type { Issue } from './issues';
 import { formatPath, stepsOf, type Key } from './path';
-import type { Issue, Run } from './run';
+import type { Run } from './run';
 
 function stepInto(at: unknown, step: Key): unknown {
   return isObject(at) ? (blankGroupIn(at, String(step)) ?? lookUp(at, [String(step)])) : undefined;

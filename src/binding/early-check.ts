@@ -2,13 +2,14 @@ import { conditionsOf } from '../model/metadata/rules';
 import { getKey, isPlainObject, type PlainObject } from '../model/plain-data';
 import { isPromise } from '../model/promises';
 import { isStructured, leafOf, shapesOf, type Property, type Shape } from '../model/shape';
-import { ObjectBuilder } from './convert/object-builder';
+import type { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { countsAsAbsent, Slot } from './convert/slot';
 import { mergeSources, type Sources } from './convert/sources';
+import { isMisfit } from './issues';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
-import { isMisfit, Run } from './run';
+import type { Run } from './run';
 import { PropertyChecker } from './validate/property-checker';
 
 /** Whether the app's own code may change a value, or decide that it is not validated. */

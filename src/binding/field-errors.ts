@@ -2,8 +2,8 @@ import { refusal, type FieldError, type HttpError } from '../errors/http-error';
 import { synchronous } from '../model/promises';
 import type { Locator } from '../model/read-marks';
 import type { ValueType } from '../model/shape';
+import type { Issue } from './issues';
 import { formatPath, stepsOf, type Key } from './path';
-import type { Issue } from './run';
 
 /** A bad field, as the `messages` option sees it. */
 export interface FieldIssue extends FieldError {

@@ -3,7 +3,7 @@ import { getMetadataStorage, validate, validateSync, type ValidationArguments } 
 import type { Rule } from '../model/metadata/rules';
 import type { PlainObject } from '../model/plain-data';
 import type { Property, Shape } from '../model/shape';
-import { isMisfit } from './run';
+import { isMisfit } from './issues';
 import { shareRequest } from './validate/request-of';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);

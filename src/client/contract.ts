@@ -4,43 +4,34 @@ import { Model } from '../model/model';
 import { NAMING_POLICIES } from '../model/naming';
 import { isPlainObject } from '../model/plain-data';
 import type { Class, Property, Shape, TransformFunction } from '../model/shape';
+import {
+  checkOptions,
+  FUNCTION,
+  isFunction,
+  matching,
+  NUMBER,
+  oneOf,
+  takes,
+  withFunctions,
+  type OptionRules,
+} from '../runtime/option-rules';
 import type { ClientOptions } from './options';
 
-const hasFunctions =
-  (...names: string[]) =>
-  (list: unknown): boolean =>
-    Array.isArray(list) &&
-    list.every((item: Record<string, unknown> | undefined) =>
-      names.every((name) => typeof item?.[name] === 'function'),
-    );
-
-const CHECKS: Record<keyof ClientOptions, readonly [expected: string, test: (value: unknown) => boolean]> = {
-  baseUrl: [
-    'a URL or an absolute path, with no ? or #',
-    (value) => typeof value === 'string' && /^(?:$|https?:\/\/|\/)[^?#]*$/i.test(value),
-  ],
-  naming: [
+const RULES: OptionRules<ClientOptions> = {
+  baseUrl: takes('a URL or an absolute path, with no ? or #', matching(/^(?:$|https?:\/\/|\/)[^?#]*$/i)),
+  naming: takes(
     `${Object.keys(NAMING_POLICIES).join(', ')} or a function`,
-    (value) => typeof value === 'function' || Object.hasOwn(NAMING_POLICIES, value as string),
-  ],
-  converters: ['a list of { type, parse, format }', hasFunctions('type', 'parse', 'format')],
-  wrappers: ['a list of { type, wrap, empty, unwrap }', hasFunctions('type', 'wrap', 'empty', 'unwrap')],
-  blank: ["'absent' or 'keep'", (value) => value === 'absent' || value === 'keep'],
-  lists: ["'jsv' or 'repeated'", (value) => value === 'jsv' || value === 'repeated'],
-  groups: ['a list of names', Array.isArray],
-  version: ['a number', Number.isFinite],
-  headers: ['a plain object', isPlainObject],
-  fetch: ['a function', (value) => typeof value === 'function'],
+    (value) => isFunction(value) || Object.hasOwn(NAMING_POLICIES, value as string),
+  ),
+  converters: withFunctions('type', 'parse', 'format'),
+  wrappers: withFunctions('type', 'wrap', 'empty', 'unwrap'),
+  blank: oneOf('absent', 'keep'),
+  lists: oneOf('jsv', 'repeated'),
+  groups: takes('a list of names', Array.isArray),
+  version: NUMBER,
+  headers: takes('a plain object', isPlainObject),
+  fetch: FUNCTION,
 };
-
-function checkOptions(options: ClientOptions, caller: string): void {
-  if (!isPlainObject(options)) throw new TypeError(`${caller} takes an object of options, such as { baseUrl }.`);
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, name)) throw new TypeError(`${caller} has no option "${name}".`);
-    const [expected, test] = CHECKS[name as keyof ClientOptions];
-    if (value !== undefined && !test(value)) throw new TypeError(`${caller}: "${name}" must be ${expected}.`);
-  }
-}
 
 /** What the client and the server agree on. */
 export class ClientContract {
@@ -52,7 +43,7 @@ export class ClientContract {
   private readonly checked = new WeakSet<Shape>();
 
   constructor(options: ClientOptions, caller: string) {
-    checkOptions(options, caller);
+    checkOptions(options, RULES, caller);
     const { baseUrl = '', naming, converters, wrappers, blank, groups, version } = options;
     this.model = new Model({ naming, converters, wrappers, transformer: { groups: groups && [...groups], version } });
     this.baseUrl = baseUrl.replace(/\/+$/, '');

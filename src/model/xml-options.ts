@@ -1,3 +1,14 @@
+import {
+  BOOLEAN,
+  checkOptions,
+  matching,
+  NUMBER,
+  oneOf,
+  takes,
+  TEXT,
+  type OptionRule,
+  type OptionRules,
+} from '../runtime/option-rules';
 import type { XmlOptions } from './annotations';
 import { isObject } from './plain-data';
 
@@ -13,13 +24,11 @@ export function isXmlName(name: unknown): boolean {
   return typeof name === 'string' && NAME.test(name);
 }
 
-type XmlOptionCheck = readonly [expected: string, fits: (value: unknown) => boolean];
-
-const oneOf = (...choices: unknown[]): XmlOptionCheck => [
-  `one of ${choices.join(', ')}`,
-  (value) => choices.includes(value),
-];
-const NAME_CHECK: XmlOptionCheck = ['an XML name without a prefix', isXmlName];
+const among = (...choices: unknown[]): OptionRule => ({
+  ...oneOf(...choices),
+  expected: `one of ${choices.join(', ')}`,
+});
+const LOCAL_NAME = takes('an XML name without a prefix', isXmlName);
 
 const isSystemId = (value: unknown): boolean => typeof value === 'string' && /^[^"<>\p{C}]+$/u.test(value);
 
@@ -31,32 +40,23 @@ function isDoctype(value: unknown): boolean {
   );
 }
 
-const CHECKS: Record<keyof XmlOptions, XmlOptionCheck> = {
-  name: NAME_CHECK,
-  prefix: ['an XML name other than xmlns', (value) => isXmlName(value) && value !== 'xmlns'],
-  itemName: NAME_CHECK,
-  namespace: ['a string', (value) => typeof value === 'string'],
-  as: oneOf('element', 'attribute', 'text'),
-  list: oneOf('wrapped', 'repeated'),
-  flags: ['a numeric enum', (value) => isObject(value) && Object.values(value).some(Number.isSafeInteger)],
-  offset: oneOf(true, false),
-  markup: oneOf(true, false),
-  doctype: ["a DTD's URL, or { publicId, systemId }", isDoctype],
-  order: ['a number', Number.isFinite],
-  date: [
-    'a pattern with yyyy, MM and dd',
-    (value) => typeof value === 'string' && /^(?=.*yyyy)(?=.*MM)(?=.*dd)/.test(value),
-  ],
+const RULES: OptionRules<XmlOptions> = {
+  name: LOCAL_NAME,
+  prefix: takes('an XML name other than xmlns', (value) => isXmlName(value) && value !== 'xmlns'),
+  itemName: LOCAL_NAME,
+  namespace: TEXT,
+  as: among('element', 'attribute', 'text'),
+  list: among('wrapped', 'repeated'),
+  flags: takes('a numeric enum', (value) => isObject(value) && Object.values(value).some(Number.isSafeInteger)),
+  offset: BOOLEAN,
+  markup: BOOLEAN,
+  doctype: takes("a DTD's URL, or { publicId, systemId }", isDoctype),
+  order: NUMBER,
+  date: takes('a pattern with yyyy, MM and dd', matching(/^(?=.*yyyy)(?=.*MM)(?=.*dd)/)),
 };
 
 export function checkXmlOptions(options: XmlOptions): void {
-  for (const [key, value] of Object.entries(options)) {
-    if (!Object.hasOwn(CHECKS, key)) {
-      throw new TypeError(`@Xml has no option "${key}". It takes: ${Object.keys(CHECKS).join(', ')}`);
-    }
-    const [expected, fits] = CHECKS[key as keyof XmlOptions];
-    if (value !== undefined && !fits(value)) throw new TypeError(`@Xml's "${key}" must be ${expected}`);
-  }
+  checkOptions(options, RULES, '@Xml');
   if (options.prefix && !options.namespace) throw new TypeError(`@Xml's "prefix" needs a "namespace"`);
   if (options.list === 'repeated' && options.itemName) {
     throw new TypeError(`@Xml: a repeated list has no "itemName". Its items go by "name"`);

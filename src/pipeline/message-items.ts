@@ -1,10 +1,11 @@
-import { Run, type Issue } from '../binding/run';
-import { HttpError, refusal } from '../errors/http-error';
+import type { Issue } from '../binding/issues';
+import type { Run } from '../binding/run';
+import { refusal, type HttpError } from '../errors/http-error';
 import type { ReadItem } from '../formats/format';
 import { isPromise } from '../model/promises';
 import { locatorBy, type Locator } from '../model/read-marks';
 import type { Decoded } from '../request/reading';
-import { Plan } from './plan';
+import type { Plan } from './plan';
 
 /** A body that was read whole has the same rows. */
 function rowsOf(decoded: Decoded): Iterable<ReadItem> | undefined {

@@ -38,6 +38,8 @@ export const withFunctions = (...names: string[]): OptionRule =>
     allOf((item) => isObject(item) && names.every((name) => isFunction(item[name]))),
   );
 
+/** For an option that is checked where it ends up, or that does no harm. */
+export const ANYTHING = takes('anything', () => true);
 export const BOOLEAN = takes('a boolean', (value) => typeof value === 'boolean');
 export const FUNCTION = takes('a function', isFunction);
 export const NUMBER = takes('a number', Number.isFinite);

@@ -1,6 +1,7 @@
 import { assertLegacyDecorator } from '../model/annotations';
 import { markOrigin } from '../model/metadata/origins';
 import type { Class } from '../model/shape';
+import { ANYTHING, checkOptions, takes, type OptionRules } from '../runtime/option-rules';
 
 /** What the OpenAPI document says of a class or a property. It changes nothing of how a request is bound. */
 export interface DescribeOptions {
@@ -18,7 +19,14 @@ export interface DescribeOptions {
   schema?: Readonly<Record<string, unknown>>;
 }
 
-const OPTIONS = ['description', 'examples', 'deprecated', 'name', 'required', 'schema'];
+const RULES: OptionRules<DescribeOptions> = {
+  description: ANYTHING,
+  examples: takes('a list', (value) => Array.isArray(value ?? [])),
+  deprecated: ANYTHING,
+  name: takes('only ASCII letters, digits, ".", "-" and "_"', (value) => /^[\w.-]+$/.test(String(value as string))),
+  required: ANYTHING,
+  schema: ANYTHING,
+};
 
 /** By class, then by property. The class's own entry has no key. */
 const store = new WeakMap<object, Map<string | symbol | undefined, DescribeOptions>>();
@@ -34,12 +42,7 @@ const store = new WeakMap<object, Map<string | symbol | undefined, DescribeOptio
  */
 export function Describe(description: string | DescribeOptions): ClassDecorator & PropertyDecorator {
   const options = typeof description === 'string' ? { description } : { ...description };
-  const unknown = Object.keys(options).find((key) => !OPTIONS.includes(key));
-  if (unknown) throw new TypeError(`@Describe has no option "${unknown}". It takes: ${OPTIONS.join(', ')}`);
-  if (!/^[\w.-]+$/.test(options.name ?? '_')) {
-    throw new TypeError(`@Describe's "name" can have only ASCII letters, digits, ".", "-" and "_"`);
-  }
-  if (!Array.isArray(options.examples ?? [])) throw new TypeError(`@Describe's "examples" must be a list`);
+  checkOptions(options, RULES, '@Describe');
   return (target: object, key?: string | symbol): void => {
     assertLegacyDecorator('Describe', key);
     const type = key === undefined ? target : target.constructor;

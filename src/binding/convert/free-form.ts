@@ -1,8 +1,9 @@
 import { weightOfRecord } from '../../model/limits';
 import { isObject, isPlainObject } from '../../model/plain-data';
 import { Unreadable } from '../../model/read-marks';
+import { isMisfit, Partly } from '../issues';
 import type { Key, Path } from '../path';
-import { isMisfit, Partly, Run } from '../run';
+import type { Run } from '../run';
 
 /** Free-form data passes as it is, unless its reader has marked a part of it. */
 export function freeForm(value: unknown, parent: Path | undefined, key: Key, run: Run): unknown {

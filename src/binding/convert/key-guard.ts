@@ -12,12 +12,12 @@ import {
   leafOf,
   MAX_DEPTH,
   typeOfObject,
-  unwrap,
   type Class,
   type Property,
   type Shape,
   type ValueType,
 } from '../../model/shape';
+import { unwrap } from '../../model/value-classes';
 import type { Key, Path } from '../path';
 import type { Run } from '../run';
 

@@ -25,9 +25,10 @@ import {
   type ValueType,
 } from '../../model/shape';
 import type { ReceivedFile } from '../../model/uploaded-file';
+import { FAILED, fittingPart, isMisfit, Partly } from '../issues';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Key, type Path } from '../path';
-import { FAILED, fittingPart, isMisfit, Partly, type Run } from '../run';
+import type { Run } from '../run';
 import { requests } from '../validate/request-of';
 import { argumentsFor, messageOf } from '../validate/rule-message';
 import { adviceOn, convertScalar, expectation, problemWith } from './convert-scalar';

@@ -3,16 +3,8 @@ import { HttpError } from '../../errors/http-error';
 import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
 import { ignoreRejection, isPromise } from '../../model/promises';
 import { Unreadable } from '../../model/read-marks';
-import {
-  ANY,
-  formatWith,
-  itemTypeOf,
-  typeAt,
-  typeOfObject,
-  type Property,
-  type Shape,
-  type ValueType,
-} from '../../model/shape';
+import { ANY, itemTypeOf, typeAt, typeOfObject, type Property, type Shape, type ValueType } from '../../model/shape';
+import { formatWith } from '../../model/value-classes';
 import type { Run } from '../run';
 import { convertScalar } from './convert-scalar';
 import type { ObjectBuilder, Sent } from './object-builder';

@@ -1,6 +1,7 @@
 import { conditionsOf, type Rule } from '../../model/metadata/rules';
 import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
-import { isRecordType, itemTypeOf, leafOf, unwrap, type Property, type ValueType } from '../../model/shape';
+import { isRecordType, itemTypeOf, leafOf, type Property, type ValueType } from '../../model/shape';
+import { unwrap } from '../../model/value-classes';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Path } from '../path';
 import type { Run } from '../run';

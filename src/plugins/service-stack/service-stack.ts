@@ -6,6 +6,7 @@ import { withExactIntegers } from '../../formats/dotnet/exact-json';
 import { jsonFormat } from '../../formats/json';
 import { jsonLinesFormat } from '../../formats/json-lines';
 import type { Naming, ServicePlugin } from '../../public';
+import { ANYTHING, BOOLEAN, checkOptions, TEXT, type OptionRules } from '../../runtime/option-rules';
 import { CALLBACK_KEY, callbackFilter, jsonpOver } from './jsonp';
 import { bareResults } from './plain-text';
 import { methodOverride, predefinedRoutes } from './predefined-routes';
@@ -26,22 +27,17 @@ export interface ServiceStackOptions {
   methodOverride?: boolean;
 }
 
-/** The type of each option that no other middleware checks. */
-const OWN_TYPES = { xmlNamespace: 'string', dotnet: 'boolean', jsonp: 'boolean', methodOverride: 'boolean' };
-const NAMES = ['naming', 'dates', ...Object.keys(OWN_TYPES)];
-
-function check(options: ServiceStackOptions): void {
-  const stray = Object.keys(options).find((key) => !NAMES.includes(key));
-  if (stray) throw new TypeError(`serviceStack() has no option "${stray}". The options are: ${NAMES.join(', ')}.`);
-  for (const [key, type] of Object.entries(OWN_TYPES)) {
-    const value = options[key as keyof ServiceStackOptions];
-    if (value !== undefined && typeof value !== type)
-      throw new TypeError(`serviceStack(): "${key}" must be a ${type}.`);
-  }
-}
+const RULES: OptionRules<ServiceStackOptions> = {
+  naming: ANYTHING,
+  dates: ANYTHING,
+  xmlNamespace: TEXT,
+  dotnet: BOOLEAN,
+  jsonp: BOOLEAN,
+  methodOverride: BOOLEAN,
+};
 
 export function createPlugin(options: ServiceStackOptions): ServicePlugin {
-  check(options);
+  checkOptions(options, RULES, 'serviceStack()');
   const { naming, dates, xmlNamespace = SERVICE_STACK_TYPES, dotnet = false, jsonp = false } = options;
   const json = dotnet ? withExactIntegers(jsonFormat) : jsonFormat;
   const forDotNet = dotnet ? [csvObjectFormat, json, withExactIntegers(jsonLinesFormat)] : [];

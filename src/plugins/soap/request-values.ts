@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { validationError } from '../../binding/field-errors';
-import type { Issue } from '../../binding/run';
+import type { Issue } from '../../binding/issues';
 import type { FieldErrorCode } from '../../errors/codes';
 import { refusal } from '../../errors/http-error';
 import type { XmlElement } from '../../formats/xml/element';
