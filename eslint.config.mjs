@@ -8,6 +8,8 @@ import tseslint from 'typescript-eslint';
 const FOLDERS = [
   'runtime',
   'errors',
+  'input',
+  'results',
   'model',
   'routing',
   'binding',
@@ -28,7 +30,7 @@ const mayImport = {
 const zones = Object.entries(mayImport).map(([folder, allowed]) => ({
   target: `./src/${folder}`,
   from: './src',
-  except: [folder, 'debug.ts', ...allowed].map((path) => `./${path}`),
+  except: [folder, ...allowed].map((path) => `./${path}`),
 }));
 
 const forbid = (files, group, more) => ({
@@ -68,8 +70,9 @@ export default defineConfig(
   forbid(['src/{formats,binding,projection,schema}/**'], ['express']),
   forbid(['src/{options,request,response,pipeline,standalone}/**'], ['express'], { allowTypeImports: true }),
   forbid(
-    ['src/{errors,model,routing,client}/**', 'src/projection/projector.ts', 'src/formats/jsv/**'],
+    ['src/{runtime,errors,input,model,routing,client}/**', 'src/projection/projector.ts', 'src/formats/jsv/**'],
     ['express', 'node:*'],
+    { allowTypeImports: true },
   ),
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   // Formats and plugins are loaded on first use.

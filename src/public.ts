@@ -25,10 +25,10 @@ export type {
   UploadOptions,
   XmlOptions,
 } from './model/annotations';
-export type { Limits } from './model/limits';
+export type { Limits } from './input/limits';
 export { IntersectionType, OmitType, PartialType, PickType } from './model/mapped-types';
-export type { Naming } from './model/naming';
-export type { ResponseOf } from './model/response-of';
+export type { Naming } from './model/model';
+export type { ResponseOf } from './model/annotations';
 export type { Rule } from './model/metadata/rules';
 export type {
   Class,
@@ -42,7 +42,7 @@ export type {
   Variant,
   Wrapper,
 } from './model/shape';
-export type { UploadedFile } from './model/uploaded-file';
+export type { UploadedFile } from './input/uploaded-file';
 
 export type { Format, ReadContext, WriteContext, Written } from './formats/format';
 export { JsvSyntaxError, parseJsv } from './formats/jsv/parse';
@@ -52,15 +52,15 @@ export { stringifyJsv } from './formats/jsv/stringify';
 export type { PropertyPath } from './binding/binder';
 
 export type { FieldIssue } from './binding/field-errors';
-export { HttpResult } from './model/http-result';
-export type { ResultOptions } from './model/http-result';
+export { HttpResult } from './results/http-result';
+export type { ResultOptions } from './results/http-result';
 
 export { dtoOf, FromRequest, getRawBody, getRawBodyStream, getResponseBody, requestOf } from './express/accessors';
 export { binding, captureBody, jsvQuery, negotiate } from './express/middleware';
-export type { Middleware } from './express/middleware-type';
-export { errorHandler } from './express/error-handler';
+export type { Middleware } from './express/middleware';
+export { errorHandler } from './express/middleware';
 export { bind, explain, handle, reply } from './express/routes';
-export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler-types';
+export type { Handler, HandlerResult, ResponseContent } from './pipeline/steps';
 export type {
   Context,
   Filter,

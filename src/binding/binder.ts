@@ -1,8 +1,8 @@
 import { refusal } from '../errors/http-error';
-import { canGenerate, Generator } from '../model/generate';
 import type { Model } from '../model/model';
-import { isObject, isPlainObject } from '../model/plain-data';
 import { itemTypeOf, shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { canGenerate, Generator } from '../runtime/generate';
+import { isObject, isPlainObject } from '../runtime/plain-data';
 import { KeyGuard } from './convert/key-guard';
 import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';

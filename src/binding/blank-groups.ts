@@ -1,9 +1,9 @@
 // A form's `address.street` and `address.city`, both left blank, make no address. That is right for an optional one. Where
 // it turns out to be required, no input is named `address`, so the errors that an empty address has take that error's place.
-import { isObject } from '../model/plain-data';
-import { andThen } from '../model/promises';
-import { blankGroupIn } from '../model/read-marks';
-import { lookUp } from '../routing/route-variables';
+import { blankGroupIn } from '../input/read-marks';
+import { lookUp } from '../routing/route-template';
+import { isObject } from '../runtime/plain-data';
+import { andThen } from '../runtime/promises';
 import type { Binder } from './binder';
 import type { Issue } from './issues';
 import { formatPath, stepsOf, type Key } from './path';

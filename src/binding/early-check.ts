@@ -1,7 +1,7 @@
 import { conditionsOf } from '../model/metadata/rules';
-import { getKey, isPlainObject, type PlainObject } from '../model/plain-data';
-import { isPromise } from '../model/promises';
 import { isStructured, leafOf, shapesOf, type Property, type Shape } from '../model/shape';
+import { getKey, isPlainObject, type PlainObject } from '../runtime/plain-data';
+import { isPromise } from '../runtime/promises';
 import type { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { countsAsAbsent, Slot } from './convert/slot';

@@ -1,7 +1,7 @@
 import { refusal, type FieldError, type HttpError } from '../errors/http-error';
-import { synchronous } from '../model/promises';
-import type { Locator } from '../model/read-marks';
+import type { Locator } from '../input/read-marks';
 import type { ValueType } from '../model/shape';
+import { synchronous } from '../runtime/promises';
 import type { Issue } from './issues';
 import { formatPath, stepsOf, type Key } from './path';
 

@@ -1,5 +1,5 @@
-import type { FieldErrorCode } from '../errors/codes';
-import type { Unreadable } from '../model/read-marks';
+import type { FieldErrorCode } from '../errors/http-error';
+import type { Unreadable } from '../input/read-marks';
 import type { Property, ValueType } from '../model/shape';
 import { formatPath, stepsOf, type Key, type Path } from './path';
 

@@ -1,6 +1,7 @@
 import type { ClassTransformOptions } from 'class-transformer';
-import type { Limits } from '../model/limits';
-import type { Reviver, ValueType } from '../model/shape';
+import type { Limits } from '../input/limits';
+import type { ValueType } from '../model/shape';
+import type { Reviver } from '../model/value-classes';
 
 /** The options of class-validator that say how rules are run. */
 export interface CheckOptions {

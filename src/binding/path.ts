@@ -1,4 +1,4 @@
-import { clip } from '../model/plain-data';
+import { clip } from '../runtime/plain-data';
 
 export type Key = string | number;
 

@@ -1,10 +1,10 @@
 import { plainToInstance } from 'class-transformer';
 import { getMetadataStorage, validate, validateSync, type ValidationArguments } from 'class-validator';
 import type { Rule } from '../model/metadata/rules';
-import type { PlainObject } from '../model/plain-data';
 import type { Property, Shape } from '../model/shape';
+import type { PlainObject } from '../runtime/plain-data';
 import { isMisfit } from './issues';
-import { shareRequest } from './validate/request-of';
+import { shareRequest } from './run';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
 

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, ObjectBudget } from '../model/limits';
+import { DEFAULT_LIMITS, ObjectBudget } from '../input/limits';
 import { IssueList, type Issue, type IssueSlot } from './issues';
 
 interface Postponed {
@@ -114,4 +114,14 @@ export class Run extends IssueList {
 
 function rethrow(error: unknown): void {
   throw error;
+}
+
+/** The request that each validated object came with. It holds across a validator's `await`s. */
+export const requests = new WeakMap<object, object>();
+
+/** Gives a stand-in the request of the object that it stands for. */
+export function shareRequest(object: object, standIn: object): object {
+  const request = requests.get(object);
+  if (request) requests.set(standIn, request);
+  return standIn;
 }

@@ -1,7 +1,6 @@
-import type { ResponseOf } from '../model/response-of';
-import { ClientContract } from './contract';
+import type { ResponseOf } from '../model/annotations';
+import { ClientContract, type ClientOptions, type SendOptions, type UrlOptions } from './contract';
 import { layoutOf } from './layout';
-import type { ClientOptions, SendOptions, UrlOptions } from './options';
 import { buildRequest } from './request';
 import { failureOf, resultOf } from './response';
 

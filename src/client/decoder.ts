@@ -1,8 +1,8 @@
 import { TransformationType } from 'class-transformer';
 import { lineageOf } from '../model/metadata/origins';
-import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
 import { scalarOf } from '../model/scalars/scalar-table';
 import { ANY, itemTypeOf, spellingOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';
 
 /** A response's class may need arguments, which nothing here can give. */

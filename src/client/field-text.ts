@@ -1,6 +1,6 @@
 import { stringifyJsv } from '../formats/jsv/stringify';
-import { isObject } from '../model/plain-data';
 import { isStructured } from '../model/shape';
+import { isObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';
 import { attempt, Unsendable, type Field } from './field';
 import { NULL_AS_TEXT, RequestProjector } from './request-projector';

@@ -1,6 +1,6 @@
 import { TransformationType } from 'class-transformer';
-import type { PlainObject } from '../model/plain-data';
 import type { Property, Shape, ValueType } from '../model/shape';
+import type { PlainObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';
 
 /** A property that has something to send. */

@@ -3,12 +3,12 @@ export * from '../model/dto-exports';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
 export type { CsvOptions, ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
-export type { Naming } from '../model/naming';
-export type { ResponseOf } from '../model/response-of';
+export type { Naming } from '../model/model';
+export type { ResponseOf } from '../model/annotations';
 export type { Class, Converter, Wrapper } from '../model/shape';
-export type { UploadedFile } from '../model/uploaded-file';
+export type { UploadedFile } from '../input/uploaded-file';
 
 export { createClient } from './client';
 export type { Client, Send } from './client';
-export type { ClientOptions, SendOptions, UrlOptions } from './options';
+export type { ClientOptions, SendOptions, UrlOptions } from './contract';
 export { urlOf } from './client';

@@ -1,7 +1,7 @@
-import { hasToJson, isObject, isPlainObject, setKey, type PlainObject } from '../model/plain-data';
 import { scalarText } from '../model/scalars/scalar-text';
 import { ANY, MAX_DEPTH, streamsItems, type Class, type Shape, type ValueType } from '../model/shape';
 import { Projector, variantOf, type Known } from '../projection/projector';
+import { hasToJson, isObject, isPlainObject, setKey, type PlainObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';
 import { fieldsOf, Unsendable, type Field } from './field';
 

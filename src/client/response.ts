@@ -1,7 +1,7 @@
 import { HttpError, type FieldError } from '../errors/http-error';
 import { returnsOf } from '../model/annotations';
-import { isPlainObject } from '../model/plain-data';
 import { ANY, type Class, type ValueType } from '../model/shape';
+import { isPlainObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';
 import { Decoder } from './decoder';
 

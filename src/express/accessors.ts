@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
-import { requests } from '../binding/validate/request-of';
+import { requests } from '../binding/run';
 import { FromRequest as fromAnyRequest } from '../model/decorators';
 import type { Class } from '../model/shape';
 import { hasBody } from '../request/body-stream';

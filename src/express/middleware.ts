@@ -1,17 +1,25 @@
-import type { RequestHandler } from 'express';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { ErrorRequestHandler, NextFunction, RequestHandler } from 'express';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Options } from '../options/options';
+import type { Settings } from '../options/settings';
+import { answerError } from '../pipeline/answer-error';
 import { bufferRequest, bufferResponse, buffers, verifyBody } from '../pipeline/body-steps';
 import { takenByRawHandler } from '../pipeline/steps';
 import { hasBody, isGetOrHead } from '../request/body-stream';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
 import { provideJsvQuery } from './internals/jsv-query';
 import { noteIfKeeper } from './internals/keepers';
-import { settingsAhead, settingsOfPlainHandler } from './internals/look-ahead';
-import { Tag } from './internals/tags';
-import { takeSuffix } from './internals/take-suffix';
+import { Tag } from './internals/router-stack';
 import { watchRouters } from './internals/trail';
-import type { Middleware } from './middleware-type';
+import { settingsAhead, settingsOfPlainHandler } from './suffix/look-ahead';
+import { takeSuffix } from './suffix/take-suffix';
+
+/**
+ * Express middleware. Unlike a `RequestHandler` it names no type for `req.params`, so the handlers beside it keep the one
+ * that their path gives them. It is declared as a method so that the two types can be assigned to each other.
+ */
+export type Middleware = { run(req: IncomingMessage, res: ServerResponse, next: NextFunction): unknown }['run'];
 
 /** What a middleware does beside setting its options. */
 interface Jobs {
@@ -106,4 +114,32 @@ export function negotiate(options?: Options): Middleware {
  */
 export function jsvQuery(options?: Options): Middleware {
   return middlewareOf('jsvQuery', layerOf(options, 'jsvQuery()'), { query: true });
+}
+
+/** The handler's own options count as set where it is mounted, so the route's win over them. */
+function settingsBelow(layer: Layer): (here: Settings, route: Settings) => Settings {
+  const known = new WeakMap<Settings, WeakMap<Settings, Settings>>();
+  return (here, route) => {
+    const byRoute = known.get(here) ?? new WeakMap<Settings, Settings>();
+    known.set(here, byRoute);
+    const settings =
+      byRoute.get(route) ?? here.with(layer).with(route.parts.filter((part) => !here.parts.includes(part)));
+    byRoute.set(route, settings);
+    return settings;
+  };
+}
+
+/**
+ * Writes any error in the negotiated format. An unexpected one is logged, and answered with a 500 that tells nothing.
+ *
+ * @example
+ * app.use(errorHandler({ mapError: (e) => (e instanceof NoSuchRow ? new HttpError(404, 'NotFound', 'Not found') : undefined) }));
+ */
+export function errorHandler(options?: Options): ErrorRequestHandler {
+  const layer = layerOf(options, 'errorHandler()');
+  const merge = layer.length > 0 ? settingsBelow(layer) : undefined;
+  return function errorHandler(error: unknown, req, res, _next) {
+    const exchange = exchangeOf(req, res);
+    void answerError(error, exchange, merge?.(exchange.scope.settings, exchange.settings) ?? exchange.settings);
+  };
 }

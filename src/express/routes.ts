@@ -1,18 +1,17 @@
 import type { NextFunction, RequestHandler, Response } from 'express';
 import type { PropertyPath } from '../binding/binder';
-import { isPlainObject, isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { layerOf } from '../options/layer';
 import type { Options, RouteOptions } from '../options/options';
 import { Settings } from '../options/settings';
 import { answerError, asError } from '../pipeline/answer-error';
-import type { AnyHandler, Handler } from '../pipeline/handler-types';
 import { Endpoint } from '../pipeline/plan';
-import { respond, serve } from '../pipeline/steps';
+import { respond, serve, type AnyHandler, type Handler } from '../pipeline/steps';
+import { isPlainObject, isThenable } from '../runtime/plain-data';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
-import { Tag } from './internals/tags';
-import { reportHiddenRoute } from './internals/take-suffix';
-import type { Middleware } from './middleware-type';
+import { Tag } from './internals/router-stack';
+import type { Middleware } from './middleware';
+import { reportHiddenRoute } from './suffix/take-suffix';
 
 function tagFor(type: DtoClass, options: RouteOptions | undefined, caller: string): Tag {
   const { docs, ...own } = options ?? {};

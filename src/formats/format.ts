@@ -1,13 +1,13 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { HttpError } from '../errors/http-error';
-import type { Limits, Meter } from '../model/limits';
-import type { Locator } from '../model/read-marks';
+import type { Limits, Meter } from '../input/limits';
+import type { Locator } from '../input/read-marks';
+import type { UploadedFile } from '../input/uploaded-file';
 import type { Class, Shape, ValueType } from '../model/shape';
-import type { UploadedFile } from '../model/uploaded-file';
 import type { Dialect } from './dialect';
 import type { FormEntry } from './form/entries';
-import type { BigIntegers } from './json-digits';
+import type { BigIntegers } from './json/digits';
 
 /** What a reader knows of the request. */
 export interface ReadContext {

@@ -1,7 +1,100 @@
+import { isUtf8 } from 'node:buffer';
 import { Packr, Unpackr, type Options } from 'msgpackr';
-import { setKey, type PlainObject } from '../model/plain-data';
+import { ObjectBudget, tooDeep, type Limits } from '../input/limits';
+import { setKey, type PlainObject } from '../runtime/plain-data';
 import type { Format } from './format';
-import { checkStructure } from './msgpack/structure';
+
+type Kind = 'scalar' | 'text' | 'extension' | 'list' | 'map';
+
+/** A value's kind, the size of its length field, and its length where it has no such field. */
+type Head = readonly [kind: Kind, lengthSize: number, length: number];
+
+const sized = (kind: Kind, ...sizes: number[]): Head[] => sizes.map((size) => [kind, size, 0]);
+const fixed = (kind: Kind, ...lengths: number[]): Head[] => lengths.map((length) => [kind, 0, length]);
+const upTo = (count: number): number[] => Array.from({ length: count }, (_, index) => index);
+const bare = (count: number): Head[] => fixed('scalar', ...upTo(count).fill(0));
+
+/** By a value's first byte, in the order of the specification. */
+const HEADS: readonly (Head | undefined)[] = [
+  ...bare(128),
+  ...fixed('map', ...upTo(16)),
+  ...fixed('list', ...upTo(16)),
+  ...fixed('text', ...upTo(32)),
+  ...[...bare(1), undefined, ...bare(2)],
+  ...sized('scalar', 1, 2, 4),
+  ...sized('extension', 1, 2, 4),
+  ...fixed('scalar', 4, 8, 1, 2, 4, 8, 1, 2, 4, 8),
+  ...fixed('extension', 1, 2, 4, 8, 16),
+  ...sized('text', 1, 2, 4),
+  ...sized('list', 2, 4),
+  ...sized('map', 2, 4),
+  ...bare(32),
+];
+
+const [TIMESTAMP, UNDEFINED, RECORD] = [0xff, 0x00, 0x72];
+const MAX_SECONDS = 8_640_000_000_000n;
+
+function isText(bytes: Buffer, start: number, end: number): boolean {
+  for (let index = start; index < end; index++) if (bytes[index]! > 127) return isUtf8(bytes.subarray(index, end));
+  return true;
+}
+
+function isTimestamp(data: Buffer): boolean {
+  if (data.length !== 12) return data.length === 4 || (data.length === 8 && data.readUInt32BE() >>> 2 < 1e9);
+  const seconds = data.readBigInt64BE(4);
+  return data.readUInt32BE() < 1e9 && seconds < MAX_SECONDS && seconds >= -MAX_SECONDS;
+}
+
+/** `data` starts with the extension's type. */
+function problemOfExtension(token: number, data: Buffer): string | undefined {
+  if (data[0] === TIMESTAMP) return isTimestamp(data.subarray(1)) ? undefined : 'An invalid timestamp';
+  // This is how msgpackr writes `undefined`.
+  if (token === 0xd4 && data[0] === UNDEFINED) return undefined;
+  return data[0] === RECORD ? "A record (set msgpackr's useRecords to false)" : 'An extension other than the timestamp';
+}
+
+/**
+ * Throws unless the bytes are one value of plain MessagePack within the limits. The decoder cannot be asked for
+ * that: it has no limits, mends broken text, and runs its extensions on any input, one of which compiles the keys
+ * that it is sent. Older versions also reserve whatever length a list claims.
+ */
+export function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
+  const budget = new ObjectBudget(objects);
+  /** How many values each list or map around the innermost still lacks. */
+  const outer: number[] = [];
+  let lacking = 1;
+  let start = 0;
+  let position = 0;
+  const fail = (problem: string): never => {
+    throw new SyntaxError(`${problem} at byte ${start}`);
+  };
+  const take = (count: number): number => {
+    if (count > bytes.length - position) fail('The body ends inside the value');
+    return (position += count) - count;
+  };
+
+  while (lacking > 0) {
+    start = position;
+    const token = bytes[take(1)]!;
+    const [kind, lengthSize, fixedLength] = HEADS[token] ?? fail('An unknown type');
+    const length = lengthSize > 0 ? bytes.readUIntBE(take(lengthSize), lengthSize) : fixedLength;
+    lacking--;
+    if (kind === 'list' || kind === 'map') {
+      if (outer.push(lacking) > depth) throw tooDeep(depth);
+      budget.spend();
+      lacking = kind === 'map' ? length * 2 : length;
+    } else if (kind === 'extension') {
+      const problem = problemOfExtension(token, bytes.subarray(take(length + 1), position));
+      if (problem) fail(problem);
+    } else {
+      const from = take(length);
+      if (kind === 'text' && !isText(bytes, from, position)) fail('Text that is not UTF-8');
+    }
+    while (lacking === 0 && outer.length > 0) lacking = outer.pop()!;
+  }
+  start = position;
+  if (position < bytes.length) fail('A second value');
+}
 
 /** Makes of the decoder's result what JSON would have given. */
 function plainOf(value: unknown): unknown {

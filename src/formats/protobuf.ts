@@ -1,13 +1,12 @@
 import type { Field, Type } from 'protobufjs';
 import { HttpError } from '../errors/http-error';
-import { assertDepth, tooDeep } from '../model/limits';
+import { assertDepth, tooDeep } from '../input/limits';
 import { lineageOf } from '../model/metadata/origins';
-import type { PlainObject } from '../model/plain-data';
 import type { Class, ValueType } from '../model/shape';
+import type { PlainObject } from '../runtime/plain-data';
 import type { Format } from './format';
 import { countMessages } from './protobuf/count';
-import { readField, readMessage } from './protobuf/read';
-import { MessageWriter } from './protobuf/write';
+import { MessageWriter, readField, readMessage } from './protobuf/messages';
 import { classOfType } from './registry';
 
 /** The options of {@link protobuf}. */

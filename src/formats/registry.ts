@@ -1,6 +1,6 @@
-import { synchronous } from '../model/promises';
 import { scalarOf } from '../model/scalars/scalar-table';
 import type { Class, ValueType } from '../model/shape';
+import { synchronous } from '../runtime/promises';
 import type { Format } from './format';
 
 /** The class that `canRead` and `canWrite` are asked about for a declared type. */

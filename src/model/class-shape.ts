@@ -1,15 +1,15 @@
+import { getKey, hasToJson, isPlainObject, type PlainObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
 import { annotationsOf, propertyAnnotationsOf, type MappedOrigin, type XmlOptions } from './annotations';
 import { ancestryOf, lineageOf, markedKeysOf, originsOf } from './metadata/origins';
 import { partialKeysOf, rulesOf, typeRulesOf, type Rule } from './metadata/rules';
 import { swaggerKeysOf } from './metadata/swagger-keys';
 import { TransformerMetadata, type Direction } from './metadata/transformer-metadata';
-import { getKey, hasToJson, isPlainObject, type PlainObject } from './plain-data';
 import { checksOf } from './presence';
-import { synchronous } from './promises';
 import { readProperty, type ShapeContext } from './property';
 import { hides, type Class, type KeySetter, type Property, type Shape } from './shape';
 
-interface Members {
+interface ClassMembers {
   properties: Property[];
   validated: Property[];
   supplied: Property[];
@@ -89,7 +89,7 @@ export class ClassShape implements Shape {
   private readonly transformer: TransformerMetadata;
   /** For a mapped type, the shapes of the classes that it was made from. */
   private readonly origins: readonly Shape[];
-  private known: Members | undefined;
+  private known: ClassMembers | undefined;
 
   constructor(
     readonly type: Class,
@@ -170,11 +170,11 @@ export class ClassShape implements Shape {
     return isShown ? this.context.rename(key) : undefined;
   }
 
-  private get members(): Members {
+  private get members(): ClassMembers {
     return (this.known ??= this.readMembers());
   }
 
-  private readMembers(): Members {
+  private readMembers(): ClassMembers {
     const { type, direction, context, transformer } = this;
     const sample = sampleOf(type);
     const fields = Object.keys(sample ?? {});

@@ -1,9 +1,9 @@
 // Makes the instances of a mapped type. An origin's constructor gives the defaults, which are copied to a new object:
 // deleting from the origin's own instance would cost time for every property that is left out.
+import { getKey, type PlainObject } from '../runtime/plain-data';
 import type { MappedOrigin } from './annotations';
 import { sampleOf } from './class-shape';
 import { lineageOf } from './metadata/origins';
-import { getKey, type PlainObject } from './plain-data';
 import type { Class } from './shape';
 
 type Method = (this: PlainObject, ...args: unknown[]) => unknown;

@@ -1,8 +1,8 @@
-import { builtInValidator } from './metadata/built-in-rules';
-import type { Rule } from './metadata/rules';
-import { isPlainObject, type PlainObject } from './plain-data';
-import { synchronous } from './promises';
-import { unwrap, type Property } from './shape';
+import { isPlainObject, type PlainObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
+import { builtInValidator, type Rule } from './metadata/rules';
+import type { Property } from './shape';
+import { unwrap } from './value-classes';
 
 /** The options of class-validator that spare a missing value its rules. */
 export interface SkipOptions {

@@ -1,24 +1,23 @@
 import type { TypeHelpOptions, TypeMetadata } from 'class-transformer';
+import { getKey, type PlainObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
 import type { PropertyAnnotations } from './annotations';
 import { inferType, leniently } from './infer-type';
 import type { Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
-import { getKey, type PlainObject } from './plain-data';
-import { synchronous } from './promises';
 import { scalarOf } from './scalars/scalar-table';
 import {
   ANY,
   isStructured,
   leafOf,
   shapesOf,
-  unwrap,
   withLeaf,
   type Class,
   type Property,
   type Shape,
   type ValueType,
-  type Wrapper,
 } from './shape';
+import { unwrap, type Wrapper } from './value-classes';
 
 /** What reading a class needs from the model. */
 export interface ShapeContext {

@@ -1,7 +1,7 @@
 import type { TransformFnParams } from 'class-transformer';
+import { getKey, type PlainObject } from '../runtime/plain-data';
 import type { CsvOptions, Source, UploadOptions, XmlOptions } from './annotations';
 import type { Rule } from './metadata/rules';
-import { getKey, type PlainObject } from './plain-data';
 import type { DateSpelling } from './scalars/date-spelling';
 import type { Converter, Wrapper } from './value-classes';
 

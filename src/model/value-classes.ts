@@ -1,5 +1,5 @@
 // How an app teaches the library about classes of its own.
-import { synchronous } from './promises';
+import { synchronous } from '../runtime/promises';
 import type { Class } from './shape';
 
 /**

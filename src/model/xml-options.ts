@@ -9,8 +9,8 @@ import {
   type OptionRule,
   type OptionRules,
 } from '../runtime/option-rules';
+import { isObject } from '../runtime/plain-data';
 import type { XmlOptions } from './annotations';
-import { isObject } from './plain-data';
 
 const START = 'A-Za-z_\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u3001-\\uD7FF';
 

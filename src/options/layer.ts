@@ -1,8 +1,8 @@
 import { BUILT_IN_FORMATS } from '../formats/built-in';
 import type { Format } from '../formats/format';
 import { suffixesOf } from '../formats/registry';
+import type { Limits } from '../input/limits';
 import { noteConverter } from '../model/check-dto';
-import type { Limits } from '../model/limits';
 import type { Options } from './options';
 import { assertOptions, readLimits } from './table';
 

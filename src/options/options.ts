@@ -3,11 +3,12 @@ import type { FieldIssue } from '../binding/field-errors';
 import type { HttpError } from '../errors/http-error';
 import type { Dialect } from '../formats/dialect';
 import type { Format } from '../formats/format';
-import type { HttpResult } from '../model/http-result';
-import type { Limits } from '../model/limits';
-import type { Naming } from '../model/naming';
-import type { Class, Converter, Reviver, Wrapper } from '../model/shape';
-import type { UploadedFile } from '../model/uploaded-file';
+import type { Limits } from '../input/limits';
+import type { UploadedFile } from '../input/uploaded-file';
+import type { Naming } from '../model/model';
+import type { Class } from '../model/shape';
+import type { Converter, Reviver, Wrapper } from '../model/value-classes';
+import type { HttpResult } from '../results/http-result';
 
 /** What a handler, a filter or a hook knows of the request beside its DTO. */
 export interface Context {

@@ -1,15 +1,38 @@
+import type { Response } from 'express';
 import { Binder } from '../binding/binder';
 import { BUILT_IN_FORMATS } from '../formats/built-in';
-import { parseField } from '../formats/form/parse-field';
-import type { BigIntegers } from '../formats/json-digits';
+import { parseField } from '../formats/form/fit';
+import type { Format } from '../formats/format';
+import type { BigIntegers } from '../formats/json/digits';
 import { Offer } from '../formats/offer';
 import { chooseFormats, stackFormats, withMediaTypes, type FormatStack } from '../formats/registry';
-import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../model/limits';
+import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../input/limits';
 import { Model } from '../model/model';
 import { ResponseProjector } from '../projection/response-projector';
 import { NO_OPTIONS, type Layer, type Part } from './layer';
-import { renderFormat } from './render-format';
+import type { Context, Options } from './options';
 import { affectsEngine, mergeOptions } from './table';
+
+/** The `render` option, as a format that replaces the built-in HTML and falls back to it. */
+function renderFormat(render: NonNullable<Options['render']>): Format {
+  return {
+    name: 'html',
+    mediaTypes: ['text/html'],
+    rich: true,
+    async write(value, context) {
+      const res = context.response as Response;
+      const rendered = await render(value, context.hookContext as Context, context.error);
+      if (typeof rendered === 'string') return rendered;
+      if (!rendered) return context.fallback();
+      // Express reads its own settings from a view's locals, so data never goes there unasked.
+      return new Promise<string>((resolve, reject) => {
+        res.render(rendered.view, rendered.locals ?? { value }, (error, html) =>
+          error ? reject(error) : resolve(html),
+        );
+      });
+    },
+  };
+}
 
 /** What is compiled from the DTOs. Settings share one unless an option that is compiled differs. */
 interface Engine {

@@ -1,11 +1,10 @@
 // What each option takes, how it merges with the same option further out, and whether DTOs are compiled under it.
 import bytes from 'bytes';
-import { isCharset } from '../formats/charset';
 import type { Format } from '../formats/format';
-import type { Limits } from '../model/limits';
+import { isCharset } from '../formats/text/charset';
+import type { Limits } from '../input/limits';
+import { NAMING_POLICIES } from '../model/model';
 import { MAX_DEPTH } from '../model/shape';
-import { NAMING_POLICIES } from '../model/naming';
-import { getKey, isObject, isPlainObject, type PlainObject } from '../model/plain-data';
 import {
   allOf,
   BOOLEAN,
@@ -21,6 +20,7 @@ import {
   type OptionRule,
   type OptionRules,
 } from '../runtime/option-rules';
+import { getKey, isObject, isPlainObject, type PlainObject } from '../runtime/plain-data';
 import type { LimitOptions, Options } from './options';
 
 /** How an option combines with the same one further out. */

@@ -1,11 +1,10 @@
 import { HttpError } from '../errors/http-error';
-import { HttpResult } from '../model/http-result';
-import { isThenable } from '../model/plain-data';
 import { Settings } from '../options/settings';
-import { ErrorResponse, toHttpError } from '../response/error-body';
 import { resetIfUnframed } from '../response/send';
-import { clearContentHeaders, writeError } from '../response/write-error';
+import { clearContentHeaders, ErrorResponse, toHttpError, writeError } from '../response/write-error';
 import { writeValue } from '../response/write-value';
+import { HttpResult } from '../results/http-result';
+import { isThenable } from '../runtime/plain-data';
 import type { Exchange } from './exchange';
 
 export function logError(error: unknown, { context }: Exchange, { options }: Settings): void {

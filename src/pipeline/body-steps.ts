@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
-import { andThen } from '../model/promises';
-import { asSent } from '../model/read-marks';
+import { asSent } from '../input/read-marks';
 import type { ValueType } from '../model/shape';
 import type { Settings } from '../options/settings';
 import { decodeBody, streamLimit } from '../request/decode-body';
 import { bodyLimit, type Decoded, type FormCheck, type ReadingWishes } from '../request/reading';
+import { andThen } from '../runtime/promises';
 import { answerError, logError } from './answer-error';
 import type { BufferOptions, Exchange } from './exchange';
 import type { Plan } from './plan';

@@ -6,13 +6,13 @@ import { validationError, type FieldIssue, type Reporting } from '../binding/fie
 import type { Issue } from '../binding/issues';
 import { Run } from '../binding/run';
 import { HttpError } from '../errors/http-error';
-import type { ObjectBudget } from '../model/limits';
-import type { PlainObject } from '../model/plain-data';
-import { andThen } from '../model/promises';
-import { asSent } from '../model/read-marks';
+import type { ObjectBudget } from '../input/limits';
+import { asSent } from '../input/read-marks';
 import { streamsItems } from '../model/shape';
 import { hasBody } from '../request/body-stream';
 import type { Decoded, ReadingWishes } from '../request/reading';
+import type { PlainObject } from '../runtime/plain-data';
+import { andThen } from '../runtime/promises';
 import { messageItemsOf } from './message-items';
 import type { Plan } from './plan';
 import { placesIn, sourcesOf, treesOf } from './request-sources';

@@ -1,21 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request, Response } from 'express';
+import type { UploadedFile } from '../input/uploaded-file';
 import { extendsClass } from '../model/model';
-import type { PlainObject } from '../model/plain-data';
 import type { Class } from '../model/shape';
-import type { UploadedFile } from '../model/uploaded-file';
 import type { Layer } from '../options/layer';
 import type { Context } from '../options/options';
 import type { Settings } from '../options/settings';
 import { BodyCleanup } from '../request/body-cleanup';
 import { BodySource } from '../request/body-source';
-import { hasBody, isGetOrHead } from '../request/body-stream';
+import { hasBody, isGetOrHead, whenClosed } from '../request/body-stream';
 import { contentTypeOf } from '../request/decode-body';
 import { queryValue } from '../request/query';
-import { whenClosed } from '../request/read-bytes';
 import type { Decoded } from '../request/reading';
 import type { Answer, AnswerOwner } from '../response/format-writing';
-import { OpenStreams } from '../response/open-streams';
+import { OpenStreams } from '../response/streams';
+import type { PlainObject } from '../runtime/plain-data';
 import type { Plan } from './plan';
 
 /** Knows which options hold where the request is now. They change as it enters and leaves routers. */

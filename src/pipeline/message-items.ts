@@ -2,9 +2,9 @@ import type { Issue } from '../binding/issues';
 import type { Run } from '../binding/run';
 import { refusal, type HttpError } from '../errors/http-error';
 import type { ReadItem } from '../formats/format';
-import { isPromise } from '../model/promises';
-import { locatorBy, type Locator } from '../model/read-marks';
+import { locatorBy, type Locator } from '../input/read-marks';
 import type { Decoded } from '../request/reading';
+import { isPromise } from '../runtime/promises';
 import type { Plan } from './plan';
 
 /** A body that was read whole has the same rows. */

@@ -2,14 +2,14 @@ import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
 import { returnsOf } from '../model/annotations';
 import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
-import { recordOf } from '../model/plain-data';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';
 import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
-import { lookUp, routeNamesOf } from '../routing/route-variables';
-import { warn } from '../runtime/warn';
+import { lookUp, routeNamesOf } from '../routing/route-template';
+import { warn } from '../runtime/diagnostics';
+import { recordOf } from '../runtime/plain-data';
 import { checkAtStartUp } from './start-up';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;

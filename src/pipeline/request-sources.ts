@@ -5,13 +5,13 @@ import type { Sources } from '../binding/convert/sources';
 import type { Reporting } from '../binding/field-errors';
 import type { Key } from '../binding/path';
 import { fitFields, flatFields } from '../formats/form/fit';
-import type { PlainObject } from '../model/plain-data';
-import { locatorBy } from '../model/read-marks';
+import { locatorBy } from '../input/read-marks';
 import type { Shape } from '../model/shape';
 import { isGetOrHead } from '../request/body-stream';
 import { directValues } from '../request/direct-values';
 import { queryPairs } from '../request/query';
 import type { Decoded } from '../request/reading';
+import type { PlainObject } from '../runtime/plain-data';
 import type { Plan } from './plan';
 
 function queryOf(

@@ -2,7 +2,7 @@
 // of the route's DTO. Such a fault waits until start-up has ended, which is taken to be the next turn of the event loop.
 import { setImmediate } from 'node:timers';
 import { hasConverter, mayBeValueClass, type Fault } from '../model/check-dto';
-import { warn } from '../runtime/warn';
+import { warn } from '../runtime/diagnostics';
 
 /** The endpoints that stand under a middleware with `unknown: 'keep'`, as far as they are mounted. */
 type KeptFinder = () => ReadonlySet<object>;

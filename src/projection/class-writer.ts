@@ -1,8 +1,5 @@
 import { TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { sampleOf } from '../model/class-shape';
-import { Generator } from '../model/generate';
-import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../model/plain-data';
-import { isPromise, synchronous } from '../model/promises';
 import { scalarOf } from '../model/scalars/scalar-table';
 import { isContainer } from '../model/scalars/scalar-text';
 import {
@@ -15,6 +12,9 @@ import {
   type Shape,
   type ValueType,
 } from '../model/shape';
+import { Generator } from '../runtime/generate';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../runtime/plain-data';
+import { isPromise, synchronous } from '../runtime/promises';
 import type { DeclaredParts } from './declared-parts';
 import { generateFlatList, type FlatList } from './flat-list';
 

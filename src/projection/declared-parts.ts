@@ -1,8 +1,6 @@
 // `@Returns` describes a handler's value. An error's body or a filter's wrapper is something else, and is written as it is.
 // But it may hold that value, parts of it, copies of those, or other rows of the class, and each of these is cut down.
-import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../model/plain-data';
 import { checksOf, isRequired } from '../model/presence';
-import { synchronous } from '../model/promises';
 import { isContainer } from '../model/scalars/scalar-text';
 import {
   isRecordType,
@@ -16,6 +14,8 @@ import {
   type TypeOfKind,
   type ValueType,
 } from '../model/shape';
+import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
 import { variantOf } from './projector';
 
 /** An object that is written as a declared type. */

@@ -1,5 +1,5 @@
-import { Generator } from '../model/generate';
 import type { Property, Shape } from '../model/shape';
+import { Generator } from '../runtime/generate';
 
 /**
  * Gives what `JSON.stringify` can take in place of a list's projection, if the list is flat: each item is of the class, or

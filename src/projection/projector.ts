@@ -1,16 +1,7 @@
 import type { Model } from '../model/model';
-import { isPlainObject, setKey, type PlainObject } from '../model/plain-data';
-import {
-  formatWith,
-  leafOf,
-  spellingOf,
-  type Class,
-  type Converter,
-  type TypeOfKind,
-  type ValueType,
-  type Variant,
-  type Wrapper,
-} from '../model/shape';
+import { leafOf, spellingOf, type Class, type TypeOfKind, type ValueType, type Variant } from '../model/shape';
+import { formatWith, type Converter, type Wrapper } from '../model/value-classes';
+import { isPlainObject, setKey, type PlainObject } from '../runtime/plain-data';
 
 /** What is known of an object's class. */
 export interface Known<Rules> {

@@ -1,15 +1,4 @@
-import { canGenerate } from '../model/generate';
 import type { Model } from '../model/model';
-import {
-  hasToJson,
-  isAsyncIterable,
-  isObject,
-  isPlainObject,
-  recordOf,
-  setKey,
-  stringTagOf,
-  type PlainObject,
-} from '../model/plain-data';
 import { isoTime } from '../model/scalars/iso-time';
 import { formatBytes, isContainer } from '../model/scalars/scalar-text';
 import {
@@ -19,12 +8,23 @@ import {
   itemTypeOf,
   MAX_DEPTH,
   shapesOf,
-  unwrap,
   type Class,
   type Shape,
   type TypeOfKind,
   type ValueType,
 } from '../model/shape';
+import { unwrap } from '../model/value-classes';
+import { canGenerate } from '../runtime/generate';
+import {
+  hasToJson,
+  isAsyncIterable,
+  isObject,
+  isPlainObject,
+  recordOf,
+  setKey,
+  stringTagOf,
+  type PlainObject,
+} from '../runtime/plain-data';
 import { ClassWriter, type Projection, type WriterOptions } from './class-writer';
 import { Projector, variantOf, type Known } from './projector';
 import { jsonOf, type ShapeFinder } from './to-json';

@@ -1,8 +1,8 @@
 // An ORM's `toJSON` turns the models inside a model into plain objects as well, and so would bypass their decorators.
 import { isDeepStrictEqual } from 'node:util';
-import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../model/plain-data';
-import { synchronous } from '../model/promises';
 import { hides, type Shape } from '../model/shape';
+import { hasToJson, isObject, isPlainObject, recordOf, type PlainObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
 
 /** The shape of an object's class, if that has decorators. */
 export type ShapeFinder = (object: object) => Shape | undefined;

@@ -1,10 +1,9 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import { clearInterval, setImmediate, setInterval } from 'node:timers';
-import { warn } from '../runtime/warn';
-import { requestAborted } from './body-stream';
+import { warn } from '../runtime/diagnostics';
+import { requestAborted, whenClosed } from './body-stream';
 import type { FileStore } from './files';
-import { whenClosed } from './read-bytes';
 
 /** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
 const DRAIN_MS = 5000;

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { FormEntry } from '../formats/form/entries';
-import type { UploadedFile } from '../model/uploaded-file';
+import type { UploadedFile } from '../input/uploaded-file';
 import type { BodyCleanup } from './body-cleanup';
 import {
   assertDeclaredSize,
@@ -10,13 +10,14 @@ import {
   chunksOf,
   encodingsOf,
   hasBody,
+  peekBytes,
+  readBytes,
   requestAborted,
   type BodyRequest,
   type SizeLimit,
 } from './body-stream';
 import { FileStore, type StoreOptions } from './files';
 import { parsedBodyOf } from './parsed-body';
-import { peekBytes, readBytes } from './read-bytes';
 
 const EMPTY = Buffer.alloc(0);
 

@@ -1,12 +1,12 @@
 import { parse as parseContentType } from 'content-type';
-import { decodeText } from '../formats/charset';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format } from '../formats/format';
-import { markRounded, mayConvert, restoreDigits } from '../formats/json-digits';
+import { markRounded, mayConvert, restoreDigits } from '../formats/json/digits';
 import { readerStackFor, stackFor, type FormatStack } from '../formats/registry';
-import { assertBounded } from '../model/limits';
-import { andThen } from '../model/promises';
+import { decodeText } from '../formats/text/charset';
+import { assertBounded } from '../input/limits';
 import { streamsItems, type ValueType } from '../model/shape';
+import { andThen } from '../runtime/promises';
 import type { BodyPlace, BodySource } from './body-source';
 import { isGetOrHead, type BodyRequest, type SizeLimit } from './body-stream';
 import { IN_MEMORY } from './files';

@@ -1,14 +1,15 @@
 import type { IncomingMessage } from 'node:http';
 import type * as Cookie from 'cookie';
 import { fitField, standsAsSent, type FieldOptions } from '../formats/form/fit';
-import { headerText } from '../formats/form/header-text';
-import { parseJson, type JsonOptions } from '../formats/parse-json';
-import { lazy } from '../model/lazy';
-import { getKey, isObject } from '../model/plain-data';
-import { isMarkedTyped, markTyped } from '../model/read-marks';
+import { headerText } from '../formats/form/pairs';
+import { parseJson, type JsonOptions } from '../formats/json/parse';
+import { isMarkedTyped, markTyped } from '../input/read-marks';
 import { isContainer, scalarText } from '../model/scalars/scalar-text';
-import { formatWith, leafOf, type Property, type Shape } from '../model/shape';
-import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-variables';
+import { leafOf, type Property, type Shape } from '../model/shape';
+import { formatWith } from '../model/value-classes';
+import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-template';
+import { lazy } from '../runtime/lazy';
+import { getKey, isObject } from '../runtime/plain-data';
 
 const cookie = lazy(() => require('cookie') as typeof Cookie);
 

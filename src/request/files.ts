@@ -3,17 +3,39 @@ import { errorMonitor } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { copyFile, mkdir, open, readFile, rm, writeFile, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { refusal } from '../errors/http-error';
-import { decodeText, guessFor } from '../formats/charset';
 import { assertFileSize } from '../formats/form/entries';
-import { decodeWords } from '../formats/form/header-text';
-import type { ReadContext } from '../formats/format';
-import type { FormatStack } from '../formats/registry';
-import type { Limits } from '../model/limits';
-import { ReceivedFile, type UploadedFile } from '../model/uploaded-file';
-import { formatOfFile } from './file-format';
+import { decodeWords } from '../formats/form/pairs';
+import type { Format, ReadContext } from '../formats/format';
+import { readerStackFor, type FormatStack } from '../formats/registry';
+import { decodeText, guessFor } from '../formats/text/charset';
+import type { Limits } from '../input/limits';
+import { ReceivedFile, type UploadedFile } from '../input/uploaded-file';
+import { ANY } from '../model/shape';
+
+/** How a file's content is read. */
+export interface FileFormat {
+  readonly mediaType: string;
+  readonly readers: readonly Format[];
+}
+
+/** These say nothing of a file, or are forms themselves. */
+const NO_DOCUMENTS = ['text', 'bytes', 'form', 'multipart'];
+
+/** By the file's media type, else by its name: a browser sends whatever the system says of the extension, or nothing. */
+export function formatOfFile(
+  { type: label, name }: Pick<UploadedFile, 'type' | 'name'>,
+  stacks: readonly FormatStack[],
+  type = ANY,
+): FileFormat | undefined {
+  const able = stacks.filter((stack) => !NO_DOCUMENTS.includes(stack.name));
+  const extension = extname(name).slice(1).toLowerCase();
+  const mediaType = extension === 'tsv' ? 'text/tab-separated-values' : label.toLowerCase();
+  const stack = readerStackFor(mediaType, type, able) ?? able.find(({ suffixes }) => suffixes.includes(extension));
+  return stack && { mediaType, readers: stack.readersFor(type) };
+}
 
 export type FileInfo = Parameters<ReadContext['saveFile']>[0];
 

@@ -2,12 +2,12 @@
 import { HttpError } from '../errors/http-error';
 import { documentTooLarge, takesDocument, targetOf, type FormEntry } from '../formats/form/entries';
 import { splitKey } from '../formats/form/keys';
-import { FormatStack } from '../formats/registry';
-import { assertDepth, type Limits } from '../model/limits';
-import { asSent, locatorBy, markTyped, Unreadable, type Locator } from '../model/read-marks';
+import type { FormatStack } from '../formats/registry';
+import { assertDepth, type Limits } from '../input/limits';
+import { asSent, locatorBy, markTyped, Unreadable, type Locator } from '../input/read-marks';
+import type { UploadedFile } from '../input/uploaded-file';
 import type { ValueType } from '../model/shape';
-import type { UploadedFile } from '../model/uploaded-file';
-import { formatOfFile, type FileFormat } from './file-format';
+import { formatOfFile, type FileFormat } from './files';
 
 type DecodeFile = (type: ValueType, format: FileFormat, content: string | Buffer) => FileContent | Promise<FileContent>;
 

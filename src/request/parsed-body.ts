@@ -1,8 +1,8 @@
 import type { FormEntry } from '../formats/form/entries';
-import { headerText } from '../formats/form/header-text';
+import { headerText } from '../formats/form/pairs';
 import { assertIsForm } from '../formats/form/urlencoded';
-import { assertBounded, tooLarge, tooManyFields, type Limits } from '../model/limits';
-import { clip, isPlainObject } from '../model/plain-data';
+import { assertBounded, tooLarge, tooManyFields, type Limits } from '../input/limits';
+import { clip, isPlainObject } from '../runtime/plain-data';
 import type { BodyRequest } from './body-stream';
 import { StoredFile, type FileStore } from './files';
 

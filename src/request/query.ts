@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { parsePairs, type Pair } from '../formats/form/pairs';
 
 /** The query string, whatever Express's own parser is set to. */
-export function queryText({ url = '' }: IncomingMessage): string {
+function queryText({ url = '' }: IncomingMessage): string {
   const start = url.indexOf('?');
   if (start < 0) return '';
   const end = url.indexOf('#', start);

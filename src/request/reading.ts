@@ -1,21 +1,20 @@
 import { Readable } from 'node:stream';
 import { HttpError, refusal } from '../errors/http-error';
-import { decodeText, guessFor } from '../formats/charset';
 import { fitEntries, type FormEntry } from '../formats/form/entries';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format, ReadContext, ReadItem } from '../formats/format';
-import { lineBlocks } from '../formats/line-blocks';
 import type { FormatStack } from '../formats/registry';
-import { assertBounded, Meter } from '../model/limits';
-import { clip, isThenable } from '../model/plain-data';
-import { synchronous } from '../model/promises';
-import type { Locator } from '../model/read-marks';
+import { decodeText, guessFor } from '../formats/text/charset';
+import { lineBlocks } from '../formats/text/line-blocks';
+import { assertBounded, Meter } from '../input/limits';
+import type { Locator } from '../input/read-marks';
+import type { UploadedFile } from '../input/uploaded-file';
 import type { ValueType } from '../model/shape';
-import type { UploadedFile } from '../model/uploaded-file';
-import type { BodyRequest, SizeLimit } from './body-stream';
+import { clip, isThenable } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
+import { readBytes, type BodyRequest, type SizeLimit } from './body-stream';
 import type { FileInfo, FileStore, StoreOptions } from './files';
 import { readDocuments } from './form-documents';
-import { readBytes } from './read-bytes';
 
 export interface BodyOptions extends FieldOptions, Pick<ReadContext, 'charset'> {
   readonly lists: ReadContext['lists'];

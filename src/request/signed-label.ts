@@ -2,10 +2,10 @@
 // label a signed document could give fields that its signer only quoted in a piece of text.
 import { isUtf8 } from 'node:buffer';
 import { refusal } from '../errors/http-error';
-import { decodeText } from '../formats/charset';
 import type { FormatStack } from '../formats/registry';
-import { isPlainObject } from '../model/plain-data';
+import { decodeText } from '../formats/text/charset';
 import type { ValueType } from '../model/shape';
+import { isPlainObject } from '../runtime/plain-data';
 
 /** How a body is about to be read. */
 interface Label {

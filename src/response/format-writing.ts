@@ -1,18 +1,18 @@
 import type { Response } from 'express';
-import { debug } from '../debug';
 import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
-import { jsonFormat, jsonSettingsOf } from '../formats/json';
+import { jsonFormat, jsonSettingsOf } from '../formats/json/json-format';
 import type { Choice, FormatPreference, Offer } from '../formats/offer';
-import type { Limits } from '../model/limits';
-import { isObject } from '../model/plain-data';
-import { synchronous } from '../model/promises';
+import type { Limits } from '../input/limits';
 import type { Class, Shape, ValueType } from '../model/shape';
 import type { Context } from '../options/options';
 import type { Projection } from '../projection/class-writer';
 import { DeclaredParts } from '../projection/declared-parts';
 import { UNDECLARED, type ResponseProjector } from '../projection/response-projector';
 import { isGetOrHead } from '../request/body-stream';
+import { debug } from '../runtime/diagnostics';
+import { isObject } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
 
 /** The options that writing needs. */
 export interface WriteOptions {

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { clearImmediate, setImmediate } from 'node:timers';
 import type { Response } from 'express';
 import type { Written } from '../formats/format';
-import { Source } from './source';
+import { ResultStream } from './streams';
 
 type Chunk = string | Uint8Array;
 
@@ -54,7 +54,7 @@ function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): v
   } else endWith(res, content);
 }
 
-async function pump(res: Response & { flush?: () => void }, chunks: Source): Promise<void> {
+async function pump(res: Response & { flush?: () => void }, chunks: ResultStream): Promise<void> {
   let resume: (() => void) | undefined;
   let flushing: NodeJS.Immediate | undefined;
   // A client that keeps up never makes the socket wait, so without this turn no other request would get one.
@@ -96,7 +96,7 @@ export function resetIfUnframed(res: Response): void {
 }
 
 /** Sends chunks as fast as the client takes them. The headers wait for the first, so an early failure gets its error. */
-export async function sendChunks(res: Response, chunks: Source, mediaType: string | undefined): Promise<void> {
+export async function sendChunks(res: Response, chunks: ResultStream, mediaType: string | undefined): Promise<void> {
   try {
     const first = await chunks.peek();
     if (res.destroyed) return;
@@ -117,5 +117,5 @@ export async function sendChunks(res: Response, chunks: Source, mediaType: strin
 /** Sends what a writer gave. With no `mediaType`, the Content-Type is the one that is set on `res`. */
 export function send(res: Response, written: Written, mediaType?: string): void | Promise<void> {
   if (typeof written === 'string' || written instanceof Uint8Array) return sendWhole(res, written, mediaType);
-  return sendChunks(res, new Source(written, res), mediaType);
+  return sendChunks(res, new ResultStream(written, res), mediaType);
 }

@@ -1,13 +1,13 @@
 import { extname } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Response } from 'express';
-import { debug } from '../debug';
 import { refusal } from '../errors/http-error';
 import { causeOf, notAcceptable, usualChoice, type Choice } from '../formats/offer';
 import { classOfType, stackFor } from '../formats/registry';
-import { Download } from '../model/http-result';
-import { isAsyncIterable, isThenable } from '../model/plain-data';
 import { isStructured } from '../model/shape';
+import { Download } from '../results/http-result';
+import { debug } from '../runtime/diagnostics';
+import { isAsyncIterable, isThenable } from '../runtime/plain-data';
 import {
   firstWriting,
   subjectOf,
@@ -18,9 +18,8 @@ import {
   type Writing,
 } from './format-writing';
 import { send, sendChunks, sendNothing } from './send';
-import { Source } from './source';
+import { isWebStream, ResultStream } from './streams';
 import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
-import { isWebStream } from './web-stream';
 
 const downloadIn = (results: Results): Download<unknown> | undefined =>
   results.find((result) => result instanceof Download);
@@ -110,7 +109,7 @@ function isContent(answer: Answer, iterable: object, first: unknown, results: Re
   return isWebStream(iterable) || (isTyped(answer.res, results) && !fixedChoice(answer, results));
 }
 
-async function gather({ options }: Answer, source: Source, advice: string): Promise<unknown[]> {
+async function gather({ options }: Answer, source: ResultStream, advice: string): Promise<unknown[]> {
   const items: unknown[] = [];
   for await (const item of source) {
     if (items.push(item) <= options.limits.items) continue;
@@ -121,7 +120,7 @@ async function gather({ options }: Answer, source: Source, advice: string): Prom
 
 async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, results: Results): Promise<void> {
   const { res } = answer;
-  const source = new Source(iterable, res);
+  const source = new ResultStream(iterable, res);
   try {
     if (isContent(answer, iterable, await source.peek(), results)) {
       typeByName(res, results);
@@ -139,7 +138,7 @@ async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, r
 /** A result as one item of a batch's list. Its status and headers have no place there, and a stream is gathered. */
 export async function itemOfBatch(answer: Answer, { value, results }: Unpacked): Promise<unknown> {
   if (!isAsyncIterable(value)) return value;
-  const source = new Source(value, answer.res);
+  const source = new ResultStream(value, answer.res);
   try {
     if (!isContent(answer, value, await source.peek(), results))
       return await gather(answer, source, 'Ask for it alone.');

@@ -1,4 +1,4 @@
-import { isObject } from '../model/plain-data';
+import { isObject } from './plain-data';
 
 /** What one option takes. */
 export interface OptionRule {

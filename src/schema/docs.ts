@@ -1,8 +1,8 @@
 // The descriptions from `@Describe`, and from @nestjs/swagger's decorators and compiler plugin. That package is not needed.
 import 'reflect-metadata';
 import { originsOf } from '../model/metadata/origins';
-import { getKey, isPlainObject } from '../model/plain-data';
 import type { Class } from '../model/shape';
+import { getKey, isPlainObject } from '../runtime/plain-data';
 import { describedOn, type DescribeOptions } from './describe';
 
 interface NestDocs {

@@ -1,15 +1,43 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Dialect } from '../formats/dialect';
 import type { Rule } from '../model/metadata/rules';
 import { checksOf, isRequired, isValid, passes, type SkipOptions } from '../model/presence';
 import { scalarOf } from '../model/scalars/scalar-table';
-import { leafOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
+import { formatBytes } from '../model/scalars/scalar-text';
+import { leafOf, typeAt, type Property, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
+import { formatWith, unwrap } from '../model/value-classes';
+import { isPlainObject, type PlainObject } from '../runtime/plain-data';
 import type { Components } from './components';
-import { defaultOf } from './defaults';
 import type { DescribeOptions } from './describe';
 import { docsOfClass, docsOfProperty } from './docs';
 import { BINARY, both, literalPattern, orNull, type Schema } from './json-schema';
 import { withKeywords } from './keywords';
 import { itemXml, propertyXml } from './xml-object';
+
+/** Gives `undefined` for a value with an instance or a date in it. Such a date is mostly the time of the request. */
+function spell(value: unknown, type: ValueType): unknown {
+  if (value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)) return value;
+  if (typeof value === 'bigint') return String(value);
+  if (value instanceof Uint8Array) return formatBytes(value);
+  if (type.kind === 'converted' && value instanceof type.converter.type) return formatWith(type.converter, value);
+  const isList = Array.isArray(value) || value instanceof Set;
+  if (!isList && !(value instanceof Map) && !(isPlainObject(value) && type.kind !== 'object')) return undefined;
+  const entries: [unknown, unknown][] = isPlainObject(value)
+    ? Object.entries(value)
+    : [...(value as Map<unknown, unknown>).entries()];
+  const items = entries.map(([, item]) => spell(item, typeAt(type, '')));
+  if (items.includes(undefined)) return undefined;
+  return isList ? items : Object.fromEntries(entries.map(([key], index) => [String(key), items[index]]));
+}
+
+/** A property's default as JSON spells it. One that differs from instance to instance, such as a new id, has none. */
+export function defaultOf(shape: Shape, { key, type, wrapper, defaultValue, transformed }: Property): unknown {
+  if (defaultValue === undefined || transformed) return undefined;
+  const spelled = (held: unknown): unknown =>
+    spell(wrapper && held instanceof wrapper.type ? unwrap(wrapper, held) : held, type);
+  const value = spelled(defaultValue);
+  return isDeepStrictEqual(value, spelled(new (shape.type as new () => PlainObject)()[key])) ? value : undefined;
+}
 
 /** The options that show in a schema. */
 interface SchemaOptions extends SkipOptions {

@@ -6,19 +6,20 @@ import {
   isPathless,
   matchOf,
   routerOf,
+  tagOf,
   takesEveryVerb,
   type StackLayer,
   type StackRouter,
+  type Tag,
 } from '../express/internals/router-stack';
-import { tagOf, type Tag } from '../express/internals/tags';
 import { routerOfMountedApp, watchRouters } from '../express/internals/trail';
 import type { Layer } from '../options/layer';
 import type { OperationDocs } from '../options/options';
 import { Settings } from '../options/settings';
 import type { Endpoint } from '../pipeline/plan';
 import { parseTemplate } from '../routing/route-template';
-import { descriptionOf } from './description';
 import { Dispatcher } from './dispatch';
+import { descriptionOf } from './operation';
 import type { Operation, OperationDescription } from './plugin';
 
 /** An operation of a `services()` router, or a route with `bind` or `handle`. Its routes are its full paths in the app. */

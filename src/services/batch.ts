@@ -1,16 +1,15 @@
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
-import { isPlainObject } from '../model/plain-data';
-import { locatorBy } from '../model/read-marks';
+import { locatorBy } from '../input/read-marks';
 import { streamsItems, type ValueType } from '../model/shape';
 import { readBody } from '../pipeline/body-steps';
 import { DtoBinding, unlessRefusal } from '../pipeline/dto-binding';
 import type { Exchange } from '../pipeline/exchange';
-import type { AnyHandler } from '../pipeline/handler-types';
 import type { Plan } from '../pipeline/plan';
 import {
   BEFORE_BINDING,
   filterResult,
   runAfterValidate,
+  type AnyHandler,
   type FilteredAnswer,
   type RequestStep,
   type Serving,
@@ -19,6 +18,7 @@ import { DeclaredParts } from '../projection/declared-parts';
 import { withView, type Answer } from '../response/format-writing';
 import { unpack } from '../response/unpack';
 import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';
+import { isPlainObject } from '../runtime/plain-data';
 
 const COMPLETED = 'X-AutoBatch-Completed';
 

@@ -1,8 +1,7 @@
 import { leafOf, type Property, type Shape } from '../model/shape';
 import type { Settings } from '../options/settings';
 import { RouteTable } from '../routing/route-table';
-import { parseTemplate, variablesOf, type TemplateSegment } from '../routing/route-template';
-import { propertyOfVariable } from '../routing/route-variables';
+import { parseTemplate, propertyOfVariable, variablesOf, type TemplateSegment } from '../routing/route-template';
 import type { ServiceOperation } from './operation';
 
 /** One route of one operation. */

@@ -1,26 +1,26 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { exchangeOf } from '../express/internals/attach';
-import { Tag, type OperationFinder } from '../express/internals/tags';
-import { logKept, mayTakeSuffix } from '../express/internals/take-suffix';
-import { keepsEnding, offersSuffix, pathOf, splitSuffix, type Split } from '../express/url-suffix';
+import { Tag, type OperationFinder } from '../express/internals/router-stack';
+import { logKept, mayTakeSuffix } from '../express/suffix/take-suffix';
+import { keepsEnding, offersSuffix, pathOf, splitSuffix, type Split } from '../express/suffix/url-suffix';
 import type { Settings } from '../options/settings';
 import type { Endpoint } from '../pipeline/plan';
 import type { RouteMatch } from '../routing/route-table';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
 
-type Match = RouteMatch<OperationRoute>;
+type OperationMatch = RouteMatch<OperationRoute>;
 
 const ALL_VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
-function forVerb(matches: readonly Match[], method: string): Match | undefined {
+function forVerb(matches: readonly OperationMatch[], method: string): OperationMatch | undefined {
   const takes = ({ verbs }: OperationRoute): boolean =>
     verbs.length === 0 || verbs.includes(method) || (method === 'HEAD' && verbs.includes('GET'));
   return matches.find(({ route }) => takes(route));
 }
 
-function allowOf(matches: readonly Match[]): string {
+function allowOf(matches: readonly OperationMatch[]): string {
   const verbs = matches.flatMap(({ route }) => (route.verbs.length > 0 ? route.verbs : ALL_VERBS));
   return [...new Set([...verbs, ...(verbs.includes('GET') ? ['HEAD'] : []), 'OPTIONS'])].join(', ');
 }
@@ -34,7 +34,7 @@ function decode(text: string): string {
 }
 
 /** The route's variables, and those of the mount path that have other names. */
-function paramsOf({ route, values }: Match, outer: Request['params']): Request['params'] {
+function paramsOf({ route, values }: OperationMatch, outer: Request['params']): Request['params'] {
   const isOwn = (key: string): boolean => route.variables.some(({ name }) => name.toLowerCase() === key.toLowerCase());
   const own = route.variables.flatMap(({ name, isList }, index) => {
     const value = values[index]!;
@@ -45,7 +45,7 @@ function paramsOf({ route, values }: Match, outer: Request['params']): Request['
 }
 
 /** Where the app's routing minds letter case, its guards do, and so must this. */
-function inRightCase({ route, values }: Match, path: string): boolean {
+function inRightCase({ route, values }: OperationMatch, path: string): boolean {
   const rest = [...values];
   const spelled = route.template.flatMap((segment) => {
     if (segment.kind !== 'variables') return segment.kind === 'literal' ? segment.text : rest.shift()!;
@@ -55,7 +55,7 @@ function inRightCase({ route, values }: Match, path: string): boolean {
 }
 
 /** Likewise for a trailing slash. At the mount path itself, a router cannot tell whether there was one. */
-const hasRightEnd = ({ route }: Match, path: string): boolean =>
+const hasRightEnd = ({ route }: OperationMatch, path: string): boolean =>
   path === '/' || path.endsWith('/') === route.path.endsWith('/');
 
 /** Express 4 takes `/v2//admin` into a router at `/v2` as `/admin`, past a guard at `/v2/admin`. */
@@ -81,7 +81,7 @@ export class Dispatcher implements OperationFinder {
   }
 
   find(path: string, method: string): Endpoint | undefined {
-    const at = (path: string): Match | undefined => forVerb(this.catalogue.table.match(path), method);
+    const at = (path: string): OperationMatch | undefined => forVerb(this.catalogue.table.match(path), method);
     return (at(path) ?? at(splitSuffix(path)?.stripped ?? path))?.route.operation.endpoint;
   }
 
@@ -103,7 +103,7 @@ export class Dispatcher implements OperationFinder {
   }
 
   /** The routes that fit a request's path. With `split`, they fit it without its suffix. */
-  resolve(req: Request): { matches: readonly Match[]; split?: Split } {
+  resolve(req: Request): { matches: readonly OperationMatch[]; split?: Split } {
     if (hasSwallowedSlash(req)) return { matches: [] };
     const { suffix, scope } = exchangeOf(req);
     const split = suffix === undefined ? splitSuffix(req.url) : undefined;
@@ -113,7 +113,7 @@ export class Dispatcher implements OperationFinder {
     return { matches: this.matchesOf(req, req.path) };
   }
 
-  private matchesOf({ app }: Request, path: string): Match[] {
+  private matchesOf({ app }: Request, path: string): OperationMatch[] {
     let matches = this.catalogue.table.match(path);
     if (app.enabled('case sensitive routing')) matches = matches.filter((match) => inRightCase(match, path));
     return app.enabled('strict routing') ? matches.filter((match) => hasRightEnd(match, path)) : matches;

@@ -1,19 +1,46 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { exchangeOf } from '../express/internals/attach';
-import { offersSuffix, splitSuffix } from '../express/url-suffix';
+import { offersSuffix, splitSuffix } from '../express/suffix/url-suffix';
+import { classOfType } from '../formats/registry';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
-import { isThenable } from '../model/plain-data';
 import type { DtoClass } from '../model/shape';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { OperationDocs, Options } from '../options/options';
 import type { Settings } from '../options/settings';
 import { asError } from '../pipeline/answer-error';
-import type { AnyHandler } from '../pipeline/handler-types';
-import { Endpoint } from '../pipeline/plan';
-import { serve } from '../pipeline/steps';
+import { Endpoint, type Plan } from '../pipeline/plan';
+import { serve, type AnyHandler } from '../pipeline/steps';
+import { ErrorResponse } from '../response/write-error';
+import { isThenable } from '../runtime/plain-data';
 import { BATCH_STEPS } from './batch';
-import { descriptionOf } from './description';
 import type { Entry, Operation, OperationDescription, OperationOptions } from './plugin';
+
+const known = new WeakMap<Plan, OperationDescription>();
+
+function describe({ shape, bodyType, responseType, status, settings }: Plan): OperationDescription {
+  const declared = responseType && classOfType(responseType);
+  const readable = settings.consumes.filter((stack) => stack.readersFor(bodyType).length > 0);
+  const writable = settings.offer.stacks.filter(
+    (stack) => !declared || stack.writersFor(declared, responseType).length > 0,
+  );
+  return {
+    request: shape,
+    response: responseType,
+    status,
+    error: settings.model.responseType(ErrorResponse),
+    consumes: readable.map(({ mediaTypes }) => mediaTypes[0]!),
+    produces: writable.map(({ mediaTypes }) => mediaTypes[0]!),
+    formats: writable.map(({ name }) => name),
+    limits: settings.limits,
+    options: settings.options,
+  };
+}
+
+/** What plugins are told of a plan. They may ask on every request, so it is worked out once. */
+export function descriptionOf(plan: Plan): OperationDescription {
+  if (!known.has(plan)) known.set(plan, describe(plan));
+  return known.get(plan)!;
+}
 
 /** What an operation knows of the router that it is in. */
 export interface OperationRouter {

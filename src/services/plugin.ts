@@ -1,6 +1,6 @@
 import type { NextFunction, Request, RequestHandler, Response, Router } from 'express';
+import type { Limits } from '../input/limits';
 import type { RouteDefinition } from '../model/annotations';
-import type { Limits } from '../model/limits';
 import type { DtoClass, Shape, ValueType } from '../model/shape';
 import type { OperationDocs, Options, Plugin, RouteOptions } from '../options/options';
 

@@ -1,9 +1,7 @@
 import { Readable } from 'node:stream';
 import type { Request } from 'express';
 import { readerStackFor } from '../formats/registry';
-import { assertDepth } from '../model/limits';
-import { stringTagOf } from '../model/plain-data';
-import { andThen, ignoreRejection, isPromise } from '../model/promises';
+import { assertDepth } from '../input/limits';
 import { streamsItems, type DtoClass } from '../model/shape';
 import { NO_OPTIONS } from '../options/layer';
 import type { Options } from '../options/options';
@@ -13,8 +11,9 @@ import { bodyStream, bodyTooLarge, type BodyRequest } from '../request/body-stre
 import { streamLimit } from '../request/decode-body';
 import { FileStore } from '../request/files';
 import { bodyLimit, Reading, unsupported, type Decoded } from '../request/reading';
-import { blankRequest, formatNamed } from './named-format';
-import { settingsFor } from './settings-for';
+import { stringTagOf } from '../runtime/plain-data';
+import { andThen, ignoreRejection, isPromise } from '../runtime/promises';
+import { blankRequest, formatNamed, settingsFor } from './stand-ins';
 
 /** The options of {@link parse}. Those about HTTP alone, such as `filters`, `binders` and `produces`, have no effect. */
 export interface ParseOptions extends Options {

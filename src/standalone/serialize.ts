@@ -1,13 +1,12 @@
 import { ServerResponse } from 'node:http';
 import type { ResponseType } from '../model/annotations';
-import { contentOf } from '../model/http-result';
-import { isAsyncIterable } from '../model/plain-data';
-import { synchronous } from '../model/promises';
 import type { Options } from '../options/options';
 import { UNDECLARED } from '../projection/response-projector';
 import { firstWriting, subjectOf, type Answer } from '../response/format-writing';
-import { blankRequest, formatNamed } from './named-format';
-import { settingsFor } from './settings-for';
+import { contentOf } from '../results/http-result';
+import { isAsyncIterable } from '../runtime/plain-data';
+import { synchronous } from '../runtime/promises';
+import { blankRequest, formatNamed, settingsFor } from './stand-ins';
 
 /** The options of {@link serialize}. Those about HTTP alone, such as `filters` and `render`, have no effect. */
 export interface SerializeOptions extends Options {

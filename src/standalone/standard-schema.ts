@@ -2,9 +2,9 @@ import type { Request } from 'express';
 import { stepsOfField } from '../binding/field-errors';
 import { HttpError } from '../errors/http-error';
 import type { Direction } from '../model/metadata/transformer-metadata';
-import { isPromise } from '../model/promises';
 import type { DtoClass } from '../model/shape';
 import { DtoBinding } from '../pipeline/dto-binding';
+import { isPromise } from '../runtime/promises';
 import type * as JsonSchema from './json-schema';
 import { inputBinderFor, planOf, type ParseOptions } from './parse';
 

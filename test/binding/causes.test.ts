@@ -2,7 +2,7 @@ import { Type } from 'class-transformer';
 import { IsInt, IsOptional, IsString } from 'class-validator';
 import fc from 'fast-check';
 import { parseSync } from 'express-dto-binder';
-import { faultIn } from '../../src/formats/json-position';
+import { faultIn } from '../../src/formats/json/parse';
 import { runs } from '../runs';
 import { echoing } from '../support';
 

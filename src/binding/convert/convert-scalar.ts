@@ -1,8 +1,8 @@
 import { HttpError } from '../../errors/http-error';
+import { ReceivedFile } from '../../input/uploaded-file';
 import { fromEpoch, mayBeSeconds } from '../../model/scalars/dates';
 import { scalarOf, type ScalarRow } from '../../model/scalars/scalar-table';
 import { isLenient, spellingOf, type ValueType } from '../../model/shape';
-import { ReceivedFile } from '../../model/uploaded-file';
 
 const isUnquoted = ({ json }: ScalarRow): boolean => json === 'number' || json === 'boolean';
 

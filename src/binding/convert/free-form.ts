@@ -1,6 +1,6 @@
-import { weightOfRecord } from '../../model/limits';
-import { isObject, isPlainObject } from '../../model/plain-data';
-import { Unreadable } from '../../model/read-marks';
+import { weightOfRecord } from '../../input/limits';
+import { Unreadable } from '../../input/read-marks';
+import { isObject, isPlainObject } from '../../runtime/plain-data';
 import { isMisfit, Partly } from '../issues';
 import type { Key, Path } from '../path';
 import type { Run } from '../run';

@@ -2,8 +2,6 @@
 // calls `plainToInstance`. The builder never sees those keys, so the rules on who may set one are applied here.
 import { sampleOf } from '../../model/class-shape';
 import type { Model } from '../../model/model';
-import { getKey, isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
-import { isPromise } from '../../model/promises';
 import { isContainer } from '../../model/scalars/scalar-text';
 import {
   ANY,
@@ -18,6 +16,8 @@ import {
   type ValueType,
 } from '../../model/shape';
 import { unwrap } from '../../model/value-classes';
+import { getKey, isObject, isPlainObject, type PlainObject } from '../../runtime/plain-data';
+import { isPromise } from '../../runtime/promises';
 import type { Key, Path } from '../path';
 import type { Run } from '../run';
 

@@ -1,18 +1,9 @@
 import { HttpError } from '../../errors/http-error';
-import { weightOfRecord } from '../../model/limits';
+import { weightOfRecord } from '../../input/limits';
+import { isMarkedTyped, Unreadable } from '../../input/read-marks';
+import type { ReceivedFile } from '../../input/uploaded-file';
 import type { Rule } from '../../model/metadata/rules';
-import {
-  getKey,
-  isAsyncIterable,
-  isObject,
-  isPlainObject,
-  recordOf,
-  setKey,
-  type PlainObject,
-} from '../../model/plain-data';
 import { isRequired } from '../../model/presence';
-import { ignoreRejection, isPromise } from '../../model/promises';
-import { isMarkedTyped, Unreadable } from '../../model/read-marks';
 import { scalarOf } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
 import {
@@ -24,13 +15,21 @@ import {
   type TypeOfKind,
   type ValueType,
 } from '../../model/shape';
-import type { ReceivedFile } from '../../model/uploaded-file';
+import {
+  getKey,
+  isAsyncIterable,
+  isObject,
+  isPlainObject,
+  recordOf,
+  setKey,
+  type PlainObject,
+} from '../../runtime/plain-data';
+import { ignoreRejection, isPromise } from '../../runtime/promises';
 import { FAILED, fittingPart, isMisfit, Partly } from '../issues';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Key, type Path } from '../path';
-import type { Run } from '../run';
-import { requests } from '../validate/request-of';
-import { argumentsFor, messageOf } from '../validate/rule-message';
+import { requests, type Run } from '../run';
+import { argumentsFor, messageOf } from '../validate/run-rule';
 import { adviceOn, convertScalar, expectation, problemWith } from './convert-scalar';
 import { freeForm } from './free-form';
 

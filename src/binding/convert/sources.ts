@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import { HttpError } from '../../errors/http-error';
-import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../model/plain-data';
-import { ignoreRejection, isPromise } from '../../model/promises';
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 import { ANY, itemTypeOf, typeAt, typeOfObject, type Property, type Shape, type ValueType } from '../../model/shape';
 import { formatWith } from '../../model/value-classes';
+import { getKey, isObject, isPlainObject, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
+import { ignoreRejection, isPromise } from '../../runtime/promises';
 import type { Run } from '../run';
 import { convertScalar } from './convert-scalar';
 import type { ObjectBuilder, Sent } from './object-builder';
@@ -134,7 +134,7 @@ function sameObject(type: ValueType, a: PlainObject, b: PlainObject): boolean {
 }
 
 /** Whether two sources mean the same, although one may spell as text what the other has typed. */
-export function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
+function sameValue(type: ValueType, a: unknown, b: unknown): boolean {
   if (Array.isArray(a) || Array.isArray(b)) {
     // Text cannot always tell one item from a list of one.
     const [first, second] = [a, b].map((value): unknown[] => (Array.isArray(value) ? value : [value]));

@@ -1,16 +1,62 @@
-import { Generator } from '../../model/generate';
-import { DepthGauge, type Limits } from '../../model/limits';
-import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
+import { DepthGauge, type Limits } from '../../input/limits';
+import { isMarkedTyped } from '../../input/read-marks';
 import { isScalar, scalarOf } from '../../model/scalars/scalar-table';
 import { leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
+import { Generator } from '../../runtime/generate';
+import { isObject, isPlainObject, type PlainObject } from '../../runtime/plain-data';
 import { convertScalar } from '../convert/convert-scalar';
 import type { ObjectBuilder } from '../convert/object-builder';
-import type { Sources } from '../convert/sources';
+import { OPEN_SOURCES, takesFrom, type Sources } from '../convert/sources';
 import { isCheckedTest, presenceTests } from '../validate/generate-check';
 import { quickTest, usualTest } from '../validate/inline-rules';
 import type { PropertyChecker } from '../validate/property-checker';
 import { builtInTest } from '../validate/run-rule';
-import { fusedInputOf, isNamed, UNNAMED } from './fused-input';
+
+/** The key of the values that no name in a body can reach, such as a header's. They are in a Map, by property. */
+const UNNAMED = Symbol('unnamed');
+
+export const isNamed = (shape: Shape, property: Property): boolean => shape.find(property.name) === property;
+
+/** The value of a field's text, or of its list of texts. It is `undefined` for anything else. */
+function typedValue(type: ValueType, sent: unknown): unknown {
+  if (typeof sent === 'string') {
+    return sent.trim() === '' ? undefined : type.kind === 'any' ? sent : convertScalar(type, sent, false);
+  }
+  if (type.kind !== 'list' || !Array.isArray(sent) || isMarkedTyped(sent)) return undefined;
+  return sent.map((item) => typedValue(type.item, item));
+}
+
+/** A request's values as one typed object, or `undefined` if it takes `mergeSources` to choose among them. */
+function fusedInputOf(builder: ObjectBuilder, sources: Sources): PlainObject | undefined {
+  const { shape } = builder;
+  const { body = {}, query, direct, open = OPEN_SOURCES } = sources;
+  if (!isPlainObject(body) || sources.omittedText) return undefined;
+  if (sources.body !== undefined) {
+    if (!sources.typed || !open.includes('body')) return undefined;
+    const isMisplaced =
+      builder.pinsSources &&
+      shape.properties.some(({ name, from }) => from && from.source !== 'body' && Object.hasOwn(body, name));
+    if (isMisplaced) return undefined;
+  }
+  if (!query && !direct) return body;
+  const input: PlainObject & { [UNNAMED]?: Map<Property, unknown> } = { ...body };
+  for (const key of query ? Object.keys(query) : []) {
+    const property = shape.find(key);
+    if (!property && builder.ignores(key)) continue;
+    if (property?.name !== key || Object.hasOwn(input, key)) return undefined;
+    if (!takesFrom('query', property, open)) return undefined;
+    if ((input[key] = typedValue(property.type, query![key])) === undefined) return undefined;
+  }
+  for (const [property, sent] of direct ?? []) {
+    const { name, from, type } = property;
+    const value = typedValue(type, sent);
+    if (value === undefined || (!from && !open.includes('route'))) return undefined;
+    if (!isNamed(shape, property)) (input[UNNAMED] ??= new Map<Property, unknown>()).set(property, value);
+    else if (Object.hasOwn(input, name) && (sources.rejectsConflicts || isObject(input[name]))) return undefined;
+    else input[name] = value;
+  }
+  return input;
+}
 
 interface Compiled {
   readonly builder: ObjectBuilder;
@@ -78,7 +124,7 @@ function isFusable(type: ValueType): boolean {
 }
 
 /** Whether a class can have such a function. The classes inside it must as well. */
-export function canFuse({ builder: { shape, revives }, checkers }: CompiledClass): boolean {
+function canFuse({ builder: { shape, revives }, checkers }: CompiledClass): boolean {
   const isPlain = ({ key, name, type, transformed, wrapper, typeFor }: Property): boolean =>
     !transformed && !wrapper && !typeFor && isFusable(type) && name !== '__proto__' && !(key in shape.type.prototype);
   return (
@@ -196,5 +242,5 @@ class FusedGenerator {
 }
 
 /** `fusedOf` gives the holder of another class's function, which a class that refers to itself does not have yet. */
-export const generateFused = (parts: CompiledClass, fusedOf: (shape: Shape) => { readonly bind: Fused }): Fused =>
+const generateFused = (parts: CompiledClass, fusedOf: (shape: Shape) => { readonly bind: Fused }): Fused =>
   new FusedGenerator(fusedOf).generate(parts);

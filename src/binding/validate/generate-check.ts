@@ -1,4 +1,4 @@
-import { Generator } from '../../model/generate';
+import { Generator } from '../../runtime/generate';
 import { quickTest } from './inline-rules';
 import type { Check, PropertyChecker } from './property-checker';
 

@@ -1,5 +1,5 @@
-import type { Generator } from '../../model/generate';
 import type { Rule } from '../../model/metadata/rules';
+import type { Generator } from '../../runtime/generate';
 
 /**
  * Code that is true only if the rule holds for `v`, or `undefined` if these arguments have no such code. It may be false

@@ -1,13 +1,11 @@
 import { conditionsOf, type Rule } from '../../model/metadata/rules';
-import { isObject, isPlainObject, type PlainObject } from '../../model/plain-data';
 import { isRecordType, itemTypeOf, leafOf, type Property, type ValueType } from '../../model/shape';
 import { unwrap } from '../../model/value-classes';
+import { isObject, isPlainObject, type PlainObject } from '../../runtime/plain-data';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Path } from '../path';
-import type { Run } from '../run';
-import { requests } from './request-of';
-import { argumentsFor, messageOf } from './rule-message';
-import { holds, runnerFor, type Outcome, type RuleRunner } from './run-rule';
+import { requests, type Run } from '../run';
+import { argumentsFor, holds, messageOf, runnerFor, type Outcome, type RuleRunner } from './run-rule';
 
 /** Validates one object against the rules of its class. */
 export type Check = (object: object, path: Path | undefined, run: Run) => void;
@@ -26,13 +24,13 @@ const mustWait = (run: Run): boolean => run.busy && !run.skipsCustomRules;
 const isSizeStep = ({ rule }: Step): boolean => rule.builtIn && /^array(Max|Min)Size$/.test(rule.name);
 
 /** What a list or a record holds. A list has no keys but its indexes. */
-interface Members {
+interface Contents {
   readonly values: readonly unknown[];
   readonly keys?: readonly string[];
 }
 
 /** It is `undefined` for an object that is neither. */
-function membersOf(value: object, type: ValueType): Members | undefined {
+function membersOf(value: object, type: ValueType): Contents | undefined {
   if (Array.isArray(value)) return { values: value };
   if (value instanceof Set) return { values: [...value] };
   if (value instanceof Map) return { values: [...value.values()], keys: Array.from(value.keys(), String) };
@@ -249,7 +247,7 @@ export class PropertyChecker {
     else this.findCheck(value, item)?.(value, path, run);
   }
 
-  private visitFrom(start: number, members: Members, item: ValueType, parent: Path, run: Run): void {
+  private visitFrom(start: number, members: Contents, item: ValueType, parent: Path, run: Run): void {
     const { values, keys } = members;
     for (let index = start; index < values.length && !run.full; index++) {
       if (mustWait(run)) return run.postpone(this.visitFrom.bind(this, index, members, item, parent, run));

@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
-import { isPlainObject } from '../../model/plain-data';
 import { scalarText } from '../../model/scalars/scalar-text';
 import { Exchange } from '../../pipeline/exchange';
 import type { BodyRequest } from '../../request/body-stream';
-import { useDictionaryMode } from './dictionary-mode';
-import { PATCHES } from './patches';
+import { isPlainObject } from '../../runtime/plain-data';
+import { PATCHES, useDictionaryMode } from './patches';
 import { trailOf, type Trail } from './trail';
 
 const EXCHANGE = Symbol('express-dto-binder');

@@ -1,10 +1,10 @@
 import type { Request } from 'express';
 import { refusal } from '../../errors/http-error';
 import { fitFields } from '../../formats/form/fit';
-import type { PlainObject } from '../../model/plain-data';
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 import { ANY } from '../../model/shape';
 import { queryPairs } from '../../request/query';
+import type { PlainObject } from '../../runtime/plain-data';
 import { exchangeOf, existingExchangeOf, type ExpressExchange } from './attach';
 
 const equipped = new WeakSet<object>();

@@ -3,8 +3,7 @@
 import { Router } from 'express';
 import type { Layer } from '../../options/layer';
 import { noteKeeper } from '../../pipeline/start-up';
-import { routerOf, sharedPartOf, type StackRouter } from './router-stack';
-import { tagOf } from './tags';
+import { routerOf, sharedPartOf, tagOf, type StackRouter } from './router-stack';
 import { routerOfMountedApp } from './trail';
 
 let routers: WeakRef<StackRouter>[] | undefined;

@@ -1,10 +1,10 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { setImmediate } from 'node:timers';
-import { isThenable } from '../../model/plain-data';
 import type { BufferedResponse, BufferOptions } from '../../pipeline/exchange';
+import { isThenable } from '../../runtime/plain-data';
 
-type Method = (...args: unknown[]) => unknown;
-type Methods = Record<'write' | 'end' | 'writeHead' | 'flushHeaders', Method>;
+type ResponseMethod = (...args: unknown[]) => unknown;
+type Methods = Record<'write' | 'end' | 'writeHead' | 'flushHeaders', ResponseMethod>;
 
 const callbackIn = (args: readonly unknown[]): (() => void) | undefined =>
   args.find((arg) => typeof arg === 'function') as (() => void) | undefined;
@@ -13,12 +13,12 @@ const callbackIn = (args: readonly unknown[]): (() => void) | undefined =>
  * Puts `take` in front of a method, and keeps it there when later middleware wraps that method. So the buffer holds what
  * the app wrote, whether `compression` is mounted before it or after. It returns the way to all that is behind.
  */
-function intercept(res: ServerResponse, name: keyof Methods, take: Method): Method {
-  let behind: Method;
-  let front: Method;
-  const set = (method: Method): void => {
+function intercept(res: ServerResponse, name: keyof Methods, take: ResponseMethod): ResponseMethod {
+  let behind: ResponseMethod;
+  let front: ResponseMethod;
+  const set = (method: ResponseMethod): void => {
     // A wrapper calls the front that it has replaced, and that must lead on to what was behind it then.
-    const own: Method = (...args) => (front === own ? take(...args) : method.apply(res, args));
+    const own: ResponseMethod = (...args) => (front === own ? take(...args) : method.apply(res, args));
     [front, behind] = [own, method];
   };
   set((res as unknown as Methods)[name]);
@@ -69,7 +69,7 @@ export class ResponseBuffer implements BufferedResponse {
     this.size = 0;
   }
 
-  private hold(name: keyof Methods, take: Method): Method {
+  private hold(name: keyof Methods, take: ResponseMethod): ResponseMethod {
     const { res } = this;
     return intercept(res, name, (...args) => {
       // Server-sent events never end, so they would never be sent.

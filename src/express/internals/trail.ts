@@ -4,8 +4,8 @@ import { Router, type NextFunction, type Request, type Response } from 'express'
 import type { Layer } from '../../options/layer';
 import { Settings } from '../../options/settings';
 import type { Scope } from '../../pipeline/exchange';
-import { pathOf, splitSuffix } from '../url-suffix';
-import { GuardCheck } from './guard-check';
+import { GuardCheck } from '../suffix/guard-check';
+import { pathOf, splitSuffix } from '../suffix/url-suffix';
 import {
   appRouterOf,
   holdsTag,
@@ -14,11 +14,11 @@ import {
   type StackLayer,
   type StackRoute,
   type StackRouter,
+  type Tag,
 } from './router-stack';
-import type { Tag } from './tags';
 
 /** The options of one middleware that has run. */
-interface Entry {
+interface OptionsInForce {
   readonly layer: Layer;
   /** Set if it ran in a route, with which its options end. `params` is the same object throughout a route. */
   readonly route: { readonly self: StackRoute; readonly params: unknown; hasEnded?: boolean } | undefined;
@@ -28,7 +28,7 @@ interface Entry {
 
 /** One stay of a request in one router. */
 export class Visit {
-  readonly entries: Entry[] = [];
+  readonly entries: OptionsInForce[] = [];
   /** The index of the layer that is running. It is known only for a path with a suffix. */
   turn: number | undefined;
   /** The router's `req.next`, which is known along with `turn`. */
@@ -82,7 +82,7 @@ export class Trail implements Scope {
     const isInRouter = holdsTag(router, tag);
     // A route gives its handlers a `next` of its own, but so does a wrapper, and `req.route` stays set after the route.
     const self = next === req.next ? undefined : (req.route as StackRoute | undefined);
-    const hasEnded = ({ route }: Entry): boolean => route?.self === self && route?.params !== req.params;
+    const hasEnded = ({ route }: OptionsInForce): boolean => route?.self === self && route?.params !== req.params;
     const isCurrent =
       self && !visit.entries.some(hasEnded) && (router?.stack.some(({ route }) => route === self) ?? true);
     const route = isCurrent && (holdsTag(self, tag) || !isInRouter) ? { self, params: req.params } : undefined;
@@ -136,8 +136,8 @@ export class Trail implements Scope {
 
 const TRAIL = Symbol('express-dto-binder trail');
 
-type Carrier = Request & { [TRAIL]?: Trail };
-type Handle = (this: StackRouter, req: Carrier, res: Response, done: NextFunction) => unknown;
+type TrailedRequest = Request & { [TRAIL]?: Trail };
+type Handle = (this: StackRouter, req: TrailedRequest, res: Response, done: NextFunction) => unknown;
 
 const watched = new WeakSet<object>();
 
@@ -174,7 +174,7 @@ function watchRouter(router: object | undefined): void {
 export const watchRouters = (): void => watchRouter(Router());
 
 /** The app may come from another copy of Express, whose routers are watched from now on. */
-export function trailOf(req: Carrier): Trail {
+export function trailOf(req: TrailedRequest): Trail {
   const trail = (req[TRAIL] ??= new Trail(req, false));
   const router = appRouterOf(req);
   if (!trail.visitTo(router)) watchRouter(router);

@@ -1,9 +1,18 @@
 import { isStructured, type ValueType } from '../../model/shape';
-import { parseField } from '../form/parse-field';
-import type { JsonOptions } from '../parse-json';
+import { parseField } from '../form/fit';
+import type { JsonOptions } from '../json/parse';
 import { DateStyle } from './dates';
-import { restore } from './formulas';
 import { NumberStyle } from './numbers';
+
+const FORMULA = /^'*(?:[\t\r]|\s*[=+\-@＝＋－＠])/;
+const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+/** Puts an apostrophe before text that a spreadsheet would run. A number is harmless, and stays a number. */
+export const neutralise = (text: string): string => (FORMULA.test(text) && !NUMBER.test(text) ? `'${text}` : text);
+
+/** Undoes {@link neutralise}, so that an export can be imported again. */
+export const restore = (text: string): string =>
+  text.startsWith("'") && neutralise(text.slice(1)) === text ? text.slice(1) : text;
 
 const isPlainDate = (type: ValueType): boolean => type.kind === 'date' && !type.spelling;
 

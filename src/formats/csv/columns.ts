@@ -3,8 +3,8 @@ import { scalarOf } from '../../model/scalars/scalar-table';
 import { ANY, shapesOf, type Property, type ValueType } from '../../model/shape';
 import { fieldTypeOf } from '../form/fit';
 import type { ReadContext } from '../format';
-import type { RowTarget } from '../rows';
-import { restore } from './formulas';
+import type { RowTarget } from '../text/rows';
+import { restore } from './cells';
 import { isBlank, layoutOf, type CsvLayout, type CsvRow, type HeaderScore } from './table';
 
 /** The cells of a row that hold one value. Several columns may have one name. */

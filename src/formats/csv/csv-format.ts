@@ -1,15 +1,15 @@
 import { isUtf8 } from 'node:buffer';
 import { refusal } from '../../errors/http-error';
-import { lazy } from '../../model/lazy';
-import { LIKELY_IN_UTF8 } from '../charset';
+import { lazy } from '../../runtime/lazy';
 import type { Format } from '../format';
-import { rowTargetOf } from '../rows';
+import { LIKELY_IN_UTF8 } from '../text/charset';
+import { rowTargetOf } from '../text/rows';
+import type * as ItemReader from './read';
 import type * as Reader from './read';
-import type * as ItemReader from './read-items';
 import type * as Writer from './write';
 
 const reader = lazy(() => require('./read') as typeof Reader);
-const itemReader = lazy(() => require('./read-items') as typeof ItemReader);
+const itemReader = lazy(() => require('./read') as typeof ItemReader);
 const writer = lazy(() => require('./write') as typeof Writer);
 
 /**

@@ -1,4 +1,4 @@
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 import { fullYear, monthOf } from '../../model/scalars/dates';
 
 type Order = 'day first' | 'month first';

@@ -1,4 +1,4 @@
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 
 type Mark = ',' | '.';
 
@@ -83,7 +83,7 @@ const isCurrency = (text: string): boolean =>
   !/^[A-Z]{3}$/.test(text) || (codes ??= new Set(Intl.supportedValuesOf('currency'))).has(text);
 
 /** Reads `£1,240.50`, `(12.50)`, `12.50-` and their like. Any other cell stays as it is. */
-export function amountOf(cell: string): Amount {
+function amountOf(cell: string): Amount {
   const text = cell.trim();
   if (text.length > LONGEST || /^-?[\d.,]*$/.test(text)) return { number: text };
   const [, before, digits, after] = PARTS.exec(text.replaceAll('\u2212', '-').replaceAll('\u2019', "'")) ?? [];

@@ -1,10 +1,10 @@
-import type { ObjectBudget } from '../../model/limits';
-import { clip, setKey, type PlainObject } from '../../model/plain-data';
-import { synchronous } from '../../model/promises';
-import type { Locator } from '../../model/read-marks';
+import type { ObjectBudget } from '../../input/limits';
+import type { Locator } from '../../input/read-marks';
 import { ANY, shapesOf } from '../../model/shape';
+import { clip, setKey, type PlainObject } from '../../runtime/plain-data';
+import { synchronous } from '../../runtime/promises';
 import type { ReadContext } from '../format';
-import type { RowTarget } from '../rows';
+import type { RowTarget } from '../text/rows';
 import { CellReader } from './cells';
 import { columnsOf, loosely, propertiesOf, type Column } from './columns';
 import { isBlank, type CsvRow } from './table';

@@ -1,5 +1,5 @@
 import { CsvError, Parser, type Info, type Options } from 'csv-parse';
-import { Meter, tooLarge, tooManyFields } from '../../model/limits';
+import { Meter, tooLarge, tooManyFields } from '../../input/limits';
 import type { ReadContext } from '../format';
 
 /** A row that has something in it. */

@@ -1,13 +1,13 @@
-import { isPlainObject, type PlainObject } from '../../model/plain-data';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { shapesOf, type Shape, type ValueType } from '../../model/shape';
-import { sizeOfData, tooExpanded } from '../expansion';
+import { isPlainObject, type PlainObject } from '../../runtime/plain-data';
+import { TextBuilder } from '../../runtime/text-builder';
 import type { WriteContext } from '../format';
-import { faultIn } from '../json-position';
+import { faultIn } from '../json/parse';
 import { stringifyJsv } from '../jsv/stringify';
-import { rowsOf } from '../rows';
-import { TextBuilder } from '../text-builder';
-import { neutralise } from './formulas';
+import { sizeOfData, tooExpanded } from '../text/expansion';
+import { rowsOf } from '../text/rows';
+import { neutralise } from './cells';
 
 /** The place of each column, by its name. */
 type Columns = ReadonlyMap<string, number>;

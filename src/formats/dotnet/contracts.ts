@@ -7,7 +7,7 @@ import { classElementName, encodeName } from '../xml/names';
 import { itemSpelling, spellerWithout, withPlainRecords, type Speller, type XmlSpelling } from '../xml/spelling';
 
 export const SERVICE_STACK_TYPES = 'http://schemas.servicestack.net/types';
-export const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';
+const SERIALIZATION = 'http://schemas.microsoft.com/2003/10/Serialization/';
 export const ARRAYS = `${SERIALIZATION}Arrays`;
 export const SYSTEM = 'http://schemas.datacontract.org/2004/07/System';
 export const XSD = 'http://www.w3.org/2001/XMLSchema';

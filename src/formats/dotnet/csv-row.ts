@@ -1,13 +1,13 @@
-import { Meter } from '../../model/limits';
-import { isPlainObject } from '../../model/plain-data';
+import { Meter } from '../../input/limits';
 import { shapesOf, type Property, type Shape } from '../../model/shape';
+import { isPlainObject } from '../../runtime/plain-data';
 import { loosely, propertiesOf, recordLayoutOf } from '../csv/columns';
 import { csvFormat } from '../csv/csv-format';
 import { noHeader, RecordReader } from '../csv/records';
 import { rowsIn, type CsvRow } from '../csv/table';
 import { writeTable } from '../csv/write';
 import type { Format } from '../format';
-import { rowTargetOf, type RowTarget } from '../rows';
+import { rowTargetOf, type RowTarget } from '../text/rows';
 
 /** Whether a file of one row is the DTO itself, where it could also be the one item of the DTO's only list. */
 function isDtoRow(

@@ -1,11 +1,10 @@
-import { getKey, type PlainObject } from '../../model/plain-data';
 import { SCALAR_CLASSES } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, isStructured, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
+import { getKey, type PlainObject } from '../../runtime/plain-data';
 import { INTEGER, typeOfScalar } from '../xml/names';
-import type { OpenElement, Style } from '../xml/open-element';
 import { resultSpelling } from '../xml/spelling';
-import type { XmlDialect, XmlSlot, XmlWriter } from '../xml/writer';
+import type { OpenElement, Style, XmlDialect, XmlSlot, XmlWriter } from '../xml/writer';
 import {
   ARRAYS,
   byOrdinal,

@@ -1,11 +1,11 @@
 import { leniently } from '../../model/infer-type';
 import type { Rule } from '../../model/metadata/rules';
-import { isPlainObject, recordOf } from '../../model/plain-data';
 import { expectsValue } from '../../model/presence';
 import { isScalar, type ScalarKind } from '../../model/scalars/scalar-table';
 import { isEnumValue } from '../../model/scalars/scalar-text';
 import { leafOf, withLeaf, type Property, type ValueType } from '../../model/shape';
 import type { Projection } from '../../projection/class-writer';
+import { isPlainObject, recordOf } from '../../runtime/plain-data';
 import type { Dialect } from '../dialect';
 import { dataContractSpeller } from './contracts';
 

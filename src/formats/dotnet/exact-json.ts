@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { isObject, replaceValues } from '../../model/plain-data';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
+import { isObject, replaceValues } from '../../runtime/plain-data';
 import type { Format, WriteContext } from '../format';
 
 // `JSON.stringify` cannot write a number with more digits than a double has. So a bigint goes through it as a string

@@ -1,5 +1,5 @@
 // The spellings that .NET's two XML serializers need for a scalar.
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 import { parseDate, shortIsoDate } from '../../model/scalars/dates';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { spellingOf, type ValueType } from '../../model/shape';

@@ -1,11 +1,10 @@
-import { getKey } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, isRecordType, itemTypeOf, shapesOf, type Shape, type ValueType } from '../../model/shape';
+import { getKey } from '../../runtime/plain-data';
 import { classElementName, encodeName, itemElementName, listName, typeOfScalar } from '../xml/names';
-import { OpenElement, type Style } from '../xml/open-element';
 import { itemSpelling, NO_SPELLING, resultSpelling, type XmlSpelling } from '../xml/spelling';
-import { XmlWriter, type XmlDialect, type XmlSlot } from '../xml/writer';
-import { capitalised, Contracts, type ContractName } from './contracts';
+import type { OpenElement, Style, XmlDialect, XmlSlot, XmlWriter } from '../xml/writer';
+import { capitalised, type ContractName, type Contracts } from './contracts';
 import { dotNetText } from './scalar-spellings';
 
 interface SerializerSlot extends XmlSlot {

@@ -1,12 +1,12 @@
 import { isUtf8 } from 'node:buffer';
 import type { HttpError } from '../../errors/http-error';
-import { tooLarge, type Limits, type ObjectBudget } from '../../model/limits';
-import { clip, isPlainObject } from '../../model/plain-data';
-import { markTyped, Unreadable } from '../../model/read-marks';
+import { tooLarge, type Limits, type ObjectBudget } from '../../input/limits';
+import { markTyped, Unreadable } from '../../input/read-marks';
+import type { UploadedFile } from '../../input/uploaded-file';
 import { isStructured, leafOf, typeAt, type Property, type ValueType } from '../../model/shape';
-import type { UploadedFile } from '../../model/uploaded-file';
-import { isCharset, isUtf8Label, utf8Or } from '../charset';
-import { parseJson, type JsonOptions } from '../parse-json';
+import { clip, isPlainObject } from '../../runtime/plain-data';
+import { parseJson, type JsonOptions } from '../json/parse';
+import { isCharset, isUtf8Label, utf8Or } from '../text/charset';
 import { fitFields, type FieldOptions } from './fit';
 import { splitKey } from './keys';
 import type { Pair } from './pairs';

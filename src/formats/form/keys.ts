@@ -1,4 +1,4 @@
-import { tooDeep, type ObjectBudget } from '../../model/limits';
+import { tooDeep, type ObjectBudget } from '../../input/limits';
 import type { ValueType } from '../../model/shape';
 import type { Pair } from './pairs';
 

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
 import type { HttpError } from '../../errors/http-error';
-import { tooLarge, tooManyFields } from '../../model/limits';
+import { tooLarge, tooManyFields } from '../../input/limits';
 import { leafOf } from '../../model/shape';
 import type { ReadContext } from '../format';
 import {
@@ -15,9 +15,8 @@ import {
   type FormEntry,
   type Target,
 } from './entries';
-import { decodeWords, headerText } from './header-text';
-import { undecodable } from './pairs';
-import { partsOf, type Part } from './parts';
+import { decodeWords, headerText, undecodable } from './pairs';
+import { partsOf, type FormPart } from './parts';
 
 /** Room for one part's usual headers beside its boundary, and for the text around the parts. */
 const [PART_OVERHEAD, FORM_OVERHEAD] = [256, 16 * 1024];
@@ -27,7 +26,7 @@ const [USUAL_NAME, USUAL_FILE_NAME] = [64, 255];
 const ALWAYS_CHECKED = 2048;
 
 /** Browsers write a quote in a name as `%22`, and other clients escape it with a backslash. */
-function dispositionOf({ headers }: Part): { name: string; filename?: string } {
+function dispositionOf({ headers }: FormPart): { name: string; filename?: string } {
   const header = headers.get('content-disposition') ?? '';
   const { name, filename } = parseDisposition(header, { multipart: !/\\"(?!;|$)/.test(header) }).parameters;
   if (name === undefined) throw new SyntaxError('A part has no name in its Content-Disposition');
@@ -107,7 +106,7 @@ class FormReader {
     }
   }
 
-  private async readPart(part: Part): Promise<void> {
+  private async readPart(part: FormPart): Promise<void> {
     const { limits, type: root, parameters } = this.context;
     const { name, filename } = dispositionOf(part);
     this.countText(Math.max(0, name.length - USUAL_NAME) + Math.max(0, (filename?.length ?? 0) - USUAL_FILE_NAME));

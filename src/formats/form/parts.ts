@@ -1,7 +1,7 @@
 /** A part's headers, by name in lower case. Each byte of a value is one character. */
 export type PartHeaders = ReadonlyMap<string, string>;
 
-export interface Part {
+export interface FormPart {
   readonly headers: PartHeaders;
   /** It must be read to its end before the next part is asked for. */
   readonly content: AsyncIterable<Buffer>;
@@ -64,7 +64,7 @@ async function* split(input: AsyncIterable<Buffer>, boundary: string): AsyncGene
 }
 
 /** The parts of a multipart body, in order. A body that is cut short throws. */
-export async function* partsOf(input: AsyncIterable<Buffer>, boundary: string): AsyncGenerator<Part> {
+export async function* partsOf(input: AsyncIterable<Buffer>, boundary: string): AsyncGenerator<FormPart> {
   const events = split(input, boundary);
   let next = await events.next();
   async function* content(): AsyncGenerator<Buffer> {

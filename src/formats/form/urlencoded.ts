@@ -1,6 +1,6 @@
 import { refusal } from '../../errors/http-error';
-import { decodeText, evidentCharset, isCharset, wideUnitOf } from '../charset';
 import type { Format, ReadContext } from '../format';
+import { decodeText, evidentCharset, isCharset, wideUnitOf } from '../text/charset';
 import { CHARSET_FIELD, legacyCharsetOf, targetOf } from './entries';
 import { fitFields } from './fit';
 import { bytesOfEscapes, parsePairs } from './pairs';

@@ -1,10 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import type { HttpError } from '../../errors/http-error';
-import { getKey, isPlainObject, type PlainObject } from '../../model/plain-data';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
-import { ExpansionGauge } from '../expansion';
+import { getKey, isPlainObject, type PlainObject } from '../../runtime/plain-data';
+import { TextBuilder } from '../../runtime/text-builder';
 import type { WriteContext } from '../format';
-import { TextBuilder } from '../text-builder';
+import { ExpansionGauge } from '../text/expansion';
 import { escapeAttribute, escapeText } from '../xml/escape';
 
 const STYLE = `

@@ -1,5 +1,5 @@
-import { isPlainObject, setKey } from '../../model/plain-data';
 import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
+import { isPlainObject, setKey } from '../../runtime/plain-data';
 import type { Format } from '../format';
 import { parseJsv } from './parse';
 import { stringifyJsv } from './stringify';

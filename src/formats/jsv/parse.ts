@@ -1,5 +1,5 @@
-import { DEFAULT_LIMITS, tooDeep } from '../../model/limits';
-import { isPlainObject, setKey } from '../../model/plain-data';
+import { DEFAULT_LIMITS, tooDeep } from '../../input/limits';
+import { isPlainObject, setKey } from '../../runtime/plain-data';
 
 /** JSV has no types: every scalar is text, and an empty slot is null. */
 export type JsvValue = string | null | JsvValue[] | { [key: string]: JsvValue };

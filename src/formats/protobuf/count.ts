@@ -1,6 +1,6 @@
 import type { Field, Type } from 'protobufjs';
-import { ObjectBudget, weightOf } from '../../model/limits';
-import { messageOf } from './fields';
+import { ObjectBudget, weightOf } from '../../input/limits';
+import { messageOf } from './messages';
 
 const [VARINT, FIXED_64, DELIMITED, START_GROUP, END_GROUP] = [0, 1, 2, 3, 4];
 

@@ -35,7 +35,7 @@ export function writeXml(value: unknown, context: WriteContext): string {
  * A field's place in the document's own names, such as `at Ln[2]/@Qty`. It is undefined where `@Xml` renames nothing on
  * the way, since the field's name says it all then.
  */
-export function placeInXml(root: ValueType, path: readonly (string | number)[]): string | undefined {
+function placeInXml(root: ValueType, path: readonly (string | number)[]): string | undefined {
   let type = root;
   let place = '';
   let renamed = false;

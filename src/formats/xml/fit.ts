@@ -1,23 +1,25 @@
-import { getKey, recordOf, setKey, type PlainObject } from '../../model/plain-data';
-import { repeated, Unreadable } from '../../model/read-marks';
+import { repeated, Unreadable } from '../../input/read-marks';
 import { parseDate } from '../../model/scalars/dates';
 import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
+import { getKey, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
 import { offsetText } from '../dotnet/scalar-spellings';
 import {
+  assertDeclaredRoot,
   dataAttributes,
   hasText,
   isLeaf,
   isNil,
   localName,
   namespaceOf,
+  qualifiedName,
   schemaAttribute,
+  sortNamesakes,
   wordsOf,
   type XmlElement,
 } from './element';
 import { escapeText } from './escape';
 import { holdsRecord, isEntry, wrapsItems } from './lists';
 import { classElementName, ITEM_NAME, namedVariantsOf, propertyElementName } from './names';
-import { assertDeclaredRoot, qualifiedName, sortNamesakes } from './namespaces';
 import { indexOf } from './property-index';
 import { asDeclared, itemSpelling, NO_SPELLING, readText, type Speller, type XmlSpelling } from './spelling';
 

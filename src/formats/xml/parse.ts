@@ -1,7 +1,7 @@
 import type sax from 'sax';
 import { Parser } from 'xml2js';
-import { tooDeep } from '../../model/limits';
-import { setKey } from '../../model/plain-data';
+import { tooDeep } from '../../input/limits';
+import { setKey } from '../../runtime/plain-data';
 import { isDeclaration, localName, prefixOf, type XmlElement } from './element';
 import { indexOfForbidden } from './escape';
 

@@ -1,6 +1,6 @@
-import { getKey, type PlainObject } from '../../model/plain-data';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, itemTypeOf, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import { getKey, type PlainObject } from '../../runtime/plain-data';
 import {
   classElementName,
   encodeName,
@@ -12,9 +12,16 @@ import {
   typeOfScalar,
   variantElementName,
 } from './names';
-import { NO_SPACE, type OpenElement, type Space, type Style } from './open-element';
 import { asDeclared, itemSpelling, NO_SPELLING, resultSpelling, writeText, type XmlSpelling } from './spelling';
-import type { XmlDialect, XmlSlot, XmlWriter } from './writer';
+import {
+  NO_SPACE,
+  type OpenElement,
+  type Space,
+  type Style,
+  type XmlDialect,
+  type XmlSlot,
+  type XmlWriter,
+} from './writer';
 
 export interface PlainSlot extends XmlSlot {
   readonly type: ValueType;

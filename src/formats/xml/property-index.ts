@@ -10,7 +10,7 @@ function add(names: ByName, name: string, property: Property): void {
 }
 
 /** A shape's properties by their XML names. */
-export class PropertyIndex {
+class PropertyIndex {
   /** The property that takes the element's own text. */
   readonly text: Property | undefined;
   /** The repeated lists that are `[]` if they have no element: those that are not optional and have no default. */

@@ -1,6 +1,149 @@
 import { isContainer } from '../../model/scalars/scalar-text';
-import { ExpansionGauge } from '../expansion';
-import { OpenElement, XmlDocument, type Space, type Style } from './open-element';
+import { TextBuilder } from '../../runtime/text-builder';
+import { ExpansionGauge } from '../text/expansion';
+import { XML_NAMESPACE, XSI } from './element';
+import { escapeAttribute, escapeText } from './escape';
+
+/** A namespace, and the prefix that it is written with. With none, it becomes the default namespace. */
+export interface Space {
+  readonly namespace: string;
+  readonly prefix?: string;
+  /** The element declares the prefix by itself, and its content is in no namespace. */
+  readonly isolates?: boolean;
+}
+
+/** How a dialect spells what all XML has. */
+export interface Style {
+  /** The prefix of `nil` and `type`. */
+  readonly instancePrefix: string;
+  /** When the root declares that prefix: `'first'` is always too, and before the default namespace. */
+  readonly declaresInstance: 'if used' | 'always' | 'first';
+  /** Whether it writes `<a />` for no content and `<a></a>` for empty text, or `<a/>` for both. */
+  readonly spacesEmpty?: boolean;
+}
+
+export const NO_SPACE: Space = { namespace: '' };
+
+/** What the elements of one document share. */
+class XmlDocument {
+  /** The prefixes that were asked for by name. The root declares them all. */
+  declarations = '';
+  private readonly namespaces = new Map([['xml', XML_NAMESPACE]]);
+
+  constructor(
+    readonly style: Style,
+    readonly gauge: ExpansionGauge,
+  ) {
+    if (style.declaresInstance !== 'if used') this.instanceName('');
+  }
+
+  instanceName(name: string): string {
+    return this.qualify(name, this.style.instancePrefix, XSI);
+  }
+
+  qualify(name: string, prefix: string, namespace: string): string {
+    let free = prefix;
+    // Two classes may ask for one prefix, each for a namespace of its own.
+    for (let count = 2; (this.namespaces.get(free) ?? namespace) !== namespace; count++) free = `${prefix}${count}`;
+    if (!this.namespaces.has(free)) {
+      this.namespaces.set(free, namespace);
+      this.declarations += ` xmlns:${free}="${escapeAttribute(namespace)}"`;
+    }
+    return `${free}:${name}`;
+  }
+}
+
+/** A prefix that an element has declared, and those declared before it. */
+interface Declared {
+  readonly prefix: string;
+  readonly namespace: string;
+  readonly outer: Declared | undefined;
+}
+
+/** An element that is being written. */
+export class OpenElement {
+  private readonly document: XmlDocument;
+  private readonly depth: number;
+  private readonly tag: string;
+  private defaultNamespace: string;
+  private declared: Declared | undefined;
+  private ownPrefixes = 0;
+  private declaration = '';
+  private attributes = '';
+  private content: TextBuilder | undefined;
+
+  constructor(
+    name: string,
+    readonly space: Space,
+    around: OpenElement | XmlDocument,
+  ) {
+    const parent = around instanceof OpenElement ? around : undefined;
+    this.document = parent?.document ?? (around as XmlDocument);
+    this.depth = (parent?.depth ?? 0) + 1;
+    this.defaultNamespace = parent?.defaultNamespace ?? '';
+    this.declared = parent?.declared;
+    const { namespace, prefix, isolates } = space;
+    if (prefix && !isolates) {
+      this.tag = this.document.qualify(name, prefix, namespace);
+      return;
+    }
+    const known = isolates ? this.declare(prefix!, namespace) : this.prefixOf(namespace);
+    this.tag = known ? `${known}:${name}` : name;
+    if (known !== undefined && !isolates) return;
+    this.defaultNamespace = isolates ? '' : namespace;
+    this.declaration = ` xmlns="${escapeAttribute(this.defaultNamespace)}"`;
+  }
+
+  /** Gives a namespace the prefix that .NET would, unless it has one. No prefix can stand for the empty namespace. */
+  use(namespace: string): string {
+    return this.prefixOf(namespace) ?? (namespace && this.declare(`d${this.depth}p${++this.ownPrefixes}`, namespace));
+  }
+
+  setType(name: string, namespace: string): void {
+    const prefix = this.use(namespace);
+    this.attributes += ` ${this.document.instanceName('type')}="${prefix && `${prefix}:`}${name}"`;
+  }
+
+  setNil(): void {
+    this.attributes += ` ${this.document.instanceName('nil')}="true"`;
+  }
+
+  addAttribute(name: string, text: string, { prefix, namespace } = NO_SPACE): void {
+    this.attributes += ` ${prefix ? this.document.qualify(name, prefix, namespace) : name}="${escapeAttribute(text)}"`;
+  }
+
+  addText(text: string): void {
+    if (text !== '' || this.document.style.spacesEmpty) this.addChild(this.document.gauge.count(escapeText(text)));
+  }
+
+  /** Adds what a child's `close` gave. */
+  addChild(markup: string): void {
+    (this.content ??= new TextBuilder()).add(markup);
+  }
+
+  close(): string {
+    const { tag, content, declaration } = this;
+    const { gauge, style, declarations } = this.document;
+    const shared = this.depth === 1 ? declarations : '';
+    const start = `<${tag}${style.declaresInstance === 'first' ? shared + declaration : declaration + shared}${this.attributes}`;
+    if (!content) return gauge.count(start + (style.spacesEmpty ? ' />' : '/>'));
+    return gauge.count(`${start}>`) + content.toString() + gauge.count(`</${tag}>`);
+  }
+
+  /** It is `''` for the default namespace. */
+  private prefixOf(namespace: string): string | undefined {
+    if (namespace === this.defaultNamespace) return '';
+    let found: string | undefined;
+    for (let at = this.declared; at; at = at.outer) if (at.namespace === namespace) found = at.prefix;
+    return found;
+  }
+
+  private declare(prefix: string, namespace: string): string {
+    this.attributes += ` xmlns:${prefix}="${escapeAttribute(namespace)}"`;
+    this.declared = { prefix, namespace, outer: this.declared };
+    return prefix;
+  }
+}
 
 /** Where a value goes in a document. Each dialect adds what it knows of the value's type. */
 export interface XmlSlot {

@@ -1,4 +1,4 @@
-import { getKey } from '../plain-data';
+import { getKey } from '../../runtime/plain-data';
 import type { Class } from '../shape';
 import { lineageOf } from './origins';
 

@@ -90,7 +90,7 @@ const digitAt = (text: string, at: number): number => text.charCodeAt(at) - 48;
 const twoAt = (text: string, at: number): number => digitAt(text, at) * 10 + digitAt(text, at + 1);
 
 /** Reads what `toISOString` writes for the years 1000 to 2999, but for 29 February. The milliseconds may be missing. */
-export function readIsoTime(text: string): Date | undefined {
+function readIsoTime(text: string): Date | undefined {
   if (!USUAL.test(text)) return undefined;
   const day = Date.UTC(twoAt(text, 0) * 100 + twoAt(text, 2), twoAt(text, 5) - 1, twoAt(text, 8));
   const seconds = (twoAt(text, 11) * 60 + twoAt(text, 14)) * 60 + twoAt(text, 17);

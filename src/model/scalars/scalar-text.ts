@@ -10,7 +10,7 @@ const WHOLE = /^[+-]?(\d+)(?:\.0*)?$/;
 const BASE64 = /^[\w+/-]*={0,2}$/;
 
 /** Turning digits into a bigint takes more than linear time, so their number is bounded. */
-export const MAX_BIGINT_DIGITS = 4096;
+const MAX_BIGINT_DIGITS = 4096;
 const BIGINT = new RegExp(`^[+-]?\\d{1,${MAX_BIGINT_DIGITS}}$`);
 
 export function parseBoolean(text: string): boolean | undefined {

@@ -1,16 +1,15 @@
 import type { Request } from 'express';
-import { synchronous } from '../../model/promises';
 import type { Operation } from '../../public';
+import { synchronous } from '../../runtime/promises';
 import { claimName, Components } from '../../schema/components';
 import { docsOfClass } from '../../schema/docs';
 import { Schemas } from '../../schema/schemas';
 import type { ListedOperation } from '../../services/app-operations';
 import type { OperationDescription } from '../../services/plugin';
-import { isXml } from './content';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
 import { stopsOf, type PathOperation } from './paths';
 import { mergedRequest, needsBody, RequestDocs } from './request';
-import { responsesOf } from './responses';
+import { isXml, responsesOf } from './responses';
 
 /** A mount path can have variables, so this is the client's text. It must not turn into a host or a template. */
 function mountPathOf(baseUrl: string): string {

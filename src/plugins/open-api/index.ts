@@ -3,5 +3,5 @@ export type { DescribeOptions } from '../../schema/describe';
 export { openApi } from './open-api';
 export type { OpenApiPlugin } from './open-api';
 export type { OpenApiDocument, OpenApiOptions } from './options';
-export { openApiDocs } from './app-docs';
-export type { OpenApiDocs, OpenApiDocsOptions } from './app-docs';
+export { openApiDocs } from './open-api';
+export type { OpenApiDocs, OpenApiDocsOptions } from './open-api';

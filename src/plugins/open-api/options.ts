@@ -1,5 +1,4 @@
 import type { RequestHandler } from 'express';
-import { isPlainObject } from '../../model/plain-data';
 import type { Operation, OperationDocs } from '../../public';
 import {
   allOf,
@@ -12,6 +11,7 @@ import {
   TEXT,
   type OptionRules,
 } from '../../runtime/option-rules';
+import { isPlainObject } from '../../runtime/plain-data';
 
 /** An OpenAPI 3.1 document, as plain JSON data. */
 export interface OpenApiDocument {

@@ -1,10 +1,10 @@
 import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
 import type { OperationDescription } from '../../public';
-import { propertyOfVariable } from '../../routing/route-variables';
+import { propertyOfVariable } from '../../routing/route-template';
 import { BINARY, type Schema } from '../../schema/json-schema';
 import type { Schemas } from '../../schema/schemas';
-import { contentOf, type Content } from './content';
 import type { PathOperation } from './paths';
+import { contentOf, type Content } from './responses';
 
 const [FORM, MULTIPART] = ['application/x-www-form-urlencoded', 'multipart/form-data'];
 const WITHOUT_BODY = ['GET', 'HEAD', 'DELETE', 'OPTIONS'];
@@ -36,7 +36,7 @@ function spellingOf(type: ValueType): 'plain' | 'keys' | 'json' {
 }
 
 /** A path variable that fills no property. */
-export const FREE_VARIABLE: Schema = { type: 'string' };
+const FREE_VARIABLE: Schema = { type: 'string' };
 
 const DEEP_OBJECT = { style: 'deepObject', explode: true };
 

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { refusal } from '../../errors/http-error';
-import { isAsyncIterable } from '../../model/plain-data';
 import type { Filter, Format, WriteContext, Written } from '../../public';
+import { isAsyncIterable } from '../../runtime/plain-data';
 
 export const CALLBACK_KEY = 'callback';
 

@@ -1,8 +1,8 @@
 import type { Request } from 'express';
 import { refusal } from '../../errors/http-error';
-import { contentOf, HttpResult } from '../../model/http-result';
 import { bodyTypeOf } from '../../model/shape';
 import type { Filter, Format, Operation } from '../../public';
+import { contentOf, HttpResult } from '../../results/http-result';
 import { getSoapMessage } from '../soap/message';
 import { isScript } from './jsonp';
 

@@ -1,19 +1,17 @@
 import { parse as parseContentType } from 'content-type';
 import { Router, type NextFunction, type Request, type RequestHandler, type Response } from 'express';
 import { refusal } from '../../errors/http-error';
-import { decodeText, guessFor } from '../../formats/charset';
+import { decodeText, guessFor } from '../../formats/text/charset';
 import { xmlFormat } from '../../formats/xml/xml-format';
 import { getRawBody, negotiate, type Entry } from '../../public';
 import { NO_PATH } from '../../routing/route-template';
 import { assertAnonymous } from './addressing';
 import type { ServiceContract } from './contract';
-import { asRefusal, readEnvelope } from './envelope';
-import { faultOf, VersionMismatch } from './fault';
+import { asRefusal, faultOf, readEnvelope, SOAP_11, SOAP_12, VersionMismatch, type Version } from './envelope';
 import { alwaysEnvelope, calls, envelopeReader, envelopeWriter } from './formats';
 import { ReceivedMessage, takesMessage } from './message';
 import type { SoapSettings } from './options';
 import { valuesOf } from './request-values';
-import { SOAP_11, SOAP_12, type Version } from './versions';
 
 /** A page of another site can send none of these without a preflight. The other version's type is taken too, so that it gets a VersionMismatch Fault. */
 const MEDIA_TYPES = [SOAP_11.mediaType, SOAP_12.mediaType, 'application/xml'];

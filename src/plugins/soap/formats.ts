@@ -2,15 +2,14 @@ import { STATUS_CODES, type IncomingMessage } from 'node:http';
 import type { Request } from 'express';
 import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import type { XmlElement } from '../../formats/xml/element';
-import { tooDeep } from '../../model/limits';
+import { tooDeep } from '../../input/limits';
 import { scalarText } from '../../model/scalars/scalar-text';
 import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
 import { replyHeaders } from './addressing';
 import { namespaceOf, type ServiceContract, type SoapOperation } from './contract';
-import { faultOf, writeEnvelope } from './fault';
+import { faultOf, writeEnvelope, type Version } from './envelope';
 import { getSoapMessage } from './message';
 import type { SoapSettings } from './options';
-import type { Version } from './versions';
 
 /** A message on its way to an operation. */
 export interface SoapCall {

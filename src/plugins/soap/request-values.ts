@@ -1,18 +1,23 @@
 import type { Request } from 'express';
 import { validationError } from '../../binding/field-errors';
 import type { Issue } from '../../binding/issues';
-import type { FieldErrorCode } from '../../errors/codes';
-import { refusal } from '../../errors/http-error';
+import { refusal, type FieldErrorCode } from '../../errors/http-error';
 import type { XmlElement } from '../../formats/xml/element';
 import { fitElement } from '../../formats/xml/fit';
-import { clip, getKey, isPlainObject, recordOf, replaceValues, setKey } from '../../model/plain-data';
-import { Unreadable } from '../../model/read-marks';
+import { Unreadable } from '../../input/read-marks';
 import { parseDate } from '../../model/scalars/dates';
 import { isContainer, parseNumber, scalarText } from '../../model/scalars/scalar-text';
 import { typeAt, typeOfObject, type ValueType } from '../../model/shape';
 import { stringifyJsv, type Property } from '../../public';
-import { parseTemplate, variablesOf } from '../../routing/route-template';
-import { lookUp, propertyOfVariable, routeNamesOf, takesRouteValue } from '../../routing/route-variables';
+import {
+  lookUp,
+  parseTemplate,
+  propertyOfVariable,
+  routeNamesOf,
+  takesRouteValue,
+  variablesOf,
+} from '../../routing/route-template';
+import { clip, getKey, isPlainObject, recordOf, replaceValues, setKey } from '../../runtime/plain-data';
 import type { SoapOperation } from './contract';
 import { fitsInLong, XS } from './schema-type';
 
@@ -120,7 +125,7 @@ function problemOf(value: unknown, type: ValueType): string | undefined {
  * Marks what binding would take but the XSD does not. A handler that sent such a value back would fail, and that would
  * be the client's doing.
  */
-export function confine(value: unknown, type: ValueType): unknown {
+function confine(value: unknown, type: ValueType): unknown {
   const problem = problemOf(value, type);
   if (problem) return new Unreadable(problem, value);
   if (Array.isArray(value) && type.kind === 'list') {

@@ -1,11 +1,17 @@
-import type { OpenElement, Space, Style } from '../../formats/xml/open-element';
 import { PlainDialect } from '../../formats/xml/plain-dialect';
 import { NO_SPELLING, writeText } from '../../formats/xml/spelling';
-import { XmlWriter, type XmlDialect, type XmlSlot } from '../../formats/xml/writer';
-import { getKey, type PlainObject } from '../../model/plain-data';
+import {
+  XmlWriter,
+  type OpenElement,
+  type Space,
+  type Style,
+  type XmlDialect,
+  type XmlSlot,
+} from '../../formats/xml/writer';
 import { parseDate } from '../../model/scalars/dates';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY } from '../../model/shape';
+import { getKey, type PlainObject } from '../../runtime/plain-data';
 import {
   fitsInLong,
   hasSimpleContent,

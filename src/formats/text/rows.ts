@@ -1,0 +1,50 @@
+import type { CsvOptions } from '../../model/annotations';
+import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
+import { isPlainObject } from '../../runtime/plain-data';
+
+/** Where the rows of a table go in a body. */
+export interface RowTarget {
+  /** The type of one row. */
+  readonly item: ValueType;
+  /** The DTO's only list, if the body is not a list itself. */
+  readonly property?: Property;
+  readonly csv?: CsvOptions;
+}
+
+export function rowTargetOf(type: ValueType): RowTarget | undefined {
+  if (type.kind === 'any') return { item: ANY };
+  if (type.kind === 'list') return { item: type.item, csv: type.csv };
+  if (type.kind !== 'object') return undefined;
+  const lists = type.shape.properties.filter(
+    ({ type, from }) => type.kind === 'list' && leafOf(type).kind !== 'file' && (!from || from.source === 'body'),
+  );
+  const [property] = lists;
+  return lists.length === 1 && property?.type.kind === 'list'
+    ? { item: property.type.item, property, csv: property.type.csv }
+    : undefined;
+}
+
+/** The body that holds these rows. */
+export function bodyOfRows(rows: unknown[], { property }: RowTarget): unknown {
+  return property ? { [property.name]: rows } : rows;
+}
+
+/** The steps of a path in the body from the list of rows on, or none if it leads elsewhere. */
+export function pathInRows(path: readonly (string | number)[], { property }: RowTarget): readonly (string | number)[] {
+  if (!property) return path;
+  return path[0] === property.name ? path.slice(1) : [];
+}
+
+/**
+ * The rows of a result: a list's items, an object's only list, or else the value as one row. A list of scalars beside
+ * other properties, such as a record's tags, is a cell and not the table.
+ */
+export function rowsOf(value: unknown, type: ValueType): { rows: unknown[]; item: ValueType } {
+  if (Array.isArray(value)) return { rows: value, item: type.kind === 'list' ? type.item : type };
+  const values = isPlainObject(value) ? Object.values(value) : [];
+  const lists = values.filter((item) => Array.isArray(item));
+  const rows: unknown[] | undefined = lists.length === 1 ? lists[0] : undefined;
+  const item = rowTargetOf(type)?.item ?? ANY;
+  const holdsRecords = rows?.length ? rows.some(isPlainObject) : ['object', 'union', 'map', 'any'].includes(item.kind);
+  return rows && (values.length === 1 || holdsRecords) ? { rows, item } : { rows: [value], item: type };
+}
