@@ -44,8 +44,7 @@ const BUILT_IN: { [K in Exclude<ScalarKind, 'enum'>]: (type: ScalarType<K>) => B
   date: ({ spelling }) => (spelling ? XS.string : XS.dateTime),
 };
 
-const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>): BuiltInType =>
-  BUILT_IN[type.kind](type);
+const builtInFor = <K extends keyof typeof BUILT_IN>(type: ScalarType<K>): BuiltInType => BUILT_IN[type.kind](type);
 
 /** Whether the options let a request leave a property out. */
 const isSkipped = (property: Property, { options }: TypeUse): boolean =>
