@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 
 .ci/run
 
-RUNS_FACTOR=5 npm test
+RUNS_FACTOR=5 MATRIX=full npm test
 EXPRESS=4 npm test
 NODE_LTS=24 npm run test:node-lts
 NODE_LTS=26 npm run test:node-lts

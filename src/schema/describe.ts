@@ -23,7 +23,7 @@ const RULES: OptionRules<DescribeOptions> = {
   description: ANYTHING,
   examples: takes('a list', (value) => Array.isArray(value ?? [])),
   deprecated: ANYTHING,
-  name: takes('only ASCII letters, digits, ".", "-" and "_"', (value) => /^[\w.-]+$/.test(String(value as string))),
+  name: ANYTHING,
   required: ANYTHING,
   schema: ANYTHING,
 };
@@ -43,6 +43,9 @@ const store = new WeakMap<object, Map<string | symbol | undefined, DescribeOptio
 export function Describe(description: string | DescribeOptions): ClassDecorator & PropertyDecorator {
   const options = typeof description === 'string' ? { description } : { ...description };
   checkOptions(options, RULES, '@Describe');
+  if (!/^[\w.-]+$/.test(options.name ?? '_')) {
+    throw new TypeError(`@Describe's "name" can have only ASCII letters, digits, ".", "-" and "_"`);
+  }
   return (target: object, key?: string | symbol): void => {
     assertLegacyDecorator('Describe', key);
     const type = key === undefined ? target : target.constructor;

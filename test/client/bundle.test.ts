@@ -9,7 +9,7 @@ describe.each([{}, { mainFields: ['module', 'main'] }, { mainFields: ['main'], m
     const { script, inputs, warnings } = bundleClient(options);
 
     test('the client takes nothing from the server side', () => {
-      const allowed = /^src\/((client|errors|model|routing|formats\/jsv)\/|projection\/projector)/;
+      const allowed = /^src\/((client|runtime|errors|model|routing|formats\/jsv)\/|projection\/projector)/;
       expect(
         inputs.filter((path) => (path.startsWith('src/') && !allowed.test(path)) || /\/express\//.test(path)),
       ).toEqual([]);

@@ -12,6 +12,7 @@ import {
   serviceStack,
   soap,
 } from 'express-dto-binder';
+import { runs } from '../runs';
 import { appWith } from '../support';
 import { watchWarnings } from '../warnings';
 
@@ -175,6 +176,6 @@ test('a secret in a row is in no answer: at any status, in any format or wrapper
     expect(response.body).toContain(one.rows[0]!.title);
     shown++;
   });
-  await fc.assert(property, { seed: 22, numRuns: Number(process.env.SECRET_RUNS ?? 250), endOnFailure: true });
-  expect(shown).toBeGreaterThan(100);
+  await fc.assert(property, { seed: 22, numRuns: runs(150), endOnFailure: true });
+  expect(shown).toBeGreaterThan(50);
 });

@@ -1,11 +1,10 @@
 import type { Request } from 'express';
-import type { Operation } from '../../public';
+import type { Operation, OperationDescription } from '../../public';
 import { synchronous } from '../../runtime/promises';
 import { claimName, Components } from '../../schema/components';
 import { docsOfClass } from '../../schema/docs';
 import { Schemas } from '../../schema/schemas';
 import type { ListedOperation } from '../../services/app-operations';
-import type { OperationDescription } from '../../services/plugin';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
 import { stopsOf, type PathOperation } from './paths';
 import { mergedRequest, needsBody, RequestDocs } from './request';
