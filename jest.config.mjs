@@ -4,14 +4,26 @@ const express = process.env.EXPRESS === '4' ? { '^express$': 'express4' } : {};
 /** `FAST_PATHS=off npm test` runs every test without generated code. */
 const setupFiles = process.env.FAST_PATHS === 'off' ? ['<rootDir>/test/setup/no-fast-paths.ts'] : [];
 
-/** These test the project's scripts and its types, by running compilers. `npm run test:tooling` runs them. */
-const TOOLING = ['<rootDir>/test/scripts/', '<rootDir>/test/services/types.test.ts'];
+/** These run compilers or bundlers, send thousands of requests, or write tens of megabytes. `npm run test:slow` runs them, and no others. */
+const SLOW = [
+  'scripts/checks',
+  'services/types',
+  'client/bundle',
+  'express/no-code-generation',
+  'formats/expansion',
+  'fuzz/readers',
+  'plugins/open-api/(tools|generated-client|truth)',
+].map((name) => `<rootDir>/test/${name}.test.ts`);
 
-function project(displayName, emitDecoratorMetadata, testMatch) {
+/** These declare no class with decorator syntax, so type metadata makes no difference to them. */
+const UNDECORATED = ['/(differential|rule-message|iso-time|time-zone).test.ts'];
+
+function project(displayName, emitDecoratorMetadata, testMatch, ignored = []) {
   return {
     displayName,
     testMatch,
-    testPathIgnorePatterns: ['/node_modules/', ...(process.env.TOOLING ? [] : TOOLING)],
+    testPathIgnorePatterns: ['/node_modules/', ...ignored],
+
     roots: ['<rootDir>/src', '<rootDir>/test', '<rootDir>/sample-server'],
     testEnvironment: '<rootDir>/test/setup/environment.cjs',
     setupFiles,
@@ -33,14 +45,16 @@ function project(displayName, emitDecoratorMetadata, testMatch) {
 export default {
   // Jest's default leaves a core free, which on two cores means no workers at all.
   maxWorkers: 2,
-  workerIdleMemoryLimit: '300MB',
+  workerIdleMemoryLimit: '200MB',
   testTimeout: 30_000 * Math.max(1, Number(process.env.RUNS_FACTOR ?? 1)),
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'html'],
   coverageThreshold: { global: { branches: 95 } },
-  projects: [
-    project('tsc', true, ['<rootDir>/(test|sample-server)/**/*.test.ts']),
-    // esbuild, tsx and swc may emit no design:type, and a DTO must bind the same.
-    project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts']),
-  ],
+  projects: process.env.SLOW
+    ? [project('tsc', true, SLOW)]
+    : [
+        project('tsc', true, ['<rootDir>/(test|sample-server)/**/*.test.ts'], SLOW),
+        // esbuild, tsx and swc may emit no design:type, and a DTO must bind the same.
+        project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts'], UNDECORATED),
+      ],
 };

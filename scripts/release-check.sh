@@ -6,7 +6,9 @@ cd "$(dirname "$0")/.."
 .ci/run
 
 RUNS_FACTOR=5 MATRIX=full npm test
+RUNS_FACTOR=5 npm run test:slow
 EXPRESS=4 npm test
+EXPRESS=4 npm run test:slow
 NODE_LTS=24 npm run test:node-lts
 NODE_LTS=26 npm run test:node-lts
 npm run soak

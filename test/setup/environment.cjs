@@ -7,6 +7,10 @@ const { TestEnvironment } = require('jest-environment-node');
 // A finished test file leaves all its modules as garbage, and by default V8 lets the heap grow fourfold between collections.
 v8.setFlagsFromString('--heap-growing-percent=80');
 
+// Each file's code is new to the optimiser and soon garbage, so it should compile only what is really hot.
+if (parseInt(process.versions.node) === 20) v8.setFlagsFromString('--interrupt-budget=1000000');
+v8.setFlagsFromString('--no-flush-bytecode');
+
 const { compileFunction, createContext } = vm;
 
 /** Packages that are slow to load, and that no test changes or mocks. Node loads them, once for each worker. */
