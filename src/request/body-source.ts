@@ -154,19 +154,20 @@ export class BodySource {
     return encodings;
   }
 
-  private async load(limit: SizeLimit, keep: boolean): Promise<Buffer> {
+  private load(limit: SizeLimit, keep: boolean): Promise<Buffer> {
     const { req } = this;
-    if (!hasBody(req) && !(this.drained && this.leftover)) return EMPTY;
+    if (!hasBody(req) && !(this.drained && this.leftover)) return Promise.resolve(EMPTY);
     if (this.taken || this.drained) return this.loadLeftover(limit);
+    const onFailure = (): void => this.cleanup.watch();
     try {
       const encodings = this.start(limit);
-      if (keep) this.cleanup.watch();
-      else if (encodings.length === 0) return await readBytes(req, limit);
-      const wire = keep ? [await peekBytes(req, limit)] : chunksOf(req);
-      return await readBytes(bodyStream(wire, encodings, limit), limit);
-    } catch (error) {
+      if (!keep)
+        return readBytes(encodings.length === 0 ? req : bodyStream(chunksOf(req), encodings, limit), limit, onFailure);
       this.cleanup.watch();
-      throw error;
+      return peekBytes(req, limit).then((wire) => readBytes(bodyStream([wire], encodings, limit), limit));
+    } catch (error) {
+      onFailure();
+      return Promise.reject(error as Error);
     }
   }
 

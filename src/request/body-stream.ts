@@ -137,11 +137,12 @@ export function bodyStream(
 }
 
 /** Reads a stream to its end. */
-export function readBytes(stream: Readable, limit: SizeLimit): Promise<Buffer> {
+export function readBytes(stream: Readable, limit: SizeLimit, onFailure?: () => void): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     rawBody(stream, { limit: limit.bytes }, (error, bytes) => {
-      if (!error) resolve(bytes);
-      else if (error instanceof HttpError) reject(error);
+      if (!error) return resolve(bytes);
+      onFailure?.();
+      if (error instanceof HttpError) reject(error);
       else reject(error.type === 'entity.too.large' ? bodyTooLarge(limit) : requestAborted(error));
     });
     // Earlier middleware may have paused it.

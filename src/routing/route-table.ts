@@ -22,6 +22,7 @@ interface Pattern<T> {
 
 /** Splits a segment at the pattern's literals, from the right, so that `{Name}.{Ext}` takes `a.b.txt` as `a.b`, `txt`. */
 function splitAt(segment: string, lower: string, literals: readonly string[]): string[] | undefined {
+  if (literals.length === 2 && literals[0] === '' && literals[1] === '') return [segment];
   const start = literals[0]!.length;
   let end = segment.length - literals.at(-1)!.length;
   const values: string[] = [];
@@ -72,6 +73,16 @@ function bySpecificity<T>(a: RouteMatch<T>, b: RouteMatch<T>): number {
   return wild || ranked || b.ranks.length - a.ranks.length || spelled;
 }
 
+/** One walk through the table. `values` and `ranks` are those of the way to the current node. */
+interface Search<T> {
+  readonly segments: readonly string[];
+  readonly values: RouteMatch<T>['values'][number][];
+  readonly ranks: number[];
+  readonly found: RouteMatch<T>[];
+}
+
+const NO_VALUES: readonly string[] = [];
+
 /**
  * A tree of templates, by segment. Literals match in any letter case but are never unescaped, and doubled slashes match
  * nothing: a path that Express's own guards would not recognise must not reach an operation either.
@@ -90,35 +101,51 @@ export class RouteTable<T> {
   /** Every route that fits the path, the most specific first. */
   match(path: string): RouteMatch<T>[] {
     const segments = path === '/' ? [] : path.slice(1, path.endsWith('/') ? -1 : undefined).split('/');
-    const found: RouteMatch<T>[] = [];
-    const visit = (
-      node: TableNode<T>,
-      index: number,
-      values: RouteMatch<T>['values'],
-      ranks: readonly number[],
-    ): void => {
-      const { wildcard, spelling } = node;
-      if (wildcard) {
-        // No template goes on for long, so only the last few places can be where the wildcard ends.
-        for (let end = Math.max(index, segments.length - this.longest); end <= segments.length; end++) {
-          visit(wildcard, end, [...values, segments.slice(index, end)], [...ranks, WILDCARD]);
-        }
+    const search: Search<T> = { segments, values: [], ranks: [], found: [] };
+    if (!segments.includes('')) this.visit(this.root, 0, search);
+    return search.found.length > 1 ? search.found.sort(bySpecificity) : search.found;
+  }
+
+  private visit(node: TableNode<T>, index: number, search: Search<T>): void {
+    const { segments, values, ranks, found } = search;
+    const { wildcard, spelling } = node;
+    if (wildcard) {
+      // No template goes on for long, so only the last few places can be where the wildcard ends.
+      for (let end = Math.max(index, segments.length - this.longest); end <= segments.length; end++) {
+        this.descend(wildcard, end, search, WILDCARD, [segments.slice(index, end)]);
       }
-      const segment = segments[index];
-      if (segment === undefined)
-        return void found.push(...node.routes.map((route) => ({ route, values, ranks, spelling })));
-      const lower = segment.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase());
-      const literal = node.literals.get(lower);
-      if (literal) visit(literal, index + 1, values, [...ranks, LITERAL]);
-      for (const [first, last] of node.ends.values()) {
-        if (first + last >= lower.length) continue;
-        for (const pattern of node.patterns.get(`${lower.slice(0, first)}/${lower.slice(lower.length - last)}`) ?? []) {
-          const parts = splitAt(segment, lower, pattern.literals);
-          if (parts) visit(pattern.node, index + 1, [...values, ...parts], [...ranks, pattern.rank]);
-        }
+    }
+    const segment = segments[index];
+    if (segment === undefined) {
+      for (const route of node.routes) found.push({ route, values: values.slice(), ranks: ranks.slice(), spelling });
+      return;
+    }
+    const lower = /[A-Z]/.test(segment) ? segment.replace(/[A-Z]+/g, (capitals) => capitals.toLowerCase()) : segment;
+    const literal = node.literals.get(lower);
+    if (literal) this.descend(literal, index + 1, search, LITERAL, NO_VALUES);
+    if (node.ends.size === 0) return;
+    for (const [first, last] of node.ends.values()) {
+      if (first + last >= lower.length) continue;
+      const ends = first + last === 0 ? '/' : `${lower.slice(0, first)}/${lower.slice(lower.length - last)}`;
+      for (const pattern of node.patterns.get(ends) ?? []) {
+        const parts = splitAt(segment, lower, pattern.literals);
+        if (parts) this.descend(pattern.node, index + 1, search, pattern.rank, parts);
       }
-    };
-    if (!segments.includes('')) visit(this.root, 0, [], []);
-    return found.sort(bySpecificity);
+    }
+  }
+
+  private descend(
+    node: TableNode<T>,
+    index: number,
+    search: Search<T>,
+    rank: number,
+    parts: RouteMatch<T>['values'],
+  ): void {
+    const { values, ranks } = search;
+    for (const part of parts) values.push(part);
+    ranks.push(rank);
+    this.visit(node, index, search);
+    ranks.pop();
+    for (let count = parts.length; count > 0; count--) values.pop();
   }
 }

@@ -7,6 +7,7 @@ import { keepsEnding, offersSuffix, pathOf, splitSuffix, type Split } from '../e
 import type { Settings } from '../options/settings';
 import type { Endpoint } from '../pipeline/plan';
 import type { RouteMatch } from '../routing/route-table';
+import { setKey } from '../runtime/plain-data';
 import type { Catalogue, OperationRoute } from './catalogue';
 import { isPass } from './operation';
 
@@ -27,7 +28,7 @@ function allowOf(matches: readonly OperationMatch[]): string {
 
 function decode(text: string): string {
   try {
-    return decodeURIComponent(text);
+    return text.includes('%') ? decodeURIComponent(text) : text;
   } catch (cause) {
     throw refusal('MalformedPath', 'The path has an invalid percent-escape', { cause });
   }
@@ -35,13 +36,16 @@ function decode(text: string): string {
 
 /** The route's variables, and those of the mount path that have other names. */
 function paramsOf({ route, values }: OperationMatch, outer: Request['params']): Request['params'] {
-  const isOwn = (key: string): boolean => route.variables.some(({ name }) => name.toLowerCase() === key.toLowerCase());
-  const own = route.variables.flatMap(({ name, isList }, index) => {
+  const params: Request['params'] = {};
+  for (const key of Object.keys(outer)) {
+    if (!route.variables.some(({ name }) => name.toLowerCase() === key.toLowerCase())) setKey(params, key, outer[key]);
+  }
+  route.variables.forEach(({ name, isList }, index) => {
     const value = values[index]!;
-    if (typeof value === 'string') return [[name, decode(value)]];
-    return value.length === 0 ? [] : [[name, isList ? value.map(decode) : value.map(decode).join('/')]];
+    if (typeof value === 'string') setKey(params, name, decode(value));
+    else if (value.length > 0) setKey(params, name, isList ? value.map(decode) : value.map(decode).join('/'));
   });
-  return Object.fromEntries([...Object.entries(outer).filter(([key]) => !isOwn(key)), ...own]) as Request['params'];
+  return params;
 }
 
 /** Where the app's routing minds letter case, its guards do, and so must this. */
