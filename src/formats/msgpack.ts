@@ -58,7 +58,7 @@ function problemOfExtension(token: number, data: Buffer): string | undefined {
  * that: it has no limits, mends broken text, and runs its extensions on any input, one of which compiles the keys
  * that it is sent. Older versions also reserve whatever length a list claims.
  */
-export function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
+function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
   const budget = new ObjectBudget(objects);
   /** How many values each list or map around the innermost still lacks. */
   const outer: number[] = [];
