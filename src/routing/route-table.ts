@@ -91,15 +91,29 @@ export class RouteTable<T> {
   private readonly root = new TableNode<T>();
   /** The most segments that a template has. */
   private longest = 0;
+  /** The templates with no variables. Only their matches are remembered, so no client can make `known` grow. */
+  private readonly fixedPaths = new Set<string>();
+  private readonly known = new Map<string, readonly RouteMatch<T>[]>();
 
   /** The routes with this template, whatever its variables are called. Push to it to add one. */
   routesAt(template: readonly TemplateSegment[]): T[] {
     this.longest = Math.max(this.longest, template.length);
+    this.known.clear();
+    const texts = template.flatMap((segment) => (segment.kind === 'literal' ? segment.text : []));
+    if (texts.length === template.length) this.fixedPaths.add(`/${texts.join('/')}`);
     return template.reduce((node, segment) => node.child(segment), this.root).routes;
   }
 
   /** Every route that fits the path, the most specific first. */
-  match(path: string): RouteMatch<T>[] {
+  match(path: string): readonly RouteMatch<T>[] {
+    const known = this.known.get(path);
+    if (known) return known;
+    const found = this.search(path);
+    if (this.fixedPaths.has(path)) this.known.set(path, found);
+    return found;
+  }
+
+  private search(path: string): RouteMatch<T>[] {
     const segments = path === '/' ? [] : path.slice(1, path.endsWith('/') ? -1 : undefined).split('/');
     const search: Search<T> = { segments, values: [], ranks: [], found: [] };
     if (!segments.includes('')) this.visit(this.root, 0, search);

@@ -117,7 +117,7 @@ export class Dispatcher implements OperationFinder {
     return { matches: this.matchesOf(req, req.path) };
   }
 
-  private matchesOf({ app }: Request, path: string): OperationMatch[] {
+  private matchesOf({ app }: Request, path: string): readonly OperationMatch[] {
     let matches = this.catalogue.table.match(path);
     if (app.enabled('case sensitive routing')) matches = matches.filter((match) => inRightCase(match, path));
     return app.enabled('strict routing') ? matches.filter((match) => hasRightEnd(match, path)) : matches;

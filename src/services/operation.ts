@@ -148,7 +148,8 @@ export class ServiceOperation implements Operation {
       next(error);
     };
     runAll(this.use, req, res, leave, () => {
-      const plan = this.endpoint.planFor(exchange.scope.settings, layer);
+      // Middleware may have set options.
+      const plan = this.use.length > 0 ? this.endpoint.planFor(exchange.scope.settings, layer) : expected;
       serve(exchange, plan, leave, this.handler, entry.batch ? BATCH_STEPS : undefined);
     });
   }

@@ -217,3 +217,12 @@ describe('start-up', () => {
     await mount(api).get('/s').expect(200);
   });
 });
+
+test('an operation that is added later is found at a path that has been served', async () => {
+  const api = echoing([dto('Read', 'GET /r/new')]);
+  const client = mount(api);
+  await client.post('/r/new').expect(405);
+  api.add(dto('Write', 'POST /r/{a}'), echo);
+  await client.post('/r/new').expect(200, { op: 'Write', a: 'new' });
+  await client.get('/r/new').expect(200, { op: 'Read' });
+});
