@@ -60,7 +60,7 @@ export { binding, captureBody, jsvQuery, negotiate } from './express/middleware'
 export type { Middleware } from './express/middleware';
 export { errorHandler } from './express/middleware';
 export { bind, explain, handle, reply } from './express/routes';
-export type { Handler, HandlerResult, ResponseContent } from './pipeline/steps';
+export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler';
 export type {
   Context,
   Filter,

@@ -1,10 +1,8 @@
 // The way of a request, in order. A route, an operation, a SOAP message and a batch all take these steps. They run
 // synchronously until one gives a promise, and a step with nothing to do costs one call.
-import type { Readable } from 'node:stream';
-import type { Response as ExpressResponse, NextFunction } from 'express';
+import type { NextFunction } from 'express';
 import { HttpError } from '../errors/http-error';
-import type { ResponseOf } from '../model/annotations';
-import type { Context, Filter } from '../options/options';
+import type { Filter } from '../options/options';
 import type { Answer, FilteredResult } from '../response/format-writing';
 import { assertAcceptable, writeValue } from '../response/write-value';
 import { contentOf, HttpResult } from '../results/http-result';
@@ -14,23 +12,8 @@ import { asError } from './answer-error';
 import { bufferRequest, bufferResponse, buffers, readBody, verifyBody } from './body-steps';
 import { DtoBinding } from './dto-binding';
 import type { Exchange } from './exchange';
+import type { AnyHandler } from './handler';
 import type { Plan } from './plan';
-
-/** A response of type `R`, its items one by one if it is a list, or its bytes as a stream. */
-export type ResponseContent<R> = R | (R extends readonly (infer Item)[] ? AsyncIterable<Item> : never) | Readable;
-
-/** What a handler may return for a DTO that declares the response type `R`. `res` says that it has answered itself. */
-export type HandlerResult<R> = unknown extends R
-  ? unknown
-  : ResponseContent<R> | HttpResult<ResponseContent<R>> | HttpError | Response | ExpressResponse;
-
-export type AnyHandler = (dto: never, context: Context) => unknown;
-
-/** Answers one DTO. Its value is checked against the response type that the DTO declares, if it declares one. */
-export type Handler<T extends object> = (
-  dto: T,
-  context: Context,
-) => HandlerResult<ResponseOf<T>> | Promise<HandlerResult<ResponseOf<T>>>;
 
 /** One request on its way through the steps. */
 export interface Serving {

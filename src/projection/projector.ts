@@ -12,7 +12,8 @@ export interface Known<Rules> {
 }
 
 /** The variant that an object is written as: its nearest listed class, or else the one that its discriminator names. */
-export function variantOf(value: object, { variants, discriminatorKey }: TypeOfKind<'union'>): Variant | undefined {
+export function variantOf(value: object, union: TypeOfKind<'union'>): Variant | undefined {
+  const { variants, discriminatorKey } = union;
   const isNamed = ({ name }: Variant): boolean => name === (value as PlainObject)[discriminatorKey];
   for (let at: unknown = Object.getPrototypeOf(value); at; at = Object.getPrototypeOf(at)) {
     const own = variants.filter(({ shape }) => shape.type.prototype === at);

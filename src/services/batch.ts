@@ -4,12 +4,12 @@ import { streamsItems, type ValueType } from '../model/shape';
 import { readBody } from '../pipeline/body-steps';
 import { DtoBinding, unlessRefusal } from '../pipeline/dto-binding';
 import type { Exchange } from '../pipeline/exchange';
+import type { AnyHandler } from '../pipeline/handler';
 import type { Plan } from '../pipeline/plan';
 import {
   BEFORE_BINDING,
   filterResult,
   runAfterValidate,
-  type AnyHandler,
   type FilteredAnswer,
   type RequestStep,
   type Serving,

@@ -6,7 +6,7 @@ import type { DtoClass } from '../model/shape';
 import { layerOf } from '../options/layer';
 import type { Options, Plugin } from '../options/options';
 import { Settings } from '../options/settings';
-import type { AnyHandler, Handler } from '../pipeline/steps';
+import type { AnyHandler, Handler } from '../pipeline/handler';
 import { NO_PATH } from '../routing/route-template';
 import { warn } from '../runtime/diagnostics';
 import { isPlainObject } from '../runtime/plain-data';
