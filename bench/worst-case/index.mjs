@@ -89,7 +89,9 @@ function requestFor({ dto, rowAt, reader, writer, streams, chunk }, count) {
     ),
   );
   const path = { soap: '/soap12', datacontract: `/xml/reply/${name}` }[writer] ?? `/${name}?format=${writer}`;
-  return { path, headers: { 'Content-Type': type }, body, chunk };
+  // A single row may be too long for chunks of the size that was asked for.
+  const least = Math.ceil(body.length / MAX_CHUNKS);
+  return { path, headers: { 'Content-Type': type }, body, chunk: chunk && Math.max(chunk, least) };
 }
 
 /** How many rows fit in the limit on a body. */
