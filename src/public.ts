@@ -16,15 +16,9 @@ export {
   Wrapped,
   Xml,
 } from './model/decorators';
-export type {
-  CsvOptions,
-  ResponseType,
-  ReturnsOptions,
-  RouteDefinition,
-  Source,
-  UploadOptions,
-  XmlOptions,
-} from './model/annotations';
+export type { ResponseType, ReturnsOptions, RouteDefinition, Source, UploadOptions } from './model/annotations';
+export type { CsvOptions } from './model/csv-options';
+export type { XmlOptions } from './model/xml-options';
 export type { Limits } from './input/limits';
 export { IntersectionType, OmitType, PartialType, PickType } from './model/mapped-types';
 export type { Naming } from './model/model';

@@ -2,7 +2,9 @@
 export * from '../model/dto-exports';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 
-export type { CsvOptions, ResponseType, ReturnsOptions, Source, UploadOptions, XmlOptions } from '../model/annotations';
+export type { ResponseType, ReturnsOptions, Source, UploadOptions } from '../model/annotations';
+export type { CsvOptions } from '../model/csv-options';
+export type { XmlOptions } from '../model/xml-options';
 export type { Naming } from '../model/model';
 export type { ResponseOf } from '../model/annotations';
 export type { Class, Converter, Wrapper } from '../model/shape';

@@ -1,8 +1,10 @@
+import type { CsvOptions } from './csv-options';
 import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
 import { rulesOf } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
 import type { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
+import type { XmlOptions } from './xml-options';
 
 /** A part of the request that a value can come from. */
 export type Source = 'route' | 'query' | 'body' | 'header' | 'cookie';
@@ -15,44 +17,6 @@ export interface UploadOptions {
   maxSize?: number | string;
   /** The media types taken, such as `'image/png'` or `'image/*'`. It is the client's label that is checked. */
   types?: readonly string[];
-}
-
-/** How a class or a property is spelled in XML. No other format looks at this. */
-export interface XmlOptions {
-  /** The element's or attribute's name. On a class: its name as the root and as a list item. */
-  name?: string;
-  /** The namespace. On a class it also holds for the class's child elements. */
-  namespace?: string;
-  /** The prefix to write the namespace with. Without one, it becomes the default namespace. */
-  prefix?: string;
-  /** On a property: an attribute of its class's element, or that element's text. Default `'element'`. */
-  as?: 'element' | 'attribute' | 'text';
-  /** On a property: its place. Lower comes first, after all that have none. */
-  order?: number;
-  /** On a list: one element around the items (the default), or the property's element once for each item. */
-  list?: 'wrapped' | 'repeated';
-  /** On a wrapped list: the name of its items. On a DataContract dictionary: that of its values' type, or of its entries. */
-  itemName?: string;
-  /** On a date: its spelling in UTC, made of `yyyy`, `MM`, `dd`, `HH`, `mm`, `ss`, `SSS` and literal text. */
-  date?: string;
-  /** On a string: it is read as the XML inside its element, with the tags. It is still written as text. */
-  markup?: boolean;
-  /** On an integer: the numeric enum whose members it combines. It is spelled as their names, such as `Read Write`. */
-  flags?: Readonly<Record<string, string | number>>;
-  /** On a date, or on a string in ISO 8601, which keeps the offset: it is a `DateTimeOffset` in DataContract XML. */
-  offset?: boolean;
-  /** On a class: the DOCTYPE of a document that has it as its root. Text alone is the system identifier. */
-  doctype?: string | { publicId: string; systemId: string };
-}
-
-/** How the rows of one list are read from CSV. */
-export interface CsvOptions {
-  /** The property of each column, for a file with no header. `null` passes a column over. */
-  columns?: readonly (string | null)[];
-  /** Chooses rows that are no items, such as totals. `row` counts from 1, as a spreadsheet does. */
-  skip?: (cells: readonly string[], row: number) => boolean;
-  /** The one character between cells. Default: a comma, a semicolon or a tab, whichever fits the file. */
-  delimiter?: string;
 }
 
 /** A path that `services()` serves a DTO at. */

@@ -1,6 +1,7 @@
 import { getKey, hasToJson, isPlainObject, type PlainObject } from '../runtime/plain-data';
 import { synchronous } from '../runtime/promises';
-import { annotationsOf, propertyAnnotationsOf, type MappedOrigin, type XmlOptions } from './annotations';
+import { annotationsOf, propertyAnnotationsOf, type MappedOrigin } from './annotations';
+import type { XmlOptions } from './xml-options';
 import { ancestryOf, lineageOf, markedKeysOf, originsOf } from './metadata/origins';
 import { partialKeysOf, rulesOf, typeRulesOf, type Rule } from './metadata/rules';
 import { swaggerKeysOf } from './metadata/swagger-keys';

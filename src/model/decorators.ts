@@ -5,18 +5,17 @@ import {
   assertLegacyDecorator,
   markClass,
   verbsOf,
-  type CsvOptions,
   type PropertyAnnotations,
   type ResponseType,
   type ReturnsOptions,
   type Source,
   type UploadOptions,
-  type XmlOptions,
 } from './annotations';
+import { checkCsvOptions, type CsvOptions } from './csv-options';
 import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
 import { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
-import { checkClassXmlOptions, checkXmlOptions, isXmlName } from './xml-options';
+import { checkClassXmlOptions, checkXmlOptions, isXmlName, type XmlOptions } from './xml-options';
 
 const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
 
@@ -125,11 +124,7 @@ export function MessageItems(row: () => Class): PropertyDecorator {
  * ```
  */
 export function Csv(options: CsvOptions): PropertyDecorator {
-  const { columns = [], skip = String, delimiter = ',', ...others } = options;
-  const areNames = Array.isArray(columns) && columns.every((name) => name === null || typeof name === 'string');
-  if (Object.keys(others).length > 0 || !areNames || typeof skip !== 'function' || !/^[^"\r\n]$/.test(delimiter)) {
-    throw new TypeError('@Csv takes columns (a list of names), skip (a function) and delimiter (one character)');
-  }
+  checkCsvOptions(options);
   return onProperty('Csv', { csv: { ...options } });
 }
 

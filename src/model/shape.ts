@@ -1,9 +1,11 @@
 import type { TransformFnParams } from 'class-transformer';
 import { getKey, type PlainObject } from '../runtime/plain-data';
-import type { CsvOptions, Source, UploadOptions, XmlOptions } from './annotations';
+import type { Source, UploadOptions } from './annotations';
+import type { CsvOptions } from './csv-options';
 import type { Rule } from './metadata/rules';
 import type { DateSpelling } from './scalars/date-spelling';
 import type { Converter, Wrapper } from './value-classes';
+import type { XmlOptions } from './xml-options';
 
 export { formatWith, unwrap, type Converter, type Reviver, type Wrapper } from './value-classes';
 

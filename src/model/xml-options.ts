@@ -10,7 +10,34 @@ import {
   type OptionRules,
 } from '../runtime/option-rules';
 import { isObject } from '../runtime/plain-data';
-import type { XmlOptions } from './annotations';
+
+/** How a class or a property is spelled in XML. No other format looks at this. */
+export interface XmlOptions {
+  /** The element's or attribute's name. On a class: its name as the root and as a list item. */
+  name?: string;
+  /** The namespace. On a class it also holds for the class's child elements. */
+  namespace?: string;
+  /** The prefix to write the namespace with. Without one, it becomes the default namespace. */
+  prefix?: string;
+  /** On a property: an attribute of its class's element, or that element's text. Default `'element'`. */
+  as?: 'element' | 'attribute' | 'text';
+  /** On a property: its place. Lower comes first, after all that have none. */
+  order?: number;
+  /** On a list: one element around the items (the default), or the property's element once for each item. */
+  list?: 'wrapped' | 'repeated';
+  /** On a wrapped list: the name of its items. On a DataContract dictionary: that of its values' type, or of its entries. */
+  itemName?: string;
+  /** On a date: its spelling in UTC, made of `yyyy`, `MM`, `dd`, `HH`, `mm`, `ss`, `SSS` and literal text. */
+  date?: string;
+  /** On a string: it is read as the XML inside its element, with the tags. It is still written as text. */
+  markup?: boolean;
+  /** On an integer: the numeric enum whose members it combines. It is spelled as their names, such as `Read Write`. */
+  flags?: Readonly<Record<string, string | number>>;
+  /** On a date, or on a string in ISO 8601, which keeps the offset: it is a `DateTimeOffset` in DataContract XML. */
+  offset?: boolean;
+  /** On a class: the DOCTYPE of a document that has it as its root. Text alone is the system identifier. */
+  doctype?: string | { publicId: string; systemId: string };
+}
 
 const START = 'A-Za-z_\\u00C0-\\u00D6\\u00D8-\\u00F6\\u00F8-\\u02FF\\u0370-\\u037D\\u037F-\\u1FFF\\u3001-\\uD7FF';
 

@@ -1,4 +1,4 @@
-import type { CsvOptions } from '../../model/annotations';
+import type { CsvOptions } from '../../model/csv-options';
 import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
 import { isPlainObject } from '../../runtime/plain-data';
 

@@ -1,4 +1,4 @@
-import type { XmlOptions } from '../../model/annotations';
+import type { XmlOptions } from '../../model/xml-options';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { typeAt, type ValueType } from '../../model/shape';
 import type { ReadContext, WriteContext } from '../format';

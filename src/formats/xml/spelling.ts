@@ -1,6 +1,6 @@
 // How a property's values are spelled under a dialect. The reader, the writer and the XSD all go by the same answer.
 import { Unreadable } from '../../input/read-marks';
-import type { XmlOptions } from '../../model/annotations';
+import type { XmlOptions } from '../../model/xml-options';
 import { DateSpelling, piecesOfPlainPattern } from '../../model/scalars/date-spelling';
 import { scalarText } from '../../model/scalars/scalar-text';
 import type { Property, ValueType } from '../../model/shape';
