@@ -45,10 +45,9 @@ export function replyHeaders(headers: readonly SoapElement[], isFault: boolean, 
   const block = (name: string, text: string, attributes = ''): string =>
     `<a:${name} xmlns:a="${namespace}"${attributes}>${escapeText(text)}</a:${name}>`;
   // A client that sends only a MessageID may not know these headers, so they get mustUnderstand only if its own Action had it.
-  const insistence =
-    action && Object.keys(action.attributes).some((name) => name.endsWith('mustUnderstand'))
-      ? ' s:mustUnderstand="1"'
-      : '';
+  const insists = ([name, value]: [string, string]): boolean =>
+    name.endsWith(':mustUnderstand') && ['1', 'true'].includes(value.trim());
+  const insistence = Object.entries(action?.attributes ?? {}).some(insists) ? ' s:mustUnderstand="1"' : '';
   return [
     block('Action', isFault ? faultAction : `${action?.text.trim() ?? operation}Response`, insistence),
     id ? block('RelatesTo', id.text.trim()) : '',

@@ -158,6 +158,17 @@ describe('WS-Addressing', () => {
     expect(text).toMatch(/Action [^>]*>urn:a&amp;b\/OpResponse<.*RelatesTo [^>]*>urn:&lt;1</);
   });
 
+  test.each([
+    ['0', false],
+    ['false', false],
+    ['1', true],
+    [' true ', true],
+  ])('an Action with mustUnderstand="%s" is answered in kind', async (flag, insists) => {
+    const action = header('Action', 'urn:Op').replace('"1"', `"${flag}"`);
+    const { text } = await serving(undefined, Number, 1).call('<Op/>', V12, action);
+    expect(text).toContain(`"${WSA}"${insists ? ' s:mustUnderstand="1"' : ''}>urn:OpResponse<`);
+  });
+
   test('the edition of 2004 is answered in its own namespace', async () => {
     const old = 'http://schemas.xmlsoap.org/ws/2004/08/addressing';
     const { text } = await serving(undefined, Number, 1).call('<Op/>', V12, header('MessageID', 'urn:1', old));
