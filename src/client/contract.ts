@@ -1,6 +1,7 @@
 import { checkDto } from '../model/check-dto';
 import type { Direction } from '../model/metadata/transformer-metadata';
 import { Model, NAMING_POLICIES, type Naming } from '../model/model';
+import { TIME_ZONE, zoneNamed } from '../model/scalars/time-zone';
 import type { Class, Property, Shape, TransformFunction } from '../model/shape';
 import type { Converter, Wrapper } from '../model/value-classes';
 import {
@@ -30,6 +31,8 @@ export interface UrlOptions {
   blank?: 'absent' | 'keep';
   /** Whether a list in a query is JSV (the default), or has its key once for each item. */
   lists?: 'jsv' | 'repeated';
+  /** The zone of a `@DateFormat` that has none of its own. Default: UTC. */
+  timeZone?: string;
   /** The groups of class-transformer: the server's `exposeGroups`, or else its `groups`. */
   groups?: readonly string[];
   /** As in class-transformer. */
@@ -62,6 +65,7 @@ const RULES: OptionRules<ClientOptions> = {
   wrappers: withFunctions('type', 'wrap', 'empty', 'unwrap'),
   blank: oneOf('absent', 'keep'),
   lists: oneOf('jsv', 'repeated'),
+  timeZone: TIME_ZONE,
   groups: takes('a list of names', Array.isArray),
   version: NUMBER,
   headers: takes('a plain object', isPlainObject),
@@ -80,7 +84,13 @@ export class ClientContract {
   constructor(options: ClientOptions, caller: string) {
     checkOptions(options, RULES, caller);
     const { baseUrl = '', naming, converters, wrappers, blank, groups, version } = options;
-    this.model = new Model({ naming, converters, wrappers, transformer: { groups: groups && [...groups], version } });
+    this.model = new Model({
+      naming,
+      converters,
+      wrappers,
+      timeZone: zoneNamed(options.timeZone),
+      transformer: { groups: groups && [...groups], version },
+    });
     this.baseUrl = baseUrl.replace(/\/+$/, '');
     this.keepsBlank = blank === 'keep';
     this.repeatsLists = options.lists === 'repeated';

@@ -14,6 +14,7 @@ import {
 import { checkCsvOptions, type CsvOptions } from './csv-options';
 import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
 import { DateSpelling } from './scalars/date-spelling';
+import { TIME_ZONE, zoneNamed } from './scalars/time-zone';
 import type { Class } from './shape';
 import { checkClassXmlOptions, checkXmlOptions, isXmlName, type XmlOptions } from './xml-options';
 
@@ -132,7 +133,7 @@ export function Csv(options: CsvOptions): PropertyDecorator {
  * Fixes how a date is spelled, in every format and both ways.
  *
  * @param pattern - Such as `'d.M.yyyy HH:mm'`, or `'epoch-seconds'` or `'epoch-millis'`.
- * @param options - `zone` is the IANA time zone of text that names none. Default: UTC.
+ * @param options - `zone` is the IANA time zone of text that names none. Default: the `timeZone` option.
  * @example
  * ```ts
  * class NewTask { @DateFormat('d.M.yyyy', { zone: 'Europe/Berlin' }) @IsDate() due!: Date; }
@@ -143,7 +144,9 @@ export function DateFormat(pattern: string, options: { zone?: string } = {}): Pr
   if (typeof pattern !== 'string' || Object.keys(others).length > 0) {
     throw new TypeError("@DateFormat takes a pattern such as 'd.M.yyyy', and the option zone");
   }
-  return onProperty('DateFormat', { spelling: new DateSpelling(pattern, zone) });
+  if (zone !== undefined && !TIME_ZONE.fits(zone))
+    throw new TypeError(`@DateFormat: "${zone}" is no time zone. Give a name such as Europe/Berlin`);
+  return onProperty('DateFormat', { spelling: new DateSpelling(pattern, zoneNamed(zone)) });
 }
 
 /**

@@ -79,6 +79,8 @@ export interface Options {
   bigIntegers?: 'number' | 'string' | 'bigint' | 'reject';
   /** The charset of a body that names none, and is not evidently UTF-8. */
   charset?: string;
+  /** The IANA time zone of a date that names none, such as `'Europe/Berlin'`. Default: UTC. */
+  timeZone?: string;
   /** More media types for formats, by their names, such as `{ json: ['application/x-amz-json-1.1'] }`. */
   mediaTypes?: Readonly<Record<string, readonly string[]>>;
   /** Which parts of the request may fill a property that no decorator pins to one. Default: all three. */

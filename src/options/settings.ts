@@ -8,6 +8,7 @@ import { Offer } from '../formats/offer';
 import { chooseFormats, stackFormats, withMediaTypes, type FormatStack } from '../formats/registry';
 import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../input/limits';
 import { Model } from '../model/model';
+import { zoneNamed } from '../model/scalars/time-zone';
 import { ResponseProjector } from '../projection/response-projector';
 import { NO_OPTIONS, type Layer, type Part } from './layer';
 import type { Context, Options } from './options';
@@ -159,6 +160,7 @@ export class Settings {
       naming,
       caseSensitive: options.caseSensitive,
       coerce: options.coerce,
+      timeZone: zoneNamed(options.timeZone),
       requestType: dialect?.requestType,
       keepsUnknown: options.unknown === 'keep',
       converters: options.converters,

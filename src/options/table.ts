@@ -4,6 +4,7 @@ import type { Format } from '../formats/format';
 import { isCharset } from '../formats/text/charset';
 import type { Limits } from '../input/limits';
 import { NAMING_POLICIES } from '../model/model';
+import { TIME_ZONE } from '../model/scalars/time-zone';
 import { MAX_DEPTH } from '../model/shape';
 import {
   allOf,
@@ -79,6 +80,7 @@ export const OPTIONS: Readonly<Record<keyof Options, Row>> = {
   lists: oneOf('jsv', 'repeated'),
   bigIntegers: compiled(oneOf('number', 'string', 'bigint', 'reject')),
   charset: takes("a charset's name, such as 'windows-1250'", (value) => isName(value) && isCharset(value)),
+  timeZone: compiled(TIME_ZONE),
   mediaTypes: {
     expected: "lists of media types by format, such as { json: ['application/x-amz-json-1.1'] }",
     fits: (value) => isPlainObject(value) && Object.values(value).every(areMediaTypes),

@@ -214,7 +214,7 @@ export function fitElement(element: XmlElement, type: ValueType, spell = asDecla
       // .NET writes a DateTimeOffset as its instant and its offset.
       const [instant, offset] = [childNamed(element, 'DateTime'), childNamed(element, 'OffsetMinutes')];
       if (instant && offset && type.kind === 'date')
-        return type.spelling ? (parseDate(instant.text) ?? instant.text) : instant.text;
+        return (type.spelling ?? type.zone) ? (parseDate(instant.text) ?? instant.text) : instant.text;
       if (instant && offset && xml.offset) return offsetText(instant.text, offset.text);
       if (type.kind === 'string')
         return hasText(element) ? wordsOf(element) : new Unreadable(ONLY_ELEMENTS, fitFreeForm(element));

@@ -3,7 +3,7 @@ import { Unreadable } from '../../input/read-marks';
 import type { XmlOptions } from '../../model/xml-options';
 import { DateSpelling, piecesOfPlainPattern } from '../../model/scalars/date-spelling';
 import { scalarText } from '../../model/scalars/scalar-text';
-import type { Property, ValueType } from '../../model/shape';
+import { leafOf, zoneOf, type Property, type ValueType } from '../../model/shape';
 
 /** The options of `@Xml` that hold under one dialect. */
 export interface XmlSpelling extends Omit<XmlOptions, 'date'> {
@@ -23,7 +23,8 @@ export function spellerWithout(setAside: (property: Property) => readonly (keyof
     let spelling = known.get(property);
     if (!spelling) {
       const { date, ...rest } = property.xml;
-      const declared = { ...rest, date: date ? new DateSpelling(date, undefined, piecesOfPlainPattern) : undefined };
+      const pattern = date ? new DateSpelling(date, undefined, piecesOfPlainPattern) : undefined;
+      const declared = { ...rest, date: pattern?.within(zoneOf(leafOf(property.type))) };
       const dropped = setAside(property).filter((option) => declared[option] !== undefined);
       const blanks = Object.fromEntries(dropped.map((option) => [option, undefined]));
       known.set(property, (spelling = dropped.length > 0 ? { ...declared, ...blanks, declared } : declared));
@@ -87,6 +88,6 @@ export function readText(text: string, type: ValueType, xml: XmlSpelling): unkno
   const { date, flags } = xml.declared ?? xml;
   if (flags) return readFlags(text, flags);
   if (type.kind !== 'date' || !date || text.trim() === '') return text;
-  const problem = `must be a date written as ${date.pattern}`;
+  const problem = date.problemWith(text) ?? `must be a date written as ${date.pattern}`;
   return date.readExactly(text.trim()) ?? (xml.date ? new Unreadable(problem, text) : text);
 }
