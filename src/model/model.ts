@@ -5,6 +5,7 @@ import { rulesOf, type RuleOptions } from './metadata/rules';
 import { TransformerMetadata, type Direction, type TransformerOptions } from './metadata/transformer-metadata';
 import type { ShapeContext } from './property';
 import { SCALAR_CLASSES } from './scalars/scalar-table';
+import type { TimeZone } from './scalars/time-zone';
 import { ANY, type Class, type Shape, type ValueType } from './shape';
 import type { Converter, Wrapper } from './value-classes';
 
@@ -36,6 +37,7 @@ export interface ModelOptions {
   caseSensitive?: boolean;
   keepsUnknown?: boolean;
   coerce?: boolean;
+  timeZone?: TimeZone;
   /** Whether responses are written under `exact`. */
   isExact?: boolean;
   requestType?: ShapeContext['requestType'];
@@ -57,6 +59,7 @@ export class Model implements ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
+  readonly timeZone: TimeZone | undefined;
   readonly requestType: ShapeContext['requestType'];
   readonly isExact: boolean;
   private exactModel: Model | undefined;
@@ -71,6 +74,7 @@ export class Model implements ShapeContext {
     this.caseSensitive = options.caseSensitive ?? false;
     this.requestType = options.requestType;
     this.coerces = options.coerce ?? false;
+    this.timeZone = options.timeZone;
     this.isExact = options.isExact ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;
   }
@@ -105,7 +109,7 @@ export class Model implements ShapeContext {
     const converter = this.converterFor(type);
     if (converter) return { kind: 'converted', converter };
     const scalar = SCALAR_CLASSES.get(type);
-    if (scalar) return scalar;
+    if (scalar) return scalar.kind === 'date' && this.timeZone ? { ...scalar, zone: this.timeZone } : scalar;
     if (this.wrapperFor(type) || !(named || this.isDecorated(type as Class))) return undefined;
     return { kind: 'object', shape: this.shapeOf(type as Class, direction) };
   }

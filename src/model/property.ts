@@ -6,6 +6,7 @@ import { inferType, leniently } from './infer-type';
 import type { Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
 import { scalarOf } from './scalars/scalar-table';
+import type { TimeZone } from './scalars/time-zone';
 import {
   ANY,
   isStructured,
@@ -27,6 +28,7 @@ export interface ShapeContext {
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
+  readonly timeZone: TimeZone | undefined;
   /** A dialect's change to the type of a request's property. `rules` are those of every group. */
   readonly requestType: ((type: ValueType, rules: readonly Rule[]) => ValueType) | undefined;
   readonly isExact: boolean;
@@ -130,7 +132,7 @@ function namedType(named: unknown, direction: Direction, context: ShapeContext):
     : type;
 }
 
-/** A date follows its `@DateFormat`, or else a converter for `Date`. */
+/** A date follows its `@DateFormat`, or else a converter for `Date`. Its text is in the `timeZone` unless it names one. */
 function spelled(
   type: ValueType,
   { annotations: { spelling }, direction }: PropertyFacts,
@@ -138,9 +140,12 @@ function spelled(
 ): ValueType {
   const leaf = leafOf(type);
   const isDate = leaf.kind === 'date' || (leaf.kind === 'converted' && leaf.converter.type === Date);
-  if (spelling && (isDate || leaf.kind === 'any')) return withLeaf(type, () => ({ kind: 'date', spelling }));
+  const zoned = context.timeZone && { zone: context.timeZone };
+  if (spelling && (isDate || leaf.kind === 'any'))
+    return withLeaf(type, () => ({ kind: 'date', spelling: spelling.within(zoned?.zone), ...zoned }));
   const dates = isDate ? context.typeOfClass(Date, direction, true) : undefined;
-  return dates?.kind === 'converted' ? withLeaf(type, () => dates) : type;
+  if (dates?.kind === 'converted') return withLeaf(type, () => dates);
+  return isDate && zoned ? withLeaf(type, () => ({ ...leaf, ...zoned })) : type;
 }
 
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {

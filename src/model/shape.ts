@@ -4,6 +4,7 @@ import type { Source, UploadOptions } from './annotations';
 import type { CsvOptions } from './csv-options';
 import type { Rule } from './metadata/rules';
 import type { DateSpelling } from './scalars/date-spelling';
+import type { TimeZone } from './scalars/time-zone';
 import type { Converter, Wrapper } from './value-classes';
 import type { XmlOptions } from './xml-options';
 
@@ -41,6 +42,8 @@ export type ValueType =
       readonly normalise?: (text: string) => string;
       /** @internal A date's `@DateFormat`. */
       readonly spelling?: DateSpelling;
+      /** @internal A date's zone where its text names none: the `timeZone` option. */
+      readonly zone?: TimeZone;
     }
   | {
       readonly kind: 'number';
@@ -252,6 +255,9 @@ export function withLeaf(type: ValueType, change: (leaf: ValueType) => ValueType
 /** The `@DateFormat` of a date. */
 export const spellingOf = (type: ValueType): DateSpelling | undefined =>
   type.kind === 'date' ? type.spelling : undefined;
+
+/** The `timeZone` option, for a date. */
+export const zoneOf = (type: ValueType): TimeZone | undefined => (type.kind === 'date' ? type.zone : undefined);
 
 export const isLenient = (type: ValueType): boolean => 'lenient' in type && type.lenient === true;
 

@@ -1,8 +1,8 @@
 import { HttpError } from '../../errors/http-error';
 import { ReceivedFile } from '../../input/uploaded-file';
-import { fromEpoch, mayBeSeconds } from '../../model/scalars/dates';
+import { fromEpoch, mayBeSeconds, readDate } from '../../model/scalars/dates';
 import { scalarOf, type ScalarRow } from '../../model/scalars/scalar-table';
-import { isLenient, spellingOf, type ValueType } from '../../model/shape';
+import { isLenient, spellingOf, zoneOf, type ValueType } from '../../model/shape';
 
 const isUnquoted = ({ json }: ScalarRow): boolean => json === 'number' || json === 'boolean';
 
@@ -56,6 +56,8 @@ function dateProblem(type: ValueType, text: string): string {
   const spelling = spellingOf(type);
   const problem = `must be ${expectation(type)}`;
   if (spelling) return spelling.problemWith(text) ?? problem;
+  const unclear = readDate(text.trim(), zoneOf(type));
+  if (typeof unclear === 'string') return unclear;
   if (/^-?\d{9,}(?:\.\d+)?$/.test(text)) {
     return `${problem}. A count since 1970 needs @DateFormat('epoch-seconds') or @DateFormat('epoch-millis')`;
   }

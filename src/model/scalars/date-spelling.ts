@@ -1,5 +1,5 @@
 import { fromEpoch, fromParts, fullYear, monthOf, MONTHS } from './dates';
-import { TimeZone } from './time-zone';
+import type { TimeZone } from './time-zone';
 
 /** How one token of a pattern is read and written. `clock` shows the local time in its UTC fields. */
 interface Token {
@@ -10,6 +10,7 @@ interface Token {
 
 const WEEKDAYS = 'sunday monday tuesday wednesday thursday friday saturday'.split(' ');
 const ZONE = String.raw`Z|UTC?|GMT|[ECMP][SD]T|(?:UTC|GMT)?[+ -]\d\d(?::?\d\d)?`;
+const UTC = /\b(?:Z|UTC|GMT)\b|\+00:?00/;
 const EPOCHS: Partial<Record<string, number>> = { 'epoch-seconds': 1000, 'epoch-millis': 1 };
 
 const padded = (number: number, width: number): string => String(number).padStart(width, '0');
@@ -101,17 +102,13 @@ export class DateSpelling {
 
   constructor(
     readonly pattern: string,
-    zone?: string,
-    split = (text: string): Piece[] => checked(piecesOf(text)),
+    zone?: TimeZone,
+    split = (text: string): readonly Piece[] => checked(piecesOf(text)),
   ) {
     this.unit = Object.hasOwn(EPOCHS, pattern) ? EPOCHS[pattern] : undefined;
     this.#pieces = this.unit ? [] : split(pattern);
     this.#parts = partsOf(this.#pieces);
-    try {
-      this.#zone = zone === undefined ? undefined : new TimeZone(zone);
-    } catch (cause) {
-      throw new TypeError(`@DateFormat: "${zone}" is no time zone. Give a name such as Europe/Berlin`, { cause });
-    }
+    this.#zone = zone;
     const syntax = this.#pieces.map((piece) =>
       typeof piece === 'string'
         ? piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' ', String.raw`\s`)
@@ -126,22 +123,27 @@ export class DateSpelling {
     return `a date in ${this.unit === 1 ? 'milliseconds' : 'seconds'} since 1970`;
   }
 
+  /** This spelling under the `timeZone` option. It keeps a zone of its own, and so does a pattern with a literal `Z`. */
+  within(zone: TimeZone | undefined): DateSpelling {
+    const namesUtc = this.#pieces.some((piece) => typeof piece === 'string' && UTC.test(piece));
+    return !zone || this.#zone || namesUtc ? this : new DateSpelling(this.pattern, zone, () => this.#pieces);
+  }
+
   read(text: string): Date | undefined {
-    const instants = this.#instantsOf(text.trim());
-    return instants?.length === 1 ? fromEpoch(instants[0]!) : undefined;
+    const time = this.#instantOf(text.trim());
+    return typeof time === 'number' ? fromEpoch(time) : undefined;
   }
 
   /** Reads only what `write` gives: no other letter case, and no other kind of space. */
   readExactly(text: string): Date | undefined {
-    const [time] = this.#instantsOf(text) ?? [];
-    return time !== undefined && this.write(new Date(time)) === text ? new Date(time) : undefined;
+    const time = this.#instantOf(text);
+    return typeof time === 'number' && this.write(new Date(time)) === text ? new Date(time) : undefined;
   }
 
   /** Why text that follows the pattern is not exactly one instant, as the rest of a sentence. */
   problemWith(text: string): string | undefined {
-    const count = this.#instantsOf(text.trim())?.length ?? 1;
-    if (count === 1) return undefined;
-    return `is a time that the clocks of ${this.#zone!.name} ${count === 0 ? 'skip' : 'show twice'}`;
+    const time = this.#instantOf(text.trim());
+    return typeof time === 'string' ? time : undefined;
   }
 
   write(date: Date): string | number {
@@ -154,8 +156,8 @@ export class DateSpelling {
     return this.#pieces.map((piece) => (typeof piece === 'string' ? piece : piece.write(clock, offset))).join('');
   }
 
-  #instantsOf(text: string): number[] | undefined {
-    if (this.unit) return /^[+-]?\d+(?:\.\d+)?$/.test(text) ? [Math.round(Number(text) * this.unit)] : undefined;
+  #instantOf(text: string): number | string | undefined {
+    if (this.unit) return /^[+-]?\d+(?:\.\d+)?$/.test(text) ? Math.round(Number(text) * this.unit) : undefined;
     const match = this.#syntax.exec(text);
     if (!match) return undefined;
     const parts: Partial<Record<string, string>> = {};
@@ -165,8 +167,7 @@ export class DateSpelling {
     const hours = half ? (Number(hour) % 12) + (half.toUpperCase() === 'PM' ? 12 : 0) : hour;
     const date = [year!.length === 2 ? fullYear(year!) : year, /^\d/.test(month!) ? month : monthOf(month), day];
     const clock = fromParts([...date, hours, minute, second, fraction, zone])?.getTime();
-    if (clock === undefined) return undefined;
-    if (zone !== undefined || !this.#zone) return [clock];
-    return hour === undefined ? [this.#zone.startOfDay(clock)] : this.#zone.instantsOf(clock);
+    if (clock === undefined || zone !== undefined || !this.#zone) return clock;
+    return this.#zone.resolve(clock, hour !== undefined);
   }
 }

@@ -1,3 +1,5 @@
+import type { TimeZone } from './time-zone';
+
 export const MONTHS = 'january february march april may june july august september october november december'.split(
   ' ',
 );
@@ -32,7 +34,7 @@ const RFC_1123 = new RegExp(
   'i',
 );
 const JS_TO_STRING = new RegExp(
-  String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4}|${LOST_PLUS})(?: \(.{1,100}\))?$`,
+  String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4}|${LOST_PLUS})$`,
   'i',
 );
 // The offset of a WCF date says where it was written. The number is UTC already.
@@ -97,17 +99,49 @@ function readIsoTime(text: string): Date | undefined {
   return new Date(day + seconds * 1000 + (text[19] === '.' ? twoAt(text, 20) * 10 + digitAt(text, 22) : 0));
 }
 
-/** Reads the spellings that can mean only one instant. No zone means UTC. A day that does not exist is refused. */
-export function parseDate(text: string): Date | undefined {
-  const usual = readIsoTime(text);
-  if (usual) return usual;
+/**
+ * What may follow an offset, and changes nothing: RFC 9557's `[Europe/Paris]` and tags, RFC 5322's comment, and Go's
+ * abbreviation.
+ */
+const REMARK =
+  /(?:\[!?[\w+/: -]{1,64}\])?(?:\[(?:!u-ca|[a-z_][\w-]*)=[\w-]+\])*$|(?: ?\((?:[^()]|\([^()]*\))+\)|(?<=\d{4}) [A-Z]{3,5})$/;
+
+/** A date's parts as {@link fromParts} takes them. */
+function partsOf(text: string): DatePart[] | undefined {
   let m = ISO.exec(text) ?? ISO_BASIC.exec(text);
   // `2025-01-31 10:00` must not be taken for a date with an offset, so a zone with a space needs a time before it.
-  if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : fromParts(m.slice(1));
-  if ((m = WCF.exec(text))) return fromTime(Number(m[1]));
-  if ((m = RFC_1123.exec(text))) return fromParts([m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]]);
-  if ((m = JS_TO_STRING.exec(text))) return fromParts([m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]]);
+  if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : m.slice(1);
+  if ((m = RFC_1123.exec(text))) return [m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]];
+  if ((m = JS_TO_STRING.exec(text))) return [m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]];
   return undefined;
+}
+
+/** .NET's `MinValue` and `MaxValue` come with no zone, and stand for no time. In a zone they could leave the calendar. */
+const isEndOfCalendar = (clock: number): boolean => !fromEpoch(clock - 1) || !fromEpoch(clock + 1000);
+
+/**
+ * Reads the spellings that have only one reading. Text that names no zone is in `zone`, or else in UTC. Where a real
+ * date is still not one instant, it gives why, as the rest of a sentence.
+ */
+export function readDate(text: string, zone?: TimeZone): Date | string | undefined {
+  const usual = readIsoTime(text);
+  if (usual) return usual;
+  const wcf = WCF.exec(text);
+  if (wcf) return fromTime(Number(wcf[1]));
+  const whole = partsOf(text);
+  const parts = whole ?? (text.length < 200 ? partsOf(text.replace(REMARK, '')) : undefined);
+  const date = parts && fromParts(parts);
+  if (!date || parts[7] !== undefined) return date;
+  if (!whole) return 'needs its offset, such as +01:00, before the name of its zone';
+  if (!zone || isEndOfCalendar(+date)) return date;
+  const instant = zone.resolve(+date, parts[3] !== undefined);
+  return typeof instant === 'string' ? instant : new Date(instant);
+}
+
+/** The date that {@link readDate} finds, if any. */
+export function parseDate(text: string, zone?: TimeZone): Date | undefined {
+  const date = readDate(text, zone);
+  return typeof date === 'string' ? undefined : date;
 }
 
 /** ISO 8601 as .NET writes it: no trailing zeros in the fraction. */

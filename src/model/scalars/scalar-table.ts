@@ -84,7 +84,7 @@ const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
     json: 'text',
     mayBeLenient: true,
     coerce: (value: string) => new Date(value),
-    parse: (text, { spelling }) => (spelling ? spelling.read(text) : parseDate(text.trim())),
+    parse: (text, { spelling, zone }) => (spelling ? spelling.read(text) : parseDate(text.trim(), zone)),
     take: (value) => (value instanceof Date && !Number.isNaN(value.getTime()) ? value : undefined),
     expectation: ({ spelling }) =>
       spelling?.expectation ?? 'a real date in ISO 8601, such as 2025-01-31 or 2025-01-31T10:00:00Z',

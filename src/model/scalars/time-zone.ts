@@ -1,3 +1,5 @@
+import type { OptionRule } from '../../runtime/option-rules';
+
 const DAY = 86_400_000;
 /** No zone has changed its offset twice within this time, so equal offsets at both ends hold in between. */
 const SPAN = 4 * DAY;
@@ -62,9 +64,15 @@ export class TimeZone {
     return [clock - before, clock - after].filter((time) => time + this.offsetAt(time) === clock);
   }
 
-  /** The first instant of the day that starts at this clock time. Some zones skip midnight. */
-  startOfDay(clock: number): number {
-    return this.instantsOf(clock)[0] ?? clock - this.offsetAt(clock - DAY);
+  /**
+   * The instant that text with no offset means. A day with no time means its first instant, since some zones skip
+   * midnight. A time that the clocks skip or show twice means none, and gives why, as the rest of a sentence.
+   */
+  resolve(clock: number, hasTime: boolean): number | string {
+    const [first, second] = this.instantsOf(clock);
+    if (!hasTime) return first ?? clock - this.offsetAt(clock - DAY);
+    if (first === undefined) return `is a time that the clocks of ${this.name} skip`;
+    return second === undefined ? first : `is a time that the clocks of ${this.name} show twice, so it needs an offset`;
   }
 
   private offsetAtStart(span: number): number {
@@ -94,3 +102,17 @@ export class TimeZone {
     return (sign === '+' || !sign ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   }
 }
+
+function isTimeZone(name: unknown): boolean {
+  try {
+    return typeof name === 'string' && Boolean(new TimeZone(name));
+  } catch {
+    return false;
+  }
+}
+
+/** What an option that names a zone takes. */
+export const TIME_ZONE: OptionRule = { expected: "a time zone's name, such as 'Europe/Berlin'", fits: isTimeZone };
+
+export const zoneNamed = (name: string | undefined): TimeZone | undefined =>
+  name === undefined ? undefined : new TimeZone(name);
