@@ -44,6 +44,8 @@ export function parseField(
   commas = commasIn(text, type),
 ): unknown {
   if (text.startsWith('[object Object]')) return new Unreadable(STRINGIFIED_OBJECT, text);
+  // JSV would take the bracket of `10:00Z[UTC]` for a list.
+  if (type.kind === 'list' && type.item.kind === 'date' && /^\d[^[]*\[/.test(text)) return text.split(',');
   if (mayBeJson(text, type)) {
     const isItem = type.kind === 'list' && !type.orRecord && /^\s*\{/.test(text);
     const json = parseIfJson(isItem ? `[${text}]` : text, type, { limits, bigIntegers, isField: true }, level);
