@@ -57,11 +57,18 @@ describe('timeZone', () => {
       'application/xml',
       '<Visit><at><DateTime>2025-07-01T08:00:00</DateTime><OffsetMinutes>0</OffsetMinutes></at></Visit>',
     ],
-    ['text/csv', 'at\n1.7.2025 10:00'],
   ])('it holds for %s, in a route and in parse', async (format, body) => {
     const { client, bound } = binderFor(Visit, { timeZone });
     await client.post('/').type(format).send(body).expect(204);
     expect([bound.dto!.at, (await parse(Visit, body, { format, timeZone })).at]).toEqual([INSTANT, INSTANT]);
+  });
+
+  test("it holds for a spreadsheet's dates", async () => {
+    class Visits {
+      @MessageBody() @IsArray() @Type(() => Visit) visits!: Visit[];
+    }
+    const { visits } = await parse(Visits, 'at\n1.7.2025 10:00', { format: 'csv', timeZone });
+    expect(visits).toEqual([{ at: INSTANT }]);
   });
 
   test('it holds for the route, the query, headers and cookies', async () => {
