@@ -16,7 +16,14 @@ import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
 import { DateSpelling } from './scalars/date-spelling';
 import { TIME_ZONE, zoneNamed } from './scalars/time-zone';
 import type { Class } from './shape';
-import { checkClassXmlOptions, checkXmlOptions, isXmlName, type XmlOptions } from './xml-options';
+import {
+  addXmlSubtype,
+  checkClassXmlOptions,
+  checkPropertyXmlOptions,
+  checkXmlOptions,
+  isXmlName,
+  type XmlOptions,
+} from './xml-options';
 
 const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
 
@@ -231,10 +238,11 @@ export function Wrapped(wrapper: Class): PropertyDecorator {
 export function Xml(options: XmlOptions): ClassDecorator & PropertyDecorator {
   checkXmlOptions(options);
   return (target: object, key?: string | symbol): void => {
-    if (key !== undefined && options.doctype) throw new TypeError(`@Xml's "doctype" goes on a class`);
+    if (key !== undefined) checkPropertyXmlOptions(options);
     if (key !== undefined) return onProperty('Xml', { xml: options })(target, key);
     checkClassXmlOptions(options);
     annotationsOf(target).xml = options;
+    if (options.type) addXmlSubtype(target);
     markClass(target);
   };
 }

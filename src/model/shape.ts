@@ -48,6 +48,8 @@ export type ValueType =
   | {
       readonly kind: 'number';
       readonly integer: boolean;
+      /** @internal Its `@IsNumber` allows infinity or NaN, so that rule decides on them. */
+      readonly takesNonFinite?: boolean;
       /** @internal */
       readonly lenient?: boolean;
     }
@@ -195,6 +197,16 @@ export interface Shape {
   keeps(key: string): boolean;
   /** @internal The wire name of an instance's undeclared key, or undefined if it is not written. */
   extraName(key: string): string | undefined;
+  /** @internal Another class's shape, in the same direction and under the same options. */
+  shapeOf(type: Class): Shape;
+}
+
+/** What a reader gives for an object whose class the document names, as `xsi:type` does. No plain data can pass for one. */
+export class OfSubclass {
+  constructor(
+    readonly shape: Shape,
+    readonly fields: PlainObject,
+  ) {}
 }
 
 /** Readers, the binder and writers recurse once a level, so the depth must stay well inside the call stack. */

@@ -10,6 +10,7 @@ import {
   discriminatorIn,
   isStructured,
   leafOf,
+  OfSubclass,
   type Property,
   type Shape,
   type TypeOfKind,
@@ -90,6 +91,8 @@ export class PropertyConverter {
         break;
       case 'object':
         if (isPlainObject(value)) return this.builderOf(type.shape).build(value, typed, { parent, key }, run);
+        if (value instanceof OfSubclass)
+          return this.builderOf(value.shape).build(value.fields, typed, { parent, key }, run);
         break;
       case 'union':
         if (isPlainObject(value)) return this.union(type, value, typed, { parent, key }, run);

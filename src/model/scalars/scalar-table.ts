@@ -63,7 +63,10 @@ const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
     mayBeLenient: true,
     coerce: Number,
     parse: parseNumber,
-    take: (value) => (typeof value === 'bigint' ? parseNumber(`${value}`) : Number.isFinite(value) ? value : undefined),
+    take(value, { takesNonFinite }) {
+      if (typeof value === 'bigint') return parseNumber(`${value}`);
+      return Number.isFinite(value) || (takesNonFinite && typeof value === 'number') ? value : undefined;
+    },
     expectation: ({ integer }) => (integer ? 'an integer number' : 'a number'),
     schema: ({ integer }) => ({ type: integer ? 'integer' : 'number' }),
     xmlName: ({ integer }) => (integer ? 'int' : 'double'),
