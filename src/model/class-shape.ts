@@ -81,6 +81,14 @@ const areAllInGroups = (rules: readonly Rule[]): boolean =>
 /** Rules that need no value of the property's own are there to check its neighbours. */
 const looksAround = (property: Property): boolean => !checksOf(property).some(({ builtIn }) => builtIn);
 
+/** A subclass stays in its base's namespace. It has a name of its own, unless a schema has given its base one. */
+export function classXmlOf(type: Class): XmlOptions {
+  const inherited = ancestryOf(type).map((ancestor) => annotationsOf(ancestor).xml);
+  const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
+  const { schema, name } = inherited.findLast((xml) => xml?.schema) ?? {};
+  return { namespace, prefix, ...(schema && { schema, name }), ...annotationsOf(type).xml };
+}
+
 /** A class's shape. Its members are read on first use, so that classes can refer to each other. */
 export class ClassShape implements Shape {
   readonly name: string;
@@ -100,10 +108,7 @@ export class ClassShape implements Shape {
     this.name = type.name;
     this.caseSensitive = context.caseSensitive;
     this.keepsUnknown = context.keepsUnknown && direction === 'in';
-    // A subclass stays in its base's namespace, but has a name of its own.
-    const inherited = ancestryOf(type).map((ancestor) => annotationsOf(ancestor).xml);
-    const { namespace, prefix } = inherited.findLast((xml) => xml?.namespace !== undefined) ?? {};
-    this.xml = { namespace, prefix, ...annotationsOf(type).xml };
+    this.xml = classXmlOf(type);
     this.transformer = new TransformerMetadata(type, direction, context.transformer);
     this.origins = mappedOriginsOf(type).map((origin) => context.shapeOf(origin.type, direction));
   }
@@ -138,6 +143,10 @@ export class ClassShape implements Shape {
 
   get excludesAll(): boolean {
     return this.transformer.excludesAll;
+  }
+
+  shapeOf(type: Class): Shape {
+    return this.context.shapeOf(type, this.direction);
   }
 
   find(name: string): Property | undefined {
@@ -284,6 +293,7 @@ export function bareShape(type: Class): Shape {
     isOnlyDescribed: false,
     setterOf: () => 'undeclared' as const,
     keeps: () => false,
+    shapeOf: bareShape,
   };
   return { type, name: type.name, xml: annotationsOf(type).xml ?? {}, ...members, find: nothing, extraName: nothing };
 }

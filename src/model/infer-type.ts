@@ -1,3 +1,4 @@
+import type { IsNumberOptions } from 'class-validator';
 import { isPlainObject } from '../runtime/plain-data';
 import type { Rule } from './metadata/rules';
 import { scalarOf } from './scalars/scalar-table';
@@ -61,6 +62,8 @@ class RuleEvidence {
     if (entity) return { kind: 'enum', members: membersOf(entity as Record<string, string | number>) };
     if (this.named('isString')) return { kind: 'string' };
     if (this.named('isInt')) return { kind: 'number', integer: true };
+    const { allowInfinity, allowNaN } = (this.named('isNumber')?.constraints[0] ?? {}) as IsNumberOptions;
+    if (allowInfinity || allowNaN) return { kind: 'number', integer: false, takesNonFinite: true };
     if (this.named(...NUMBER_RULES)) return { kind: 'number', integer: false };
     if (this.named('isBoolean')) return { kind: 'boolean' };
     if (this.named(...DATE_RULES)) return { kind: 'date' };

@@ -1,4 +1,5 @@
 import { isContainer } from '../../model/scalars/scalar-text';
+import type { XmlOptions } from '../../model/xml-options';
 import { TextBuilder } from '../../runtime/text-builder';
 import { ExpansionGauge } from '../text/expansion';
 import { XML_NAMESPACE, XSI } from './element';
@@ -150,7 +151,7 @@ export interface XmlSlot {
   readonly name: string;
   readonly space: Space;
   /** Default: an element. */
-  readonly as?: 'element' | 'attribute' | 'text';
+  readonly as?: XmlOptions['as'];
   /** A list's items each go here, with no element around them. */
   readonly repeated?: boolean;
 }
