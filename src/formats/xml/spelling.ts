@@ -6,7 +6,8 @@ import { scalarText } from '../../model/scalars/scalar-text';
 import { leafOf, zoneOf, type Property, type ValueType } from '../../model/shape';
 
 /** The options of `@Xml` that hold under one dialect. */
-export interface XmlSpelling extends Omit<XmlOptions, 'date'> {
+export interface XmlSpelling extends Omit<XmlOptions, 'date' | 'as'> {
+  readonly as?: 'element' | 'attribute' | 'text';
   readonly date?: DateSpelling;
   /** What `@Xml` declares, if the dialect sets some of that aside. It is never written, but is still read. */
   readonly declared?: XmlSpelling;
@@ -16,13 +17,18 @@ export type Speller = (property: Property) => XmlSpelling;
 
 export const NO_SPELLING: XmlSpelling = {};
 
+/** Where no schema lays a class out, a group or a wildcard is an element like any other. */
+function withoutSchema({ as, ...rest }: XmlOptions): Omit<XmlOptions, 'as'> & Pick<XmlSpelling, 'as'> {
+  return as === 'attribute' || as === 'text' ? { ...rest, as } : rest;
+}
+
 /** The speller of a dialect that has no counterpart for some options. It resolves each property once. */
 export function spellerWithout(setAside: (property: Property) => readonly (keyof XmlOptions)[]): Speller {
   const known = new WeakMap<Property, XmlSpelling>();
   return (property) => {
     let spelling = known.get(property);
     if (!spelling) {
-      const { date, ...rest } = property.xml;
+      const { date, ...rest } = withoutSchema(property.xml);
       const pattern = date ? new DateSpelling(date, undefined, piecesOfPlainPattern) : undefined;
       const declared = { ...rest, date: pattern?.within(zoneOf(leafOf(property.type))) };
       const dropped = setAside(property).filter((option) => declared[option] !== undefined);
