@@ -16,6 +16,7 @@ import {
   type OptionRules,
 } from '../runtime/option-rules';
 import { isPlainObject } from '../runtime/plain-data';
+import { looksBuiltIn } from './validator-names';
 
 /** Where the server is, and how it spells DTOs. All but `baseUrl` must agree with the server's option of that name. */
 export interface UrlOptions {
@@ -85,6 +86,7 @@ export class ClientContract {
     checkOptions(options, RULES, caller);
     const { baseUrl = '', naming, converters, wrappers, blank, groups, version } = options;
     this.model = new Model({
+      isBuiltIn: looksBuiltIn,
       naming,
       converters,
       wrappers,

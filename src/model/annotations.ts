@@ -1,6 +1,6 @@
 import type { CsvOptions } from './csv-options';
 import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
-import { rulesOf } from './metadata/rules';
+import { validatedKeysOf } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
 import type { DateSpelling } from './scalars/date-spelling';
 import type { Class } from './shape';
@@ -101,7 +101,7 @@ export function propertyAnnotationsOf(type: Class): Map<string, PropertyAnnotati
 /** Has the decorators of a class itself go along with any of its properties into a mapped type. */
 export function markClass(type: object): void {
   const own = type as Class;
-  const keys = [...rulesOf(own).keys(), ...new TransformerMetadata(own, 'in', {}).keys, ...markedKeysOf(own)];
+  const keys = [...validatedKeysOf(own), ...new TransformerMetadata(own, 'in', {}).keys, ...markedKeysOf(own)];
   for (const key of new Set(keys)) markOrigin(type, key);
 }
 

@@ -189,8 +189,8 @@ export class ClassShape implements Shape {
     const sample = sampleOf(type);
     const fields = Object.keys(sample ?? {});
     const annotations = propertyAnnotationsOf(type);
-    const rules = rulesOf(type, context.validator);
-    const allRules = typeRulesOf(type);
+    const rules = rulesOf(type, context.isBuiltIn, context.validator);
+    const allRules = typeRulesOf(type, context.isBuiltIn);
     const partial = new Set(partialKeysOf(type));
     const decorated = new Set([...allRules.keys(), ...transformer.keys, ...annotations.keys()]);
     const described = swaggerKeysOf(type);

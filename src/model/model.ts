@@ -1,7 +1,7 @@
 import { synchronous } from '../runtime/promises';
 import { propertyAnnotationsOf, type ResponseType, type ReturnsOptions } from './annotations';
 import { bareShape, ClassShape } from './class-shape';
-import { rulesOf, type RuleOptions } from './metadata/rules';
+import { validatedKeysOf, type BuiltInTest, type RuleOptions } from './metadata/rules';
 import { TransformerMetadata, type Direction, type TransformerOptions } from './metadata/transformer-metadata';
 import type { ShapeContext } from './property';
 import { SCALAR_CLASSES } from './scalars/scalar-table';
@@ -34,6 +34,7 @@ export interface ModelOptions {
   wrappers?: readonly Wrapper[];
   transformer?: TransformerOptions;
   validator?: RuleOptions;
+  isBuiltIn: BuiltInTest;
   caseSensitive?: boolean;
   keepsUnknown?: boolean;
   coerce?: boolean;
@@ -56,6 +57,7 @@ export class Model implements ShapeContext {
   readonly rename: (name: string) => string;
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
+  readonly isBuiltIn: BuiltInTest;
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
@@ -67,10 +69,11 @@ export class Model implements ShapeContext {
   private readonly bareShapes = new WeakMap<Class, Shape>();
   private readonly decorated = new WeakMap<Class, boolean>();
 
-  constructor(readonly options: ModelOptions = {}) {
+  constructor(readonly options: ModelOptions) {
     this.rename = namerFor(options.naming);
     this.transformer = options.transformer ?? {};
     this.validator = options.validator ?? {};
+    this.isBuiltIn = options.isBuiltIn;
     this.caseSensitive = options.caseSensitive ?? false;
     this.requestType = options.requestType;
     this.coerces = options.coerce ?? false;
@@ -127,7 +130,8 @@ export class Model implements ShapeContext {
     let decorated = this.decorated.get(type);
     if (decorated === undefined) {
       const metadata = new TransformerMetadata(type, 'in', {});
-      decorated = metadata.keys.length + rulesOf(type).size + propertyAnnotationsOf(type).size > 0 || !metadata.open;
+      decorated =
+        metadata.keys.length + validatedKeysOf(type).length + propertyAnnotationsOf(type).size > 0 || !metadata.open;
       this.decorated.set(type, decorated);
     }
     return decorated;

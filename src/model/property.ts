@@ -3,7 +3,7 @@ import { getKey, type PlainObject } from '../runtime/plain-data';
 import { synchronous } from '../runtime/promises';
 import type { PropertyAnnotations } from './annotations';
 import { inferType, leniently } from './infer-type';
-import type { Rule, RuleOptions } from './metadata/rules';
+import type { BuiltInTest, Rule, RuleOptions } from './metadata/rules';
 import type { Direction, TransformerMetadata, TransformerOptions } from './metadata/transformer-metadata';
 import { scalarOf } from './scalars/scalar-table';
 import type { TimeZone } from './scalars/time-zone';
@@ -25,6 +25,7 @@ export interface ShapeContext {
   readonly rename: (name: string) => string;
   readonly transformer: TransformerOptions;
   readonly validator: RuleOptions;
+  readonly isBuiltIn: BuiltInTest;
   readonly caseSensitive: boolean;
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;

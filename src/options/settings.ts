@@ -7,6 +7,7 @@ import type { BigIntegers } from '../formats/json/digits';
 import { Offer } from '../formats/offer';
 import { chooseFormats, stackFormats, withMediaTypes, type FormatStack } from '../formats/registry';
 import { DEFAULT_LIMITS, ObjectBudget, objectsIn, type Limits } from '../input/limits';
+import { isBuiltIn } from '../model/metadata/own-validators';
 import { Model } from '../model/model';
 import { zoneNamed } from '../model/scalars/time-zone';
 import { ResponseProjector } from '../projection/response-projector';
@@ -166,6 +167,7 @@ export class Settings {
       converters: options.converters,
       wrappers: options.wrappers?.length ? options.wrappers : undefined,
       transformer,
+      isBuiltIn,
       validator: { groups: copyOf(groups), always: options.always, strictGroups: options.strictGroups },
     });
     const rejectsUnknown = options.unknown === 'reject';

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { lineageOf } from '../../model/metadata/origins';
+import { isBuiltIn } from '../../model/metadata/own-validators';
 import { extendsClass, Model } from '../../model/model';
 import { isScalar, scalarOf, type ScalarKind } from '../../model/scalars/scalar-table';
 import { isStructured, type Property, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
@@ -90,7 +91,7 @@ export const byOrdinal = (a: string, b: string): number => Number(a > b) - Numbe
 export class Contracts {
   readonly spell: Speller;
   /** For base classes, of which a shape says nothing. */
-  private readonly model = new Model();
+  private readonly model = new Model({ isBuiltIn });
   private readonly members = new WeakMap<Shape, readonly DataMember[]>();
   private readonly known = new WeakMap<ValueType, ContractName>();
   private readonly digests = new Map<string, string>();

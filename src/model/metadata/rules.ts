@@ -5,72 +5,29 @@ import {
   type MetadataStorage,
   type ValidatorConstraintInterface,
 } from 'class-validator';
-import * as classValidator from 'class-validator';
 import type { Class } from '../shape';
 import { isValidatedMark, lineageOf, originsOf, validatorStoreFor } from './origins';
 
-type Decorate = (...args: unknown[]) => PropertyDecorator;
-
-interface Registered {
+export interface Registered {
   name?: string;
   each: boolean;
   constraints: unknown;
   constraintCls: object;
 }
 
-/** Validators whose name is not their decorator's, letter case aside. */
-const DECORATOR_NAMES: Record<string, string> = { islength: 'length' };
-
-let decorators: Map<string, Decorate> | undefined;
-
-function decoratorNamed(name: string): Decorate | undefined {
-  decorators ??= new Map(
-    Object.entries(classValidator)
-      .filter(([key]) => /^(Is|Array|Min|Max|Length|Matches|Equals|Not|Contains)[A-Za-z0-9]*$/.test(key))
-      .map(([key, value]) => [key.toLowerCase(), value as Decorate]),
-  );
-  const lower = name.toLowerCase();
-  return decorators.get(Object.hasOwn(DECORATOR_NAMES, lower) ? DECORATOR_NAMES[lower]! : lower);
-}
+/** Tells class-validator's own validators from a user's. */
+export type BuiltInTest = (registered: Registered) => boolean;
 
 /** The validator behind one of class-validator's own decorators. It has no state, and needs no container. */
 export function builtInValidator({ constraintCls }: Registered): ValidatorConstraintInterface {
   return new (constraintCls as new () => ValidatorConstraintInterface)();
 }
 
-const originals = new Map<string, Registered | undefined>();
-
-function originalNamed(name: string): Registered | undefined {
-  if (!originals.has(name)) {
-    class Probe {}
-    decoratorNamed(name)?.({})(Probe.prototype, 'probe');
-    originals.set(name, classValidator.getMetadataStorage().getTargetValidationMetadatas(Probe, '', false, false)[0]);
-  }
-  return originals.get(name);
-}
-
-function defaultMessageOf(registered: Registered, constraints: unknown): string | undefined {
+export function defaultMessageOf(registered: Registered, constraints: unknown): string | undefined {
   const args = { value: '', constraints: constraints as unknown[], targetName: '', object: {}, property: '' };
   return builtInValidator(registered)
     .defaultMessage?.(args)
     .replace(/each value in /g, '');
-}
-
-/**
- * Tells class-validator's own validators from a user's, which may well be named `min` or `matches` too. The metadata
- * does not say, and a user's `validate` must not be called to find out. So a rule is taken for built in when it has
- * the name, the adapter class and the default message of one.
- */
-export function isBuiltIn(registered: Registered): boolean {
-  const original = registered.name === undefined ? undefined : originalNamed(registered.name);
-  if (!original || original.name !== registered.name) return false;
-  const source = (rule: Registered): string => Function.prototype.toString.call(rule.constraintCls);
-  if (source(original) !== source(registered)) return false;
-  try {
-    return defaultMessageOf(original, registered.constraints) === defaultMessageOf(registered, registered.constraints);
-  } catch {
-    return false;
-  }
 }
 
 export type ValidationMetadata = ReturnType<MetadataStorage['getTargetValidationMetadatas']>[number] & {
@@ -129,9 +86,10 @@ function kindOf(metadata: ValidationMetadata): Rule['kind'] {
   }
 }
 
-const rules = new WeakMap<ValidationMetadata, Rule>();
+const rulesByTest = new Map<BuiltInTest, WeakMap<ValidationMetadata, Rule>>();
 
-function ruleFor(metadata: ValidationMetadata): Rule {
+function ruleFor(metadata: ValidationMetadata, isBuiltIn: BuiltInTest): Rule {
+  const rules = rulesByTest.get(isBuiltIn) ?? rulesByTest.set(isBuiltIn, new WeakMap()).get(isBuiltIn)!;
   let rule = rules.get(metadata);
   if (!rule) {
     const kind = kindOf(metadata);
@@ -176,15 +134,19 @@ export function constraintOf(
   return getMetadataStorage().getTargetValidatorConstraints(metadata.constraintCls)[0];
 }
 
+/** The properties that have a rule, a base class's first. */
+export const validatedKeysOf = (type: Class): string[] =>
+  lineageOf(type).flatMap((ancestor) => metadataOf(ancestor, {}).map(({ propertyName }) => propertyName));
+
 /** The rules in force for a class, by property. With no options, that is all of them. */
-export function rulesOf(type: Class, options: RuleOptions = {}): Map<string, Rule[]> {
+export function rulesOf(type: Class, isBuiltIn: BuiltInTest, options: RuleOptions = {}): Map<string, Rule[]> {
   const byKey = new Map<string, Rule[]>();
   // class-validator lists a class's own rules before its base's. Properties keep their declared order.
   for (const ancestor of lineageOf(type).slice(0, -1)) {
     for (const { propertyName } of metadataOf(ancestor, options)) byKey.set(propertyName, []);
   }
   for (const metadata of metadataOf(type, options)) {
-    byKey.set(metadata.propertyName, [...(byKey.get(metadata.propertyName) ?? []), ruleFor(metadata)]);
+    byKey.set(metadata.propertyName, [...(byKey.get(metadata.propertyName) ?? []), ruleFor(metadata, isBuiltIn)]);
   }
   return byKey;
 }
@@ -193,14 +155,14 @@ export function rulesOf(type: Class, options: RuleOptions = {}): Map<string, Rul
  * Every rule that says something of a property's type. A subclass's validators replace its base's for the same
  * property, but the property's type stays.
  */
-export function typeRulesOf(type: Class): Map<string, Rule[][]> {
+export function typeRulesOf(type: Class, isBuiltIn: BuiltInTest): Map<string, Rule[][]> {
   const byKey = new Map<string, Rule[][]>();
   for (const ancestor of lineageOf(type)) {
-    for (const [key, list] of rulesOf(ancestor)) byKey.set(key, [list, ...(byKey.get(key) ?? [])]);
+    for (const [key, list] of rulesOf(ancestor, isBuiltIn)) byKey.set(key, [list, ...(byKey.get(key) ?? [])]);
   }
   for (const [key, lists] of byKey) {
     const mappedFrom = originsOf(type, key).filter((origin) => !lineageOf(type).includes(origin));
-    lists.push(...mappedFrom.toReversed().map((origin) => rulesOf(origin).get(key) ?? []));
+    lists.push(...mappedFrom.toReversed().map((origin) => rulesOf(origin, isBuiltIn).get(key) ?? []));
   }
   return byKey;
 }
