@@ -52,6 +52,12 @@ export interface HttpErrorOptions {
   headers?: Readonly<Record<string, string>>;
   /** The underlying error. It is never sent. */
   cause?: unknown;
+  /** RFC 9457's `type`: a URI that names the kind of problem. Default `'about:blank'`. */
+  type?: string;
+  /** More members for RFC 9457's layout, such as `balance`. `title` and `instance` go here too. */
+  extensions?: Readonly<Record<string, unknown>>;
+  /** The body that the client has received. A server never sends it. */
+  body?: unknown;
 }
 
 /**
@@ -76,6 +82,12 @@ export class HttpError extends Error {
   readonly errors: readonly FieldError[];
   /** Headers for the response. */
   readonly headers: Readonly<Record<string, string>> | undefined;
+  /** RFC 9457's `type`, if it has one. */
+  declare readonly type?: string;
+  /** More members for RFC 9457's layout. */
+  declare readonly extensions?: Readonly<Record<string, unknown>>;
+  /** On the client, the error's body: of the class that is declared for its status, if there is one. */
+  declare readonly body?: unknown;
 
   constructor(status: number, code: string, message: string, options: HttpErrorOptions = {}) {
     super(message, options.cause === undefined ? undefined : { cause: options.cause });
@@ -86,6 +98,10 @@ export class HttpError extends Error {
     this.code = code;
     this.errors = options.errors ?? [];
     this.headers = options.headers;
+    // A subclass may have an accessor of one of these names.
+    if (options.type !== undefined) this.type = options.type;
+    if (options.extensions !== undefined) this.extensions = options.extensions;
+    if (options.body !== undefined) this.body = options.body;
   }
 }
 

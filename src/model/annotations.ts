@@ -1,5 +1,5 @@
 import type { CsvOptions } from './csv-options';
-import { ancestryOf, lineageOf, markedKeysOf, markOrigin, originsOf } from './metadata/origins';
+import { markedKeysOf, markOrigin, originsOf } from './metadata/origins';
 import { validatedKeysOf } from './metadata/rules';
 import { TransformerMetadata } from './metadata/transformer-metadata';
 import type { DateSpelling } from './scalars/date-spelling';
@@ -34,13 +34,20 @@ export type ResponseType = Class | readonly [Class];
 export interface ReturnsOptions {
   /**
    * Also cuts down an instance of the class or of a subclass, and leaves out a member of the wrong kind, such as an
-   * object where a string is declared. Default false.
+   * object where a string is declared. Default: the `exact` option, which is false unless set.
    */
   exact?: boolean;
   /** For a list: the name of its items in XML, such as `'int'` for C#'s `int[]`. */
   itemName?: string;
-  /** The status of a success, from 200 to 299. It is sent, and documented. A handler can still set another. */
+  /**
+   * The status that it describes: from 200 to 299, or from 400 to 599. That of the first success is sent unless the
+   * handler sets another. Default 200.
+   */
   status?: number;
+  /** For documents: a description of each header that the handler sets, by its name. */
+  headers?: Readonly<Record<string, string>>;
+  /** For documents: what this answer means. */
+  description?: string;
 }
 
 /** What `@Returns` says. */
@@ -48,11 +55,19 @@ export interface ReturnsAnnotation extends ReturnsOptions {
   readonly type: ResponseType;
 }
 
+/** What `@Throws` says. */
+export interface ThrowsAnnotation {
+  readonly status: number;
+  readonly description: string | undefined;
+}
+
 export interface PropertyAnnotations {
   from?: { source: Source; name: string | undefined };
   body?: 'message' | 'stream' | 'items';
   /** The class of the rows of `@MessageItems`. */
   items?: () => Class;
+  /** `GenericType` has given it a class in brackets. */
+  isList?: boolean;
   csv?: CsvOptions;
   spelling?: DateSpelling;
   upload?: UploadOptions;
@@ -73,6 +88,7 @@ export interface ClassAnnotations {
   routes: RouteDefinition[];
   /** From the top down. */
   returns: ReturnsAnnotation[];
+  throws: ThrowsAnnotation[];
   /** Set on a mapped type. */
   mappedFrom?: readonly MappedOrigin[];
   xml?: XmlOptions;
@@ -84,7 +100,7 @@ const store = new WeakMap<object, ClassAnnotations>();
 /** What the library's decorators have said on this very class. */
 export function annotationsOf(type: object): ClassAnnotations {
   let annotations = store.get(type);
-  if (!annotations) store.set(type, (annotations = { routes: [], returns: [], properties: new Map() }));
+  if (!annotations) store.set(type, (annotations = { routes: [], returns: [], throws: [], properties: new Map() }));
   return annotations;
 }
 
@@ -105,15 +121,10 @@ export function markClass(type: object): void {
   for (const key of new Set(keys)) markOrigin(type, key);
 }
 
-/** The class, or its nearest base, that has `@Returns`. */
-export const ownerOfReturns = (type: Class): Class | undefined =>
-  ancestryOf(type).findLast((ancestor) => annotationsOf(ancestor).returns.length > 0);
-
-/** What a class answers with. A mapped type is another operation, with its own status. */
-export function returnsOf(type: Class): ReturnsAnnotation | undefined {
-  const owner = ownerOfReturns(type);
-  const returns = owner && annotationsOf(owner).returns[0];
-  return !returns || lineageOf(type).includes(owner) ? returns : { ...returns, status: undefined };
+/** The class of `Type` or of `[Type]`. */
+export function classIn(type: unknown): Class | undefined {
+  const item: unknown = Array.isArray(type) && type.length === 1 ? type[0] : type;
+  return typeof item === 'function' && item.prototype ? (item as Class) : undefined;
 }
 
 /** Under standard decorators the second argument is a context object, and nothing reaches the class. */

@@ -1,13 +1,8 @@
-import {
-  annotationsOf,
-  ownerOfReturns,
-  propertyAnnotationsOf,
-  returnsOf,
-  type PropertyAnnotations,
-} from './annotations';
+import { propertyAnnotationsOf, type PropertyAnnotations, type ReturnsAnnotation } from './annotations';
 import { lineageOf } from './metadata/origins';
 import { swaggerKeysOf } from './metadata/swagger-keys';
 import type { Model } from './model';
+import { allReturnsOf } from './responses';
 import { leafOf, shapesIn, shapesOf, spellingOf, type Class, type Property, type Shape } from './shape';
 
 const NO_DECORATORS =
@@ -151,17 +146,12 @@ export function checkDto(root: Shape): Fault[] {
   return faults;
 }
 
-/** The warnings about what a DTO is answered with. */
-export function responseFaultsOf(dto: Class, model: Model): Fault[] {
-  const [owner, returns] = [ownerOfReturns(dto), returnsOf(dto)];
-  if (!owner || !returns) return [];
+/** The warnings about what a DTO is answered with. `exact` is the option in force. */
+export const responseFaultsOf = (dto: Class, model: Model, exact = false): Fault[] =>
+  allReturnsOf(dto).flatMap((returns) => faultsOfReturns({ ...returns, exact: returns.exact ?? exact }, model));
+
+function faultsOfReturns(returns: ReturnsAnnotation, model: Model): Fault[] {
   const faults: Fault[] = [];
-  if (annotationsOf(owner).returns.length > 1) {
-    faults.push({
-      type: owner,
-      message: `${owner.name} has more than one @Returns, and only the first counts. Remove the others.`,
-    });
-  }
   for (const { type, name, properties } of shapesIn(model.responseType(returns.type))) {
     const result = returns.exact ? 'exact leaves it out of responses' : 'a response shows all of its value';
     for (const { key } of properties.filter(({ lacksClass }) => lacksClass)) {

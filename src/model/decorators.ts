@@ -6,8 +6,6 @@ import {
   markClass,
   verbsOf,
   type PropertyAnnotations,
-  type ResponseType,
-  type ReturnsOptions,
   type Source,
   type UploadOptions,
 } from './annotations';
@@ -21,13 +19,12 @@ import {
   checkClassXmlOptions,
   checkPropertyXmlOptions,
   checkXmlOptions,
-  isXmlName,
   type XmlOptions,
 } from './xml-options';
 
 const SOURCES: readonly string[] = ['route', 'query', 'body', 'header', 'cookie'];
 
-function onProperty(decorator: string, annotations: PropertyAnnotations): PropertyDecorator {
+export function onProperty(decorator: string, annotations: PropertyAnnotations): PropertyDecorator {
   return (target, key) => {
     assertLegacyDecorator(decorator, key);
     if (typeof target === 'function' || typeof key !== 'string') {
@@ -59,36 +56,6 @@ export function Route(path: string, verbs: string | readonly string[] = []): Cla
     assertLegacyDecorator('Route', context);
     // Decorators run from the bottom up.
     annotationsOf(target).routes.unshift(route);
-  };
-}
-
-/**
- * Says what a DTO is answered with. A plain object that the handler returns is cut down to that class's properties.
- * With `exact`, so is an entity that extends the class.
- *
- * @example
- * ```ts
- * @Returns([Order])
- * class FindOrders { declare readonly $returns?: Order[]; }
- * ```
- */
-export function Returns(type: ResponseType, options: ReturnsOptions = {}): ClassDecorator {
-  const item: unknown = Array.isArray(type) && type.length === 1 ? type[0] : type;
-  if (typeof item !== 'function' || !item.prototype) {
-    throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
-  }
-  const { exact = false, status, itemName, ...others } = options;
-  const isSuccess = status === undefined || (Number.isInteger(status) && status >= 200 && status < 300);
-  if (itemName !== undefined && !(isXmlName(itemName) && Array.isArray(type))) {
-    throw new TypeError("@Returns's itemName is an XML name, for the items of a list");
-  }
-  if (typeof exact !== 'boolean' || !isSuccess || Object.keys(others).length > 0) {
-    throw new TypeError('@Returns takes the option exact, which is true or false, and status, from 200 to 299');
-  }
-  return (target: object, context?: unknown) => {
-    assertLegacyDecorator('Returns', context);
-    annotationsOf(target).returns.unshift({ type, exact, status, itemName });
-    markClass(target);
   };
 }
 

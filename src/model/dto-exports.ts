@@ -8,10 +8,11 @@ export {
   MessageBody,
   MessageItems,
   RequestStream,
-  Returns,
   Route,
   Upload,
   Wrapped,
   Xml,
 } from './decorators';
+export { GenericType } from './generic-type';
+export { Returns, Throws } from './response-decorators';
 export { IntersectionType, OmitType, PartialType, PickType } from './mapped-types';

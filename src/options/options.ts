@@ -57,6 +57,34 @@ export interface RequestBinder<T extends object = object> {
 /** What `render` answers: HTML, a view of the app's view engine, or nothing for the built-in page. */
 export type Rendered = string | { view: string; locals?: object } | undefined;
 
+/**
+ * The app's own layout for errors.
+ *
+ * @example
+ * const errorBody: ErrorBody = { type: Problems, from: ({ errors }) => ({ problems: errors.map((one) => one.message) }) };
+ */
+export interface ErrorBody {
+  /** The body's class. What `from` gives is cut down to it. */
+  type: Class;
+  /** Makes the body. An unexpected error comes as a 500 that tells nothing. If it throws, the usual body is sent. */
+  from: (error: HttpError, context: Context) => object | Promise<object>;
+}
+
+/**
+ * A wrapper round every successful result.
+ *
+ * @example
+ * const envelope: EnvelopeOptions = { type: Envelope, property: 'data', from: () => ({ time: new Date() }) };
+ */
+export interface EnvelopeOptions {
+  /** The wrapper's class. */
+  type: Class;
+  /** The property of that class that holds the result. */
+  property: string;
+  /** Gives the other properties. */
+  from?: (result: unknown, context: Context) => object | Promise<object>;
+}
+
 /** The limits as options. A size can be text, such as `'5mb'`. */
 export type LimitOptions = {
   [K in keyof Limits]?: K extends 'body' | 'fileSize' | 'stream' | 'response' ? number | string : number;
@@ -107,6 +135,14 @@ export interface Options {
   dates?: 'iso' | 'wcf';
   /** Writes JSON errors as RFC 9457's `application/problem+json`, also for clients that do not ask. Default false. */
   problemDetails?: boolean;
+  /** The `exact` of every `@Returns` that has none of its own, and of `errorBody` and `envelope`. Default false. */
+  exact?: boolean;
+  /** The status for bad fields, from 400 to 499. Default 400. */
+  validationStatus?: number;
+  /** The app's own layout for every error. `false` gives the usual one again. */
+  errorBody?: ErrorBody | false;
+  /** Wraps every successful value but streams, downloads and rows. `false` turns it off again. */
+  envelope?: EnvelopeOptions | false;
 
   /** Keeps the request's body, the response's, or both in memory, to be read any number of times. Default false. */
   bufferedStream?: boolean | 'request' | 'response';

@@ -3,6 +3,7 @@ import bytes from 'bytes';
 import type { Format } from '../formats/format';
 import { isCharset } from '../formats/text/charset';
 import type { Limits } from '../input/limits';
+import { classIn } from '../model/annotations';
 import { NAMING_POLICIES } from '../model/model';
 import { TIME_ZONE } from '../model/scalars/time-zone';
 import { MAX_DEPTH } from '../model/shape';
@@ -64,6 +65,18 @@ function isFormat(value: unknown): value is Format {
   return present.length > 0 && present.every((name) => isFunction(value[name]));
 }
 
+const isClass = (value: unknown): boolean => isFunction(value) && classIn(value) !== undefined;
+
+/** An object with only these members, or false for none. */
+const layout = (expected: string, members: Record<string, OptionRule['fits']>): OptionRule =>
+  takes(
+    `${expected}, where type is a class, or false`,
+    (value) =>
+      value === false ||
+      (isPlainObject(value) &&
+        Object.keys({ ...value, ...members }).every((key) => Object.hasOwn(members, key) && members[key]!(value[key]))),
+  );
+
 const NAMES = takes('a list of strings', allOf(isName));
 const FORMAT_CHOICE = takes(
   'a list of one or more format names, media types or formats',
@@ -98,6 +111,14 @@ export const OPTIONS: Readonly<Record<keyof Options, Row>> = {
   omitNulls: compiled(BOOLEAN),
   dates: compiled(oneOf('iso', 'wcf')),
   problemDetails: BOOLEAN,
+  exact: BOOLEAN,
+  validationStatus: takes('a status from 400 to 499', (value) => isWhole(value, 400, 499)),
+  errorBody: layout('{ type, from }', { type: isClass, from: isFunction }),
+  envelope: layout('{ type, property, from? }', {
+    type: isClass,
+    property: isName,
+    from: (from) => from === undefined || isFunction(from),
+  }),
   bufferedStream: oneOf(true, false, 'request', 'response'),
   verify: FUNCTION,
   beforeSend: FUNCTION,

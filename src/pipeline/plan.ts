@@ -1,7 +1,7 @@
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
-import { returnsOf } from '../model/annotations';
 import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
+import { returnsOf } from '../model/responses';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder } from '../options/options';

@@ -1,0 +1,106 @@
+// What a DTO is answered with, by status. The server, the documents and the client all ask here.
+import type { PlainObject } from '../runtime/plain-data';
+import { annotationsOf, type ReturnsAnnotation, type ThrowsAnnotation } from './annotations';
+import { ancestryOf, lineageOf } from './metadata/origins';
+import { checksOf, passes } from './presence';
+import { isContainer } from './scalars/scalar-text';
+import { isStructured, type Class, type Property, type Shape, type ValueType } from './shape';
+
+interface WithStatus {
+  readonly status?: number | undefined;
+}
+
+export const statusOf = ({ status = 200 }: WithStatus): number => status;
+
+export const isSuccess = (declared: WithStatus): boolean => statusOf(declared) < 400;
+
+/** Of each status, what the nearest class that names it says. */
+function inherited<T extends WithStatus>(type: Class, listOf: (ancestor: Class) => readonly T[]): T[] {
+  return ancestryOf(type)
+    .map(listOf)
+    .reduce<T[]>(
+      (outer, own) => [...own, ...outer.filter(({ status }) => !own.some((one) => one.status === status))],
+      [],
+    );
+}
+
+/** The nearest class's successes replace all of its base's. A mapped type is another operation, with its own status. */
+function successesOf(type: Class): ReturnsAnnotation[] {
+  const owner = ancestryOf(type).findLast((ancestor) => annotationsOf(ancestor).returns.some(isSuccess));
+  const all = owner ? annotationsOf(owner).returns.filter(isSuccess) : [];
+  if (!owner || lineageOf(type).includes(owner)) return all;
+  return declaredAt(all, statusOf(all[0]!)).map(({ type, exact, itemName }) => ({ type, exact, itemName }));
+}
+
+/** Every `@Returns` that holds for a class, the successes first. The first success has the status that is sent by default. */
+export const allReturnsOf = (type: Class): ReturnsAnnotation[] => [
+  ...successesOf(type),
+  ...inherited(type, (ancestor) => annotationsOf(ancestor).returns.filter((one) => !isSuccess(one))),
+];
+
+/** The first `@Returns` of a success. */
+export const returnsOf = (type: Class): ReturnsAnnotation | undefined => successesOf(type)[0];
+
+/** Every `@Throws` that holds for a class. */
+export const throwsOf = (type: Class): ThrowsAnnotation[] => inherited(type, (one) => annotationsOf(one).throws);
+
+/** The declarations for an answer with this status: one, a union or none. A success that has none has the first one's. */
+export function declaredAt<T extends WithStatus>(all: readonly T[], status: number): T[] {
+  const first = all.find(isSuccess);
+  const isNamed = all.some((one) => statusOf(one) === status);
+  const wanted = isNamed || status >= 400 || !first ? status : statusOf(first);
+  return all.filter((one) => statusOf(one) === wanted);
+}
+
+/** A value's members go by their names in the class, or on the client by those on the wire. */
+type Spelling = 'key' | 'name';
+
+/** Only what is the same in an instance and on the wire is held to its rules. */
+function breaksRule(property: Property, held: unknown): boolean {
+  const { type, optional, transformed, wrapper, defaultValue, owner, key } = property;
+  if (transformed || wrapper) return false;
+  const checks = checksOf(property);
+  if (held === undefined || held === null)
+    return checks.length > 0 && !optional && defaultValue === undefined && !(key in owner.prototype);
+  if (!['string', 'number', 'boolean', 'enum'].includes(type.kind)) return false;
+  return !checks.every((rule) => passes(rule, held));
+}
+
+/** More than any class has properties. */
+const STEP = 2 ** 16;
+
+/** An instance fits best, and best of all its own class. Else each broken rule counts more than all members that are there. */
+function fitOfObject(value: object, { type, properties }: Shape, spelling: Spelling): number {
+  if (value instanceof type) return STEP + lineageOf(type).length;
+  const held = properties.map((property): unknown =>
+    value instanceof Map ? value.get(property[spelling]) : (value as PlainObject)[property[spelling]],
+  );
+  const broken = properties.filter((property, index) => breaksRule(property, held[index]));
+  return held.filter((one) => one !== undefined).length - STEP * broken.length;
+}
+
+function fitOf(value: unknown, type: ValueType, spelling: Spelling): number {
+  if (type.kind === 'any') return -STEP / 2;
+  const isList = Array.isArray(value) || value instanceof Set;
+  if (isList !== (type.kind === 'list')) return -Infinity;
+  if (isList && type.kind === 'list') {
+    const items = [...(value as Iterable<unknown>)].filter((item) => item !== null && item !== undefined);
+    return items.reduce<number>((sum, item) => sum + fitOf(item, type.item, spelling) / items.length, 0);
+  }
+  if (type.kind === 'converted' && value instanceof type.converter.type) return STEP;
+  if (isContainer(value) !== isStructured(type)) return -Infinity;
+  if (type.kind === 'object') return fitOfObject(value as object, type.shape, spelling);
+  const kind = value instanceof Date ? 'date' : value instanceof Uint8Array ? 'bytes' : typeof value;
+  return Number(kind === type.kind);
+}
+
+/** The member of a union that a value is. Of those that fit equally well it is the first. */
+export function memberFor<T extends { readonly type: ValueType }>(
+  union: readonly T[],
+  value: unknown,
+  spelling: Spelling = 'key',
+): T | undefined {
+  if (union.length < 2) return union[0];
+  const fits = union.map(({ type }) => fitOf(value, type, spelling));
+  return union[fits.indexOf(Math.max(...fits))];
+}
