@@ -10,12 +10,15 @@ export {
   MessageBody,
   MessageItems,
   RequestStream,
-  Returns,
   Route,
   Upload,
   Wrapped,
   Xml,
 } from './model/decorators';
+export { Returns, Throws } from './model/response-decorators';
+export type { ReturnsDecorator } from './model/response-decorators';
+export { GenericType } from './model/generic-type';
+export type { InstanceOf } from './model/generic-type';
 export type { ResponseType, ReturnsOptions, RouteDefinition, Source, UploadOptions } from './model/annotations';
 export type { CsvOptions } from './model/csv-options';
 export type { XmlOptions } from './model/xml-options';
@@ -57,6 +60,8 @@ export { bind, explain, handle, reply } from './express/routes';
 export type { Handler, HandlerResult, ResponseContent } from './pipeline/handler';
 export type {
   Context,
+  EnvelopeOptions,
+  ErrorBody,
   Filter,
   LimitOptions,
   MappedError,

@@ -1,5 +1,5 @@
 import { HttpError, type FieldError } from '../errors/http-error';
-import { returnsOf } from '../model/annotations';
+import { returnsOf } from '../model/responses';
 import { ANY, type Class, type ValueType } from '../model/shape';
 import { isPlainObject } from '../runtime/plain-data';
 import type { ClientContract } from './contract';

@@ -170,7 +170,13 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
       typeOfClass: (type) => context.typeOfClass(type, direction, false),
     }),
   );
-  const inferred = spelled(types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!, facts, context);
+  const found = types.find((type) => leafOf(type).kind !== 'any') ?? types[0]!;
+  const container = found.kind === 'list' ? found.container : 'array';
+  const inferred = spelled(
+    annotations.isList ? { kind: 'list', item: leafOf(found), container } : found,
+    facts,
+    context,
+  );
   const type = (direction === 'in' && context.requestType?.(inferred, facts.allRules.flat())) || inferred;
   // As under `enableImplicitConversion`, `coerce` gives an undecorated scalar the type that its class shows.
   if (facts.isFree) return context.coerces && !isStructured(type) ? leniently(type) : ANY;
