@@ -10,7 +10,7 @@ export type InstanceOf<R> = R extends readonly [infer Item]
   ? InstanceOf<Item>[]
   : R extends StringConstructor | NumberConstructor | BooleanConstructor
     ? ReturnType<R>
-    : R extends { prototype: infer Instance }
+    : R extends Class<infer Instance>
       ? Instance
       : never;
 
@@ -43,19 +43,19 @@ function subclassOf(base: Class, name: string): Class {
  * const ArticlePage = GenericType(Page, { items: [Article] });
  * ```
  */
-export function GenericType<T extends object, const P extends { readonly [K in keyof T]?: ResponseType }>(
-  type: Class<T>,
-  properties: P & { readonly [K in Exclude<keyof P, keyof T>]: never },
+export function GenericType<C extends Class<object>, const P extends Readonly<Record<string, ResponseType>>>(
+  type: C,
+  properties: P & { readonly [K in Exclude<keyof P, keyof InstanceOf<C>>]: never },
   name?: string,
-): new () => {
-  [K in keyof T]: K extends keyof P
-    ? P[K] extends Class
-      ? NonNullable<T[K]> extends readonly unknown[]
-        ? InstanceOf<P[K]>[]
-        : InstanceOf<P[K]>
-      : InstanceOf<P[K]>
-    : T[K];
-} {
+): new () => InstanceOf<C> extends infer T
+  ? {
+      [K in keyof T]: K extends keyof P
+        ? [P[K], NonNullable<T[K]>] extends [Class, readonly unknown[]]
+          ? InstanceOf<P[K]>[]
+          : InstanceOf<P[K]>
+        : T[K];
+    }
+  : never {
   const entries = isPlainObject(properties) ? Object.entries(properties) : [];
   if (classIn(type) !== type || entries.length === 0 || !entries.every(([, given]) => classIn(given))) {
     throw new TypeError('GenericType needs a class, and { property: Class or [Class] }. Is there a circular import?');
@@ -83,5 +83,5 @@ export function envelopeClassOf(
   result: ResponseType | undefined,
 ): Class {
   const name = result ? `${type.name}Of${classIn(result)!.name}${Array.isArray(result) ? 'List' : ''}` : type.name;
-  return GenericType(type as Class<Record<string, unknown>>, { [property]: result ?? Object }, name);
+  return GenericType(type as Class<object>, { [property]: result ?? Object } as never, name);
 }

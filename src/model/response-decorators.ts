@@ -30,7 +30,8 @@ export interface ReturnsDecorator<Value, Narrow = Value> {
 const isBetween = (status: number, least: number, most: number): boolean =>
   Number.isInteger(status) && status >= least && status <= most;
 
-const isHeader = ([name, text]: [string, unknown]): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(name) && isOptionalText(text);
+const isHeader = ([name, text]: [string, unknown]): boolean =>
+  /^[\w!#$%&'*+.^`|~-]+$/.test(name) && isOptionalText(text);
 
 const isOptionalText = (text: unknown): boolean => text === undefined || typeof text === 'string';
 

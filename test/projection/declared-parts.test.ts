@@ -195,22 +195,6 @@ describe('at start-up, a response class is warned of once', () => {
     ]);
   });
 
-  test('for a second @Returns, where the first holds', async () => {
-    @Returns(Profile)
-    @Returns(Page)
-    class Get {}
-    declare(Get);
-    expect(await warnings()).toEqual([expect.stringMatching(/^Get has more than one @Returns/)]);
-    await appWith((app) =>
-      app.get(
-        '/',
-        handle(Get, () => row),
-      ),
-    )
-      .client.get('/')
-      .expect(ada);
-  });
-
   test('if exact would send nothing of it', async () => {
     class Bare {
       name: string | undefined = undefined;

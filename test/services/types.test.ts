@@ -7,6 +7,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec';
 import express, { type Request, type RequestHandler } from 'express';
 import { bind, dtoOf, FromRequest, handle, HttpError, HttpResult, jsvQuery, services } from '../../src/public';
 import { IntersectionType, OmitType, parseSync, PartialType, PickType, serialize, standardSchema } from '../../src/public';
+import { GenericType, Returns, type Class, type ResponseType, type ReturnsOptions } from '../../src/public';
 const app = express();
 class Receipt { total!: number; }
 class Order { declare readonly $returns?: Receipt; customer!: string; }
@@ -17,6 +18,8 @@ class Free { id!: number; }
 class Task { id!: number; title!: string; done = false; }
 class Edit extends PartialType(OmitType(Task, ['id'])) {}
 class Both extends IntersectionType(PickType(Task, ['title']), Receipt, Free) {}
+class Page<T> { items!: T[]; total!: number; }
+class Detailed extends Receipt { vat!: number; }
 const api = services();
 `;
 
@@ -41,6 +44,28 @@ const COMPILES = [
   `FromRequest((req) => req.ip); FromRequest((req: Request & { user: Task }) => req.user.id);`,
   `const schema: StandardSchemaV1<unknown, Task> = standardSchema(Task);`,
   `serialize(1, { format: 'xml' }).trim();`,
+  `@Returns(Receipt) class A1 { id!: number; }`,
+  `@Returns(Receipt, { status: 201 }) @Returns(Task, { status: 409 }) class A2 { declare $returns: Receipt; }`,
+  `@Returns(Receipt) @Returns([Task], { status: 202 }) class A3 { declare $returns: Receipt | Task[] | null; }`,
+  `@Returns(Receipt) class A4 { declare readonly $returns?: Detailed | null; }`,
+  `@Returns(Detailed) class A5 { declare readonly $returns?: Partial<Receipt>; }`,
+  `@Returns(String) @Returns(Number) class A6 { declare readonly $returns?: 'one' | number; }`,
+  `@Returns([String]) class A7 { declare readonly $returns?: readonly string[]; }`,
+  `@Returns([Receipt]) class A8 { declare readonly $returns?: AsyncIterable<Receipt>; }`,
+  `@Returns(Buffer) class A9 { declare readonly $returns?: Readable; }`,
+  `@Returns(Receipt) abstract class A10 { declare readonly $returns?: unknown; }`,
+  `@Returns(Boolean) class A11 { declare readonly $returns?: boolean; private constructor() {} }`,
+  `<T>(type: Class<T>) => { @Returns(type) class One { declare readonly $returns?: T; } return One; };`,
+  `<T>(type: new () => T) => { @Returns([type]) class All { declare readonly $returns?: T[]; } return All; };`,
+  `<T extends Class>(type: T) => Returns(Receipt)(type);`,
+  `<T extends Class<object>>(type: T) => { @Returns(type) class One { declare $returns?: InstanceType<T>; } return One; };`,
+  `const decorators: ClassDecorator[] = [Returns(Receipt), Returns([Receipt], { exact: true })];`,
+  `(type: ResponseType, options: ReturnsOptions, target: Function) => Returns(type, options)(target);`,
+  `(target: Function) => Returns(Receipt)(target);`,
+  `const Tasks = GenericType(Page, { items: [Task] }); const page: Page<Task> = new Tasks();`,
+  `@Returns(Tasks) class A12 { declare $returns: Page<Task>; }`,
+  `@Returns(Page) class A13 { declare $returns: Page<Task>; }`,
+  `class Names extends GenericType(Page, { items: [String] }) {} const names: string[] = new Names().items;`,
 ];
 
 const FAILS = [
@@ -61,6 +86,16 @@ const FAILS = [
   `new Both().done;`,
   `PickType(Task, ['other']);`,
   `FromRequest((req) => req.nothing);`,
+  `@Returns(Task) class B1 { declare $returns: Receipt; }`,
+  `@Returns(Task, { status: 201 }) class B2 { declare readonly $returns?: Receipt; }`,
+  `@Returns([Receipt]) class B3 { declare readonly $returns?: Receipt; }`,
+  `@Returns(Receipt) class B4 { declare readonly $returns?: Receipt[]; }`,
+  `@Returns([Task]) class B5 { declare readonly $returns?: Receipt[]; }`,
+  `@Returns(Receipt) @Returns(Task, { status: 202 }) class B6 { declare readonly $returns?: Receipt; }`,
+  `@Returns(Number) class B7 { declare readonly $returns?: string; }`,
+  `@Returns(Tasks) class B8 { declare $returns: Page<Receipt>; }`,
+  `@Returns([String]) class B9 { declare readonly $returns?: string; }`,
+  `GenericType(Page, { items: [Task], itmes: [Task] });`,
 ];
 
 test('the compiler infers the DTO, and refuses a result that is not of its declared response type', () => {
