@@ -1,6 +1,7 @@
 // `npm run bench` runs all parts, and `npm run bench -- http scaling` only those.
 import { availableParallelism, cpus } from 'node:os';
-import { entries, http, passThrough } from './http.mjs';
+import { declaring } from './declaring.mjs';
+import { entries, http, jobs, passThrough } from './http.mjs';
 import { importCost } from './import-cost.mjs';
 import { inProcess } from './in-process.mjs';
 import { scaling } from './scaling.mjs';
@@ -10,9 +11,11 @@ import { worstCase } from './worst-case/index.mjs';
 const PARTS = {
   'in-process': inProcess,
   http,
+  jobs,
   entries,
   'pass-through': passThrough,
   import: importCost,
+  declaring,
   scaling,
   'streamed-import': streamedImport,
   'worst-case': worstCase,

@@ -1,4 +1,4 @@
-// `node servers.mjs NAME` serves one contestant on a free loopback port, and tells its parent which.
+// `node servers.mjs NAME [JOB]` serves one contestant on a free loopback port, and tells its parent which.
 import { fusedRoute } from './fused.mjs';
 import { fromProject, library, Order, orderSchema, transformer, validator, zodLine, zodOrder } from './order.mjs';
 import { ListLines, ROWS, Search, zodSearch } from './workloads.mjs';
@@ -104,6 +104,8 @@ const SERVERS = {
   passThrough: () => ping(express().use(binding())),
 };
 
-const server = await SERVERS[process.argv[2]]();
+const [name, job] = process.argv.slice(2);
+const server = await (job ? listen((await import('./jobs.mjs')).JOBS[job]().apps[name]()) : SERVERS[name]());
 process.send(server.address().port);
+process.on('message', () => process.send(process.cpuUsage()));
 process.on('disconnect', () => process.exit());

@@ -48,6 +48,7 @@ export const WORKLOADS = {
   large: echo(100),
   query: {
     ...againstZod,
+    least: 1.1,
     title: 'A GET with a route value and five query values',
     path: '/shops/7/items?text=red+kettle&page=2&size=50&sort=price&gifts=true',
     check: (answer) =>
