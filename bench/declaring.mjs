@@ -54,7 +54,9 @@ export function declaring() {
     const [routes, express] = ['routes', 'express'].map((name) => runs.map((one) => one[name]));
     const { value, text } = ratioOf(routes, express);
     const most = count / 100;
-    console.log(`  ${count} routes: ${median(routes).toFixed(0)} ms, ${text}  at most ${most}: ${verdict(value <= most)}`);
+    console.log(
+      `  ${count} routes: ${median(routes).toFixed(0)} ms, ${text}  at most ${most}: ${verdict(value <= most)}`,
+    );
   }
 }
 

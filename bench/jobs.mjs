@@ -168,7 +168,8 @@ function csvExport() {
     check: (text) => assert.deepEqual(Papa.parse(text.trim(), { header: true, dynamicTyping: true }).data, lines),
     apps: {
       binder: () => ours('get', Export, () => lines),
-      peer: () => express().get('/', (_req, res) => res.type('csv').send(Papa.unparse(lines, { escapeFormulae: true }))),
+      peer: () =>
+        express().get('/', (_req, res) => res.type('csv').send(Papa.unparse(lines, { escapeFormulae: true }))),
     },
   };
 }
