@@ -71,6 +71,7 @@ export type {
   Rendered,
   RequestBinder,
   RouteOptions,
+  ServedOperation,
 } from './options/options';
 export { parse, parseSync, serialize, standardSchema } from './standalone';
 export type { ParseOptions, SerializeOptions, StandardIssue, StandardResult, StandardSchema } from './standalone';

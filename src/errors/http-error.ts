@@ -14,10 +14,12 @@ const STATUS_OF = {
   NotFound: 404,
   MethodNotAllowed: 405,
   NotAcceptable: 406,
+  PreconditionFailed: 412,
   PayloadTooLarge: 413,
   UnsupportedMediaType: 415,
   UnsupportedCharset: 415,
   UnsupportedEncoding: 415,
+  RangeNotSatisfiable: 416,
   InternalServerError: 500,
 } as const;
 

@@ -17,10 +17,9 @@ import { reportHiddenRoute } from './suffix/take-suffix';
 function tagFor(type: DtoClass, options: RouteOptions | undefined, caller: string): Tag {
   const { docs, ...own } = options ?? {};
   if (docs !== undefined && !isPlainObject(docs)) throw new TypeError(`${caller}: "docs" must be an object.`);
-  return new Tag({
-    endpoint: new Endpoint(type, layerOf(options && 'docs' in Object(options) ? own : options, caller), caller),
-    docs,
-  });
+  const endpoint = new Endpoint(type, layerOf(options && 'docs' in Object(options) ? own : options, caller), caller);
+  endpoint.operation = { name: type.name, type, verbs: [], routes: [], docs: docs ?? {} };
+  return new Tag({ endpoint, docs });
 }
 
 function run(exchange: ExpressExchange, tag: Tag, next: NextFunction, handler?: AnyHandler): void {

@@ -5,10 +5,25 @@ import type { Dialect } from '../formats/dialect';
 import type { Format } from '../formats/format';
 import type { Limits } from '../input/limits';
 import type { UploadedFile } from '../input/uploaded-file';
+import type { RouteDefinition } from '../model/annotations';
 import type { Naming } from '../model/model';
-import type { Class } from '../model/shape';
+import type { Class, DtoClass } from '../model/shape';
 import type { Converter, Reviver, Wrapper } from '../model/value-classes';
 import type { HttpResult } from '../results/http-result';
+
+/** An operation of a `services()` router, or a route with `bind` or `handle`, as hooks see it. */
+export interface ServedOperation {
+  /** Its class's name, unless it was given another. */
+  readonly name: string;
+  /** The request DTO's class. */
+  readonly type: DtoClass;
+  /** The verbs that its handler is limited to. An empty list is no limit. */
+  readonly verbs: readonly string[];
+  /** Its routes, each with the verbs that reach this handler there. `bind` and `handle` list none: see `req.route`. */
+  readonly routes: readonly RouteDefinition[];
+  /** What documents say of it. */
+  readonly docs: OperationDocs;
+}
 
 /** What a handler, a filter or a hook knows of the request beside its DTO. */
 export interface Context {
@@ -16,6 +31,8 @@ export interface Context {
   readonly req: Request;
   /** Express's response. A handler that answers through it is left alone. */
   readonly res: Response;
+  /** The operation being served. A request that has reached none, as after a 405, has none. */
+  readonly operation?: ServedOperation | undefined;
   /** Every file of a multipart form, whatever the DTO. */
   readonly files: readonly UploadedFile[];
   /** Aborts when the client goes before the response is complete. */
@@ -36,6 +53,8 @@ export interface Filter<T = object> {
   afterValidate?(dto: T, context: Context): unknown;
   /** Runs on the handler's value. Anything but `undefined` that it returns takes that value's place. */
   onResult?(value: unknown, context: Context): unknown;
+  /** Hears of the request's error, before `mapError`. It only watches: its result is ignored, and what it throws is logged. */
+  onError?(error: unknown, context: Context): unknown;
 }
 
 /**

@@ -134,7 +134,7 @@ export class Settings {
     return (this.knownFormats = {
       all: stacks,
       consumes: chooseFormats(stacks, 'consumes', consumes),
-      offer: new Offer(chooseFormats(stacks, 'produces', produces)),
+      offer: new Offer(chooseFormats(stacks, 'produces', produces), produces !== undefined),
     });
   }
 

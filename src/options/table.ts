@@ -82,7 +82,7 @@ const FORMAT_CHOICE = takes(
   'a list of one or more format names, media types or formats',
   (value) => allOf((item) => isName(item) || isFormat(item))(value) && (value as unknown[]).length > 0,
 );
-const FILTER_METHODS = ['beforeBind', 'afterValidate', 'onResult'];
+const FILTER_METHODS = ['beforeBind', 'afterValidate', 'onResult', 'onError'];
 const POLICIES = oneOf(...Object.keys(NAMING_POLICIES));
 
 /** docs/options.md describes these, and a test holds it to them. */

@@ -1,9 +1,10 @@
 import { HttpError } from '../errors/http-error';
+import { isSendingEvents } from '../formats/sse/sse-format';
 import { Settings } from '../options/settings';
 import { resetIfUnframed } from '../response/send';
-import { clearContentHeaders, ErrorResponse, toHttpError, writeError } from '../response/write-error';
+import { clearContentHeaders, ErrorResponse, toHttpError, writeError, writeErrorEvent } from '../response/write-error';
 import { writeValue } from '../response/write-value';
-import { HttpResult } from '../results/http-result';
+import { contentOf, HttpResult } from '../results/http-result';
 import { isThenable } from '../runtime/plain-data';
 import type { Exchange } from './exchange';
 
@@ -19,6 +20,20 @@ export function logError(error: unknown, { context }: Exchange, { options }: Set
   } catch (failure) {
     fallBack(failure);
   }
+}
+
+/** Tells the `onError` filters of a request's first error, the innermost first. With none to tell, it gives no promise. */
+export function runOnError(error: unknown, exchange: Exchange, settings: Settings): Promise<void> | undefined {
+  const filters = (exchange.plan?.filters ?? settings.options.filters)?.filter((filter) => 'onError' in filter);
+  if (!filters?.length || exchange.hasFailed) return undefined;
+  exchange.hasFailed = true;
+  return filters.reduceRight(
+    (before, filter) =>
+      before
+        .then(async () => void (await filter.onError?.(error, exchange.context)))
+        .catch((failure: unknown) => logError(failure, exchange, settings)),
+    Promise.resolve(),
+  );
 }
 
 /** What `mapError` throws takes the error's place. */
@@ -58,12 +73,22 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   else if (status >= 500 && !isExpected(thrown, unmapped, exchange)) logError(thrown, exchange, settings);
   const { buffer } = exchange;
   if (res.writableEnded || buffer?.ended) return;
+  const answer = { ...exchange.answer(usable(settings)), origin: 'hook' as const };
+  const options = {
+    errorType: usable(settings).model.responseType(ErrorResponse),
+    problemDetails: settings.options.problemDetails ?? false,
+    namesCode: settings.options.clientDialect?.namesCode ?? false,
+    onFailure: (failure: unknown) => logError(failure, exchange, settings),
+  };
+  if (isSendingEvents(res)) {
+    if (outcome instanceof HttpResult) return writeErrorEvent(answer, unmapped, options, contentOf(outcome));
+    return writeErrorEvent(answer, error, options);
+  }
   // The status has gone out. Only a broken connection can tell the client that the rest is missing.
   resetIfUnframed(res);
   if (res.headersSent || res.destroyed) return void res.destroy();
   buffer?.reset();
   if (!exchange.req.readableEnded) exchange.body.cleanup.watch();
-  const answer = { ...exchange.answer(usable(settings)), origin: 'hook' as const };
   clearContentHeaders(answer);
   res.statusMessage = '';
   // Headers such as Allow and Retry-After belong to the status.
@@ -72,17 +97,14 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
     res.statusCode = status;
     return writeValue(answer, outcome);
   }
-  await writeError(answer, error, {
-    errorType: usable(settings).model.responseType(ErrorResponse),
-    problemDetails: settings.options.problemDetails ?? false,
-    namesCode: settings.options.clientDialect?.namesCode ?? false,
-    onFailure: (failure) => logError(failure, exchange, settings),
-  });
+  await writeError(answer, error, options);
 }
 
 /** Answers with an error. It never rejects. */
 export async function answerError(thrown: unknown, exchange: Exchange, settings: Settings): Promise<void> {
   try {
+    const telling = runOnError(thrown, exchange, settings);
+    if (telling) await telling;
     await writeAnswer(thrown, exchange, settings);
   } catch (failure) {
     // A hook's own answer could not be written, so this try does without hooks.

@@ -4,7 +4,7 @@ import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
 import { returnsOf } from '../model/responses';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { NO_OPTIONS, type Layer } from '../options/layer';
-import type { Filter, RequestBinder } from '../options/options';
+import type { Filter, RequestBinder, ServedOperation } from '../options/options';
 import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
 import { lookUp, routeNamesOf } from '../routing/route-template';
@@ -104,6 +104,8 @@ export class Plan {
 
 /** A DTO and its route's options. It has one plan for each set of options that it is reached under. */
 export class Endpoint {
+  /** What `context.operation` gives. Whoever makes the endpoint sets it. */
+  operation: ServedOperation | undefined;
   private readonly plans = new WeakMap<Settings, Plan>();
 
   /** `outer` is what is known so far of the options around the route. */

@@ -3,10 +3,12 @@ import { Expose, Type } from 'class-transformer';
 import { IsArray, IsString } from 'class-validator';
 import { HttpError, refusal, type FieldError } from '../errors/http-error';
 import { writeJson } from '../formats/json/json-format';
-import { asksForProblem, causeOf, PROBLEM_JSON } from '../formats/offer';
+import { asksForProblem, causeOf, PROBLEM_JSON, usualChoice } from '../formats/offer';
+import { FormatStack } from '../formats/registry';
+import { sseFormat } from '../formats/sse/sse-format';
 import type { ValueType } from '../model/shape';
 import { debug } from '../runtime/diagnostics';
-import { firstWriting, varyOnAccept, type Answer } from './format-writing';
+import { firstWriting, subjectOf, varyOnAccept, withView, Writing, type Answer } from './format-writing';
 import { send } from './send';
 
 class ResponseError implements FieldError {
@@ -130,4 +132,21 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
     options.onFailure(failure);
   }
   return send(res, JSON.stringify(body), 'application/json');
+}
+
+/** Ends an event stream with an error event. Its data is `own`, the value of a hook's result, or else the error's body. */
+export async function writeErrorEvent(
+  answer: Answer,
+  error: HttpError,
+  options: ErrorOptions,
+  own?: unknown,
+): Promise<void> {
+  const body = own ?? (options.problemDetails ? problemOf(error) : undefined);
+  const view = own === undefined ? { ...answer, type: undefined } : withView(answer, own, error.status);
+  const subject =
+    body === undefined
+      ? { source: errorResponseOf(error), class: HttpError, type: options.errorType }
+      : subjectOf(view, body);
+  const writing = new Writing(view, { ...subject, error }, usualChoice(new FormatStack([sseFormat])), [sseFormat]);
+  answer.res.end(await writing.write());
 }

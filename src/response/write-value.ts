@@ -8,6 +8,7 @@ import { isStructured } from '../model/shape';
 import { Download } from '../results/http-result';
 import { debug } from '../runtime/diagnostics';
 import { isAsyncIterable, isThenable } from '../runtime/plain-data';
+import { mediaTypeIn } from './content-label';
 import {
   firstWriting,
   subjectOf,
@@ -17,6 +18,7 @@ import {
   type Subject,
   type Writing,
 } from './format-writing';
+import { sendRange, takesRanges } from './ranges';
 import { send, sendChunks, sendNothing } from './send';
 import { isWebStream, ResultStream } from './streams';
 import { NO_RESULTS, unpack, type Results, type Unpacked } from './unpack';
@@ -31,7 +33,7 @@ function typeIn(results: Results): string | undefined {
 }
 
 function choiceFor({ options }: Answer, contentType: string): Choice | undefined {
-  const mediaType = contentType.replace(/\s*;.*/, '').toLowerCase();
+  const mediaType = mediaTypeIn(contentType);
   const stack = stackFor(mediaType, options.offer.stacks);
   return stack && { stack, mediaType };
 }
@@ -109,6 +111,14 @@ function isContent(answer: Answer, iterable: object, first: unknown, results: Re
   return isWebStream(iterable) || (isTyped(answer.res, results) && !fixedChoice(answer, results));
 }
 
+/** Events may be long in coming, so the response cannot wait for the first to tell what it is. */
+function isLiveList(answer: Answer, iterable: object, results: Results): boolean {
+  const { res, type, options, preference } = answer;
+  const mayBeBytes = isWebStream(iterable) ? type?.kind !== 'list' : type?.kind === 'bytes';
+  if (mayBeBytes || (iterable as Readable).readableObjectMode === false || isTyped(res, results)) return false;
+  return options.offer.prefersLive(preference);
+}
+
 async function gather({ options }: Answer, source: ResultStream, advice: string): Promise<unknown[]> {
   const items: unknown[] = [];
   for await (const item of source) {
@@ -122,7 +132,7 @@ async function writeIterable(answer: Answer, iterable: AsyncIterable<unknown>, r
   const { res } = answer;
   const source = new ResultStream(iterable, res);
   try {
-    if (isContent(answer, iterable, await source.peek(), results)) {
+    if (!isLiveList(answer, iterable, results) && isContent(answer, iterable, await source.peek(), results)) {
       typeByName(res, results);
       return await sendChunks(res, source, undefined);
     }
@@ -156,7 +166,8 @@ function applyResults(res: Response, results: Results): void {
     for (const [name, value] of Object.entries(headers)) {
       if (/^set-cookie$/i.test(name)) res.append(name, value as string[]);
       else if (/^vary$/i.test(name)) res.vary(String(value));
-      else res.setHeader(name, value);
+      // How the body is framed is for the connection to say.
+      else if (!/^transfer-encoding$/i.test(name)) res.setHeader(name, value);
     }
   }
 }
@@ -178,6 +189,10 @@ export function writeUnpacked(given: Answer, { value, results }: Unpacked): void
     const asked = res.statusCode === 200 && results.some(({ status }) => status === 200);
     if (asked && !res.hasHeader('Content-Length')) res.setHeader('Content-Length', 0);
     return sendNothing(res);
+  }
+  if (takesRanges(res, value, results)) {
+    typeByName(res, results);
+    return sendRange(res, value, results);
   }
   if (value instanceof Uint8Array || (typeof value === 'string' && isTyped(res, results))) {
     typeByName(res, results);

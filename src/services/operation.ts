@@ -105,6 +105,7 @@ export class ServiceOperation implements Operation {
     private readonly router: OperationRouter,
   ) {
     this.endpoint = new Endpoint(type, layerOf(options, 'add()'), 'add()', router.settings);
+    this.endpoint.operation = this;
     this.name = name ?? type.name;
     this.verbs = verbsOf(verbs);
     this.routes = routesFor(type, this.verbs);

@@ -1,8 +1,8 @@
 import type { NextFunction, Request, RequestHandler, Response, Router } from 'express';
 import type { Limits } from '../input/limits';
 import type { RouteDefinition } from '../model/annotations';
-import type { DtoClass, Shape, ValueType } from '../model/shape';
-import type { OperationDocs, Options, Plugin, RouteOptions } from '../options/options';
+import type { Shape, ValueType } from '../model/shape';
+import type { Options, Plugin, RouteOptions, ServedOperation } from '../options/options';
 
 /** The options of one operation. */
 export interface OperationOptions extends RouteOptions {
@@ -52,17 +52,7 @@ export interface Entry {
 }
 
 /** A DTO and its handler. A DTO with a handler for each verb is several operations of one name. */
-export interface Operation {
-  /** Its class's name, unless it was given another. */
-  readonly name: string;
-  /** The request DTO's class. */
-  readonly type: DtoClass;
-  /** The verbs that its handler is limited to. An empty list is no limit. */
-  readonly verbs: readonly string[];
-  /** Its routes, each with the verbs that reach this handler there. */
-  readonly routes: readonly RouteDefinition[];
-  /** What documents say of it. */
-  readonly docs: OperationDocs;
+export interface Operation extends ServedOperation {
   /** Describes it. With a request, the options of the app around the router count too. */
   describe(req?: Request): OperationDescription;
   /** Serves a request: `use`, filters, binding, validation, the handler and the answer. */
