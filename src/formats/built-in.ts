@@ -7,6 +7,7 @@ import type * as Pages from './html/page';
 import { jsonFormat } from './json/json-format';
 import { jsonLinesFormat } from './json/json-lines';
 import { jsvFormat } from './jsv/jsv-format';
+import { sseFormat } from './sse/sse-format';
 import { xmlFormat } from './xml/xml-format';
 
 /** For a `@MessageBody()` string. */
@@ -51,6 +52,7 @@ export const BUILT_IN_FORMATS: readonly Format[] = [
   csvFormat,
   jsonLinesFormat,
   htmlFormat,
+  sseFormat,
   formFormat,
   multipartFormat,
   textFormat,

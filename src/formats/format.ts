@@ -125,6 +125,8 @@ export interface Format {
   rich?: boolean;
   /** @internal The writer gets a declared property that is null, also under `omitNulls`. */
   keepsNulls?: boolean;
+  /** @internal Its answer may never end, so only `produces` or an Accept that names it chooses it, and it waits for no item. */
+  isLive?: boolean;
   /**
    * The reader keeps to `limits.depth` by itself, so its result need not be walked again. It also vouches that its
    * `SyntaxError`s never quote the body, so their messages are sent.

@@ -36,7 +36,13 @@ const BROWSER = /^\s*text\/html\s*,.*\*\/\*/;
 
 /** The default of Java's `HttpURLConnection` looks like a browser's, but no page is wanted. */
 const OLD_JAVA = /^\s*text\/html\s*,\s*image\/gif\s*,\s*image\/jpeg\s*,\s*\*.*/;
+
+/** Some clients write `*` for any type. */
+const BARE_STAR = /(^|,)\s*\*(?=\s*(?:[,;]|$))/g;
+
 const [MAX_CACHED, MAX_CACHED_LENGTH] = [256, 512];
+
+const isLive = ({ formats }: FormatStack): boolean => formats[0]!.isLive === true;
 
 export const usualChoice = (stack: FormatStack): Choice => ({ stack, mediaType: stack.mediaTypes[0]! });
 
@@ -47,7 +53,16 @@ export class Offer {
   /** One route's clients mostly send the same. */
   private last: { accept: string; bodyType: string; choices: readonly Choice[] } | undefined;
 
-  constructor(readonly stacks: readonly FormatStack[]) {}
+  /** What documents, links and refusals list. */
+  readonly stacks: readonly FormatStack[];
+  /** These are had only by an Accept that names them. */
+  private readonly unlisted: readonly FormatStack[];
+
+  /** `isListed` says that `produces` has chosen these formats. */
+  constructor(stacks: readonly FormatStack[], isListed = false) {
+    this.unlisted = isListed ? [] : stacks.filter(isLive);
+    this.stacks = stacks.filter((stack) => !this.unlisted.includes(stack));
+  }
 
   bySuffix(suffix: string): FormatStack | undefined {
     return this.stacks.find((stack) => stack.suffixes.includes(suffix));
@@ -73,18 +88,27 @@ export class Offer {
     return choices;
   }
 
+  /** Whether a list would be written in a format that waits for no item. */
+  prefersLive(preference: FormatPreference): boolean {
+    const [best] = this.choices(preference);
+    return best !== undefined && isLive(best.stack);
+  }
+
   /** Every format, the default first. */
   all(): Choice[] {
     return this.stacks.map(usualChoice);
   }
 
   private rank(accept: string, bodyType: string): Choice[] {
-    const entries = cleanedOf(accept).replace(OLD_JAVA, '*/*').split(',');
+    const entries = cleanedOf(accept).replace(OLD_JAVA, '*/*').replace(BARE_STAR, '$1*/*').split(',');
     const typeOf = (entry: string): string => entry.split(';')[0]!.trim();
     const isNamed = ({ mediaType }: Choice): boolean => entries.some((entry) => typeOf(entry) === mediaType);
+    const each = (stack: FormatStack, mediaTypes: readonly string[]): Choice[] =>
+      mediaTypes.map((mediaType) => ({ stack, mediaType }));
     const all = [
-      ...this.stacks.flatMap((stack) => stack.added.map((mediaType) => ({ stack, mediaType }))).filter(isNamed),
-      ...this.stacks.flatMap((stack) => stack.mediaTypes.map((mediaType) => ({ stack, mediaType }))),
+      ...this.stacks.flatMap((stack) => each(stack, stack.added)).filter(isNamed),
+      ...this.stacks.flatMap((stack) => each(stack, stack.mediaTypes)),
+      ...this.unlisted.flatMap((stack) => each(stack, [...stack.added, ...stack.mediaTypes])).filter(isNamed),
     ];
     const cleaned = entries
       .filter((entry) => typeOf(entry) !== PROBLEM_JSON)
@@ -115,11 +139,13 @@ export class Offer {
   }
 }
 
+const NO_CHOICE = 'none, since no format that the produces option names can write this value';
+
 export function notAcceptable(able: readonly FormatStack[]): HttpError {
   const choices = able.map(({ name, mediaTypes }) => `${name} (${mediaTypes[0]})`).join(', ');
   return refusal(
     'NotAcceptable',
-    `The answer cannot be had in the format asked for. The choices are: ${choices || 'none'}`,
+    `The answer cannot be had in the format asked for. The choices are: ${choices || NO_CHOICE}`,
   );
 }
 

@@ -4,7 +4,7 @@ import type { UploadedFile } from '../input/uploaded-file';
 import { extendsClass } from '../model/model';
 import type { Class } from '../model/shape';
 import type { Layer } from '../options/layer';
-import type { Context } from '../options/options';
+import type { Context, ServedOperation } from '../options/options';
 import type { Settings } from '../options/settings';
 import { BodyCleanup } from '../request/body-cleanup';
 import { BodySource } from '../request/body-source';
@@ -73,6 +73,10 @@ class HookContext implements Context {
     return this.#exchange.lendResponse();
   }
 
+  get operation(): ServedOperation | undefined {
+    return this.#exchange.plan?.endpoint.operation;
+  }
+
   get files(): readonly UploadedFile[] {
     return this.#exchange.body.files;
   }
@@ -101,6 +105,8 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
   /** The `verify` function that has passed the body. */
   verifiedBy: unknown;
   buffer: BufferedResponse | undefined;
+  /** Whether the `onError` filters have run. */
+  hasFailed = false;
   /** The latest DTO that was bound, and those before it. */
   private bound: Bound | undefined;
   private pinned: Settings | undefined;

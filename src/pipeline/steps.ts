@@ -8,7 +8,7 @@ import { assertAcceptable, writeValue } from '../response/write-value';
 import { contentOf, HttpResult } from '../results/http-result';
 import { isThenable } from '../runtime/plain-data';
 import { andThen, isPromise, synchronous, whenSettled } from '../runtime/promises';
-import { asError } from './answer-error';
+import { asError, runOnError } from './answer-error';
 import { bufferRequest, bufferResponse, buffers, readBody, verifyBody } from './body-steps';
 import { DtoBinding } from './dto-binding';
 import type { Exchange } from './exchange';
@@ -30,7 +30,7 @@ type Progress = boolean | HttpError;
 
 export type RequestStep = (serving: Serving) => Progress | Promise<Progress>;
 
-const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
+const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS', 'QUERY']);
 
 const goOn = (): boolean => true;
 const stop = (): boolean => false;
@@ -78,7 +78,11 @@ function callHandler({ exchange, plan, handler, dto }: Serving): boolean | Promi
 export const BEFORE_BINDING: readonly RequestStep[] = [runBeforeBind, checkAccept, readRawBody];
 const STEPS: readonly RequestStep[] = [...BEFORE_BINDING, bindDto, runAfterValidate, callHandler];
 
-function finish({ exchange, next }: Serving, result: unknown): void {
+function finish(serving: Serving, result: unknown): void {
+  const { exchange, plan, next } = serving;
+  // The app's own error handler may be the one that answers.
+  const telling = typeof result === 'boolean' ? undefined : runOnError(result, exchange, plan.settings);
+  if (telling) return void telling.then(() => finish(serving, result));
   exchange.body.cleanup.release();
   if (result === true) next();
   else if (result !== false) next(result);

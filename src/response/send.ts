@@ -1,21 +1,22 @@
-import { ServerResponse } from 'node:http';
+import { ServerResponse, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { clearImmediate, setImmediate } from 'node:timers';
 import type { Response } from 'express';
 import type { Written } from '../formats/format';
+import { isSendingEvents } from '../formats/sse/sse-format';
+import { http2StreamOf } from '../request/http2';
+import { label } from './content-label';
 import { ResultStream } from './streams';
 
 type Chunk = string | Uint8Array;
 
-/** Node checks a constant faster than a string that has just been joined. */
-const JSON_TYPE = 'application/json; charset=utf-8';
+/** The methods that only read, and so can be answered with a 304 or a part. */
+export const isConditional = ({ method }: IncomingMessage): boolean =>
+  method === 'GET' || method === 'HEAD' || method === 'QUERY';
 
-/** Text is always sent as UTF-8, and its Content-Type says so. */
-function label(res: Response, mediaType: string | undefined, isText: boolean): void {
-  if (isText && mediaType === 'application/json') return void res.setHeader('Content-Type', JSON_TYPE);
-  const type = mediaType ?? String(res.getHeader('Content-Type') ?? 'application/octet-stream');
-  const labelled = !isText ? type : `${mediaType ?? type.replace(/;\s*charset=[^;]*/i, '')}; charset=utf-8`;
-  res.setHeader('Content-Type', labelled);
+/** A message with a length must not name a transfer coding too: proxies disagree on which of them counts. */
+function dropTransferEncoding(res: Response): void {
+  if (res.hasHeader('transfer-encoding')) res.removeHeader('Transfer-Encoding');
 }
 
 const takesNoBody = ({ statusCode }: Response): boolean =>
@@ -45,10 +46,10 @@ function endWith(res: Response, content: string | Buffer): void {
 
 function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): void {
   label(res, mediaType, typeof body === 'string');
-  const { method } = res.req;
+  dropTransferEncoding(res);
   const content = typeof body === 'string' ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
   // Express adds the ETag and answers conditional requests. No other verb can be conditional on one, so they skip the hash.
-  if (method === 'GET' || method === 'HEAD' || takesNoBody(res)) {
+  if (isConditional(res.req) || takesNoBody(res)) {
     // Given text, Express would parse and rewrite the Content-Type.
     res.send(typeof content === 'string' ? Buffer.from(content) : content);
   } else endWith(res, content);
@@ -82,14 +83,16 @@ async function pump(res: Response & { flush?: () => void }, chunks: ResultStream
 
 /**
  * Where only the end of the connection marks the end of the body, as for an HTTP/1.0 peer, closing it would pass a part
- * off as the whole. A reset cannot be mistaken for that.
+ * off as the whole. So would closing an HTTP/2 stream with no error. A reset cannot be mistaken for that.
  */
 export function resetIfUnframed(res: Response): void {
   if (!res.headersSent || res.chunkedEncoding || res.writableEnded) return;
+  const stream = http2StreamOf(res.req);
+  if (stream) return void stream.destroy(new Error('The response failed after its headers were sent'));
   // A TLS socket has its TCP socket as its parent.
   const socket = (res.socket as { _parent?: Socket } | null)?._parent ?? res.socket;
   try {
-    if (res.req.httpVersionMajor < 2 && !res.hasHeader('Content-Length')) socket?.resetAndDestroy();
+    if (!res.hasHeader('Content-Length')) socket?.resetAndDestroy();
   } catch {
     // A Unix socket has no reset, and neither has a host's stand-in for a socket.
   }
@@ -101,13 +104,14 @@ export async function sendChunks(res: Response, chunks: ResultStream, mediaType:
     const first = await chunks.peek();
     if (res.destroyed) return;
     label(res, mediaType, typeof first === 'string');
+    if (res.hasHeader('Content-Length')) dropTransferEncoding(res);
     if (res.req.fresh) res.statusCode = 304;
     if (takesNoBody(res)) return sendNothing(res);
     if (res.req.method !== 'HEAD') await pump(res, chunks);
     if (!res.destroyed) res.end();
   } catch (error) {
-    // Express's own error handler would only close the connection.
-    resetIfUnframed(res);
+    // Express's own error handler would only close the connection. An event stream is told of the error instead.
+    if (!isSendingEvents(res)) resetIfUnframed(res);
     throw error;
   } finally {
     chunks.close();

@@ -54,6 +54,13 @@ async function* itemsOf(items: Iterable<unknown>): AsyncGenerator<unknown> {
   yield* items;
 }
 
+/** A Blob as a stream with its length and its type. */
+export class BlobResult extends HttpResult {
+  constructor(readonly blob: Blob) {
+    super(blob.stream(), { headers: { 'Content-Length': blob.size, ...(blob.type && { 'Content-Type': blob.type }) } });
+  }
+}
+
 /** What stands for a value that is only a carrier of another, or else undefined. */
 function carriedBy(value: object): object | undefined {
   const tag = stringTagOf(value);
@@ -61,9 +68,7 @@ function carriedBy(value: object): object | undefined {
   if (isFetchResponse(value)) return relay(value);
   if (tag === 'ArrayBuffer') return new Uint8Array(value as ArrayBuffer);
   if (tag === 'Generator') return itemsOf(value as Generator);
-  if (!(value instanceof Blob)) return undefined;
-  const headers = { 'Content-Length': value.size, ...(value.type && { 'Content-Type': value.type }) };
-  return new HttpResult(value.stream(), { headers });
+  return value instanceof Blob ? new BlobResult(value) : undefined;
 }
 
 /** Takes a value out of its results, wrappers and promises. An error that no result holds is thrown. */

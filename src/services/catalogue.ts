@@ -1,3 +1,4 @@
+import type { StackRoute } from '../express/internals/router-stack';
 import { leafOf, type Property, type Shape } from '../model/shape';
 import type { Settings } from '../options/settings';
 import { RouteTable } from '../routing/route-table';
@@ -11,6 +12,8 @@ export interface OperationRoute {
   /** An empty list takes all. */
   readonly verbs: readonly string[];
   readonly template: readonly TemplateSegment[];
+  /** What `req.route` is while it is served. Metrics and tracing middleware read its `path`. */
+  readonly shown: StackRoute;
   /** In the template's order. */
   readonly variables: readonly { readonly name: string; readonly isList: boolean }[];
 }
@@ -63,7 +66,9 @@ export class Catalogue {
         throw new TypeError(`The route "${path}" of ${name} takes only OPTIONS, which never runs a handler.`);
       const template = parseTemplate(path);
       const variables = template.flatMap(variablesOf).map((variable) => variableOf(variable, path, shape));
-      return { operation, path, verbs, template, variables };
+      const methods = Object.fromEntries(verbs.map((verb) => [verb.toLowerCase(), true]));
+      const shown = { path, methods: verbs.length > 0 ? methods : { _all: true }, stack: [] };
+      return { operation, path, verbs, template, shown, variables };
     });
     routes.forEach((route, index) => {
       const place = this.table.routesAt(route.template);

@@ -128,10 +128,12 @@ export class Dispatcher implements OperationFinder {
     exchange.scope.dropRoutes();
     const { matches, split } = this.resolve(req);
     if (matches.length === 0) return next();
+    const match = forVerb(matches, req.method);
+    const before: unknown = req.route;
+    req.route = (match ?? matches[0]!).route.shown;
     if (req.method === 'OPTIONS') return void res.status(204).setHeader('Allow', allowOf(matches)).end();
     const { url } = req;
     if (split) [exchange.suffix, req.url] = [split.suffix, split.url];
-    const match = forVerb(matches, req.method);
     if (!match) {
       const Allow = allowOf(matches);
       throw refusal('MethodNotAllowed', `This path takes only ${Allow}`, { headers: { Allow } });
@@ -139,6 +141,7 @@ export class Dispatcher implements OperationFinder {
     req.params = paramsOf(match, req.params);
     match.route.operation.serve(req, res, (error?: unknown) => {
       if (split && isPass(error)) [exchange.suffix, req.url] = [undefined, url];
+      if (isPass(error)) req.route = before;
       next(error);
     });
   }
