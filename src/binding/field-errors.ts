@@ -1,5 +1,6 @@
 import { refusal, type FieldError, type HttpError } from '../errors/http-error';
 import type { Locator } from '../input/read-marks';
+import { isValid } from '../model/presence';
 import type { ValueType } from '../model/shape';
 import { synchronous } from '../runtime/promises';
 import type { Issue } from './issues';
@@ -47,13 +48,20 @@ function nameOf(type: ValueType): string {
   return type.kind === 'map' || type.kind === 'union' ? 'object' : type.kind;
 }
 
+/** The option that takes a blank, if the property's rules would. */
+function adviceOnBlank({ property }: Issue): string | undefined {
+  const isText = property?.type.kind === 'string' || property?.type.kind === 'any';
+  return isText && isValid(property, '', {}) ? "The option blank: 'keep' takes a blank as an empty string" : undefined;
+}
+
 /** Says why a value is missing. All that a missing column has caused, in any row, becomes one issue. */
 function withCauses(issues: readonly Issue[], { absence }: Reporting): Issue[] {
   const columns = new Set<string>();
   return issues.flatMap((issue) => {
     const steps = stepsOf(issue.path);
     const cause = issue.missing ? absence?.(steps) : undefined;
-    if (cause === 'blank' && !issue.isCustom) return { ...issue, message: `${issue.message}, but is blank` };
+    if (cause === 'blank' && !issue.isCustom)
+      return { ...issue, message: `${issue.message}, but is blank`, advice: adviceOnBlank(issue) };
     if (cause !== 'no column') return issue;
     const column = formatPath(steps.filter((step) => typeof step === 'string'));
     if (columns.size === columns.add(column).size) return [];

@@ -29,7 +29,7 @@ export class Undecodable extends Unreadable {
   }
 
   override messageFor(field: string): string {
-    return `The text is not valid ${this.charset} in ${field}. Send UTF-8, or name its charset`;
+    return `The text is not valid ${this.charset} in ${field}. Send UTF-8, or name its charset. The server's charset option can name it too`;
   }
 }
 

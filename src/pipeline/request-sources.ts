@@ -19,7 +19,7 @@ function queryOf(
   { shape, settings, ignoredQuery, flatQuery, readsQuery }: Plan,
 ): PlainObject | undefined {
   if (!readsQuery || !req.url?.includes('?')) return undefined;
-  const sent = queryPairs(req, settings.limits.fields);
+  const sent = queryPairs(req, settings.limits.fields, settings.charset);
   const flat = sent.length > 0 && flatFields(sent, flatQuery);
   if (flat) return flat;
   const pairs = sent.filter(([key]) => !ignoredQuery.has(key.toLowerCase()));

@@ -10,6 +10,7 @@ import { formatWith } from '../model/value-classes';
 import { lookUp, routeNamesOf, takesRouteValue } from '../routing/route-template';
 import { lazy } from '../runtime/lazy';
 import { getKey, isObject } from '../runtime/plain-data';
+import { headerList } from './header-list';
 
 const cookie = lazy(() => require('cookie') as typeof Cookie);
 
@@ -33,14 +34,12 @@ function routeValue(property: Property, params: RouteValues): unknown {
   return property.type.kind === 'list' ? items : items.join('/');
 }
 
-function headerValue(property: Property, name: string, req: IncomingMessage): unknown {
+function headerValue(property: Property, name: string, req: IncomingMessage, options: FieldOptions): unknown {
   const given = getKey(req.headers ?? {}, name.toLowerCase());
   const value = Array.isArray(given) ? given.map((item) => asText(item, property)) : asText(given, property);
   if (typeof value !== 'string') return value;
   const text = headerText(value);
-  // In a header, the space after a comma is layout.
-  const isPlainList = property.type.kind === 'list' && !property.transformed && !/["[{]/.test(text);
-  return isPlainList ? text.split(',').map((item) => item.trim()) : text;
+  return property.type.kind === 'list' && !property.transformed ? headerList(text, property.type, options) : text;
 }
 
 /** `res.cookie()` writes an object as `j:` and its JSON. A string keeps that text, as does free-form data without cookie-parser. */
@@ -88,7 +87,7 @@ export function directValues(
   for (const property of properties) {
     const { from } = property;
     let sent: unknown;
-    if (from?.source === 'header') sent = headerValue(property, from.name, req);
+    if (from?.source === 'header') sent = headerValue(property, from.name, req, options);
     else if (from?.source === 'cookie') {
       cookies ??= cookie().parse(headerText(req.headers?.cookie ?? ''), { decode: decodeCookie });
       sent = fromJsonCookie(cookieValue(from.name, cookies, shape.caseSensitive), property, req, options);

@@ -19,8 +19,8 @@ function assertReadable(value: unknown): void {
 function decode(req: Request): PlainObject | undefined {
   const exchange = existingExchangeOf(req);
   if (!exchange?.hasJsvQuery || exchange.jsvQuery) return exchange?.jsvQuery;
-  const { limits, blank, bigIntegers } = exchange.settings;
-  const tree = fitFields(queryPairs(req, limits.fields), ANY, { limits, blank, bigIntegers, guess: true });
+  const { limits, blank, bigIntegers, charset } = exchange.settings;
+  const tree = fitFields(queryPairs(req, limits.fields, charset), ANY, { limits, blank, bigIntegers, guess: true });
   assertReadable(tree);
   return (exchange.jsvQuery = tree);
 }

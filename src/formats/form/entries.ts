@@ -1,4 +1,3 @@
-import { isUtf8 } from 'node:buffer';
 import type { HttpError } from '../../errors/http-error';
 import { tooLarge, type Limits, type ObjectBudget } from '../../input/limits';
 import { markTyped, Unreadable } from '../../input/read-marks';
@@ -6,8 +5,8 @@ import type { UploadedFile } from '../../input/uploaded-file';
 import { isStructured, leafOf, typeAt, type Property, type ValueType } from '../../model/shape';
 import { clip, isPlainObject } from '../../runtime/plain-data';
 import { parseJson, type JsonOptions } from '../json/parse';
-import { isCharset, isUtf8Label, utf8Or } from '../text/charset';
 import { fitFields, type FieldOptions } from './fit';
+import { CHARSET_FIELD } from './form-charset';
 import { splitKey } from './keys';
 import type { Pair } from './pairs';
 
@@ -18,26 +17,6 @@ export type FormEntry = { readonly name: string } & (
   | { readonly document: unknown }
   | { readonly file: UploadedFile }
 );
-
-/** A browser fills a hidden field of this name with the charset that it has sent the form in. */
-export const CHARSET_FIELD = '_charset_';
-
-/**
- * The charset that a field called `charset` or the option names. The field may mean something else, so it does not
- * count for a form that is UTF-8. `label` is a Unicode charset that the form was sent as, if any.
- */
-export function legacyCharsetOf(
-  label: string | undefined,
-  field: string | undefined,
-  option: string | undefined,
-  bytesOf: () => Buffer,
-): string | undefined {
-  const isUsable = (name: string | undefined): name is string =>
-    name !== undefined && isCharset(name) && !/^(?:utf|ucs|unicode)/i.test(name);
-  if (isUsable(field) && !isUtf8(bytesOf())) return field;
-  if (label !== undefined || (field !== undefined && isUtf8Label(field))) return undefined;
-  return isUsable(option) ? utf8Or(option, bytesOf()) : undefined;
-}
 
 export interface Target {
   readonly type: ValueType;

@@ -1,11 +1,13 @@
-import { refusal } from '../../errors/http-error';
 import { ObjectBudget, tooDeep, type Limits } from '../../input/limits';
 import { markBlank, repeated, Unreadable } from '../../input/read-marks';
+import { expectsValue } from '../../model/presence';
 import { parseDate } from '../../model/scalars/dates';
 import { parseBoolean } from '../../model/scalars/scalar-text';
 import {
   ANY,
   isStructured,
+  itemTypeOf,
+  leafOf,
   typeAt,
   typeOfObject,
   type Property,
@@ -19,6 +21,7 @@ import { fitJsv } from '../jsv/jsv-format';
 import { JsvSyntaxError, parseNestedJsv, type Commas } from '../jsv/parse';
 import { FieldNode, fieldTree } from './keys';
 import type { Pair } from './pairs';
+import { holdPlaces, isBlank, Placeholder, rowsOf, type SentList } from './rows';
 
 const STRINGIFIED_OBJECT = 'was sent as "[object Object]". Send it as JSV, such as {name:value}';
 
@@ -70,7 +73,6 @@ export interface FieldOptions extends JsonOptions {
 
 const MIXED = 'was sent both as a value and with keys below it';
 const PLAIN_KEY = /^[a-z][\w-]*$/i;
-const INDEX = /^\d+$/;
 
 /** The type that a property's fields are read as. A transform gets them as they came. */
 export const fieldTypeOf = (property: Property): ValueType => (property.transformed ? ANY : property.type);
@@ -93,6 +95,12 @@ function noteBlank(parent: object, node: FieldNode, property: Property | undefin
   if (property) markBlank(parent, property.name, emptyOf(node, fieldTypeOf(property)) ?? '');
 }
 
+/** `topics[]=` alone is how a form says that no box is ticked. A file input that was left empty says nothing. */
+const clearsList = ({ listed, values }: FieldNode, type: ValueType, isDeclared: boolean): boolean =>
+  listed &&
+  values.every((value) => value === '') &&
+  (type.kind === 'list' ? leafOf(type).kind !== 'file' : type.kind === 'any' && isDeclared);
+
 const firstValuesOf = (children: ReadonlyMap<string, FieldNode>): PlainObject =>
   recordOf(Array.from(children, ([key, { values }]) => [key, values[0]]));
 
@@ -100,10 +108,9 @@ const firstValuesOf = (children: ReadonlyMap<string, FieldNode>): PlainObject =>
 class FieldFitter {
   constructor(private readonly options: FieldOptions) {}
 
-  /** `declared` is the property's own type, which says whether a blank is kept. */
-  fit(node: FieldNode, type: ValueType, level: number, declared = type): unknown {
-    const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(declared.kind);
-    const values = keepsBlank ? node.values : node.values.filter((value) => value !== '');
+  fit(node: FieldNode, type: ValueType, level: number, property?: Property): unknown {
+    // A transform's fields are read as they came, but its own type says whether a blank is kept.
+    const values = this.keepsBlank(property?.type ?? type) ? node.values : node.values.filter((value) => value !== '');
     if (node.children && values.length === 0) return this.fitChildren(node.children, type, level);
     if (node.children)
       return new Unreadable(MIXED, values.length > 1 ? ownValues(values) : ownValues(values)[0], 'RepeatedValue');
@@ -121,22 +128,54 @@ class FieldFitter {
   }
 
   fitChildren(children: ReadonlyMap<string, FieldNode>, type: ValueType, level: number): unknown {
-    if (level >= this.options.limits.depth) throw tooDeep(this.options.limits.depth);
-    const mayBeList = type.kind === 'list' || (type.kind === 'any' && level > 0);
-    if (mayBeList && [...children.keys()].every((key) => INDEX.test(key)))
-      return this.fitIndexed(children, type, level);
-    const own = type.kind === 'union' ? typeOfObject(type, firstValuesOf(children)) : type;
+    const { depth, fields } = this.options.limits;
+    if (level >= depth) throw tooDeep(depth);
+    const rows =
+      type.kind === 'list' || (type.kind === 'any' && level > 0) ? rowsOf(children, type, fields) : undefined;
+    if (rows instanceof Unreadable) return rows;
+    const isChosen = !rows && (type.kind === 'union' || type.kind === 'list');
+    const own = isChosen ? typeOfObject(type, firstValuesOf(children)) : type;
+    this.holdPlaces(children, own);
+    if (rows) return this.fitItems(rows, typeAt(type, ''), level);
     const object: PlainObject = {};
-    let sent = level === 0;
+    let [sent, clears, lacksValue] = [level === 0, false, false];
     for (const [key, child] of children) {
       const property = own.kind === 'object' ? own.shape.find(key) : undefined;
       const childType = property ? fieldTypeOf(property) : typeAt(own, key);
-      const value = this.fit(child, childType, level + 1, property?.type);
-      if (value === undefined) noteBlank(object, child, property);
-      else setKey(object, key, value);
-      sent ||= value !== undefined;
+      const value = this.fit(child, childType, level + 1, property);
+      if (value !== undefined) {
+        setKey(object, key, value);
+        sent = true;
+      } else if (clearsList(child, property?.type ?? childType, property !== undefined || own.kind === 'map')) {
+        setKey(object, key, []);
+        clears = true;
+      } else if (property) {
+        noteBlank(object, child, property);
+        lacksValue ||= expectsValue(property);
+      }
     }
-    return sent ? object : undefined;
+    // An optional group that was left blank is not sent, although it has a hidden input for a list.
+    return sent || (clears && !lacksValue) ? object : undefined;
+  }
+
+  private keepsBlank({ kind }: ValueType): boolean {
+    return this.options.blank === 'keep' && (kind === 'string' || kind === 'any');
+  }
+
+  private holdPlaces(children: ReadonlyMap<string, FieldNode>, parent: ValueType): void {
+    let lists: SentList[] | undefined;
+    for (const [key, node] of children) {
+      if (node.values.length < 2 && !node.children) continue;
+      const property = parent.kind === 'object' ? parent.shape.find(key) : undefined;
+      const type = property ? fieldTypeOf(property) : typeAt(parent, key);
+      const item = itemTypeOf(type);
+      if (
+        (type.kind === 'list' || (type.kind === 'any' && (property || parent.kind !== 'object'))) &&
+        !isStructured(item)
+      )
+        (lists ??= []).push({ node, item, property });
+    }
+    if (lists && lists.length > 1) holdPlaces(lists);
   }
 
   /** A list of objects can be told from one of them. */
@@ -144,22 +183,13 @@ class FieldFitter {
     return typeof value === 'string' && !isStructured(item);
   }
 
-  private fitIndexed(children: ReadonlyMap<string, FieldNode>, type: ValueType, level: number): unknown {
-    const { fields } = this.options.limits;
-    const indexed = [...children].map(([key, node]) => ({ index: Number(key), node }));
-    if (indexed.some(({ index }) => index > fields)) {
-      throw refusal('TooManyFields', `A list index is higher than ${fields} (limits.fields)`);
-    }
-    const nodes = indexed.sort((a, b) => a.index - b.index).map(({ node }) => node);
-    return this.fitItems(nodes, typeAt(type, ''), level);
-  }
-
   private fitItems(values: readonly unknown[], item: ValueType, level: number): unknown[] | undefined {
-    const keepsBlank = this.options.blank === 'keep' && ['string', 'any'].includes(item.kind);
-    const items = values
-      .filter((value) => value !== '' || keepsBlank)
-      .map((value) => this.fitValue(value, item, level + 1))
-      .filter((value) => value !== undefined);
+    const items: unknown[] = [];
+    for (const sent of values) {
+      const isDropped = this.options.blank === 'keep' ? sent === '' && !this.keepsBlank(item) : isBlank(sent);
+      const value = isDropped ? undefined : this.fitValue(sent, item, level + 1);
+      if (value !== undefined) items.push(value instanceof Placeholder ? value.value : value);
+    }
     return items.length > 0 ? items : undefined;
   }
 
@@ -216,5 +246,5 @@ export function fitField(sent: string | readonly string[], property: Property, o
   node.listed = typeof sent !== 'string';
   for (const value of typeof sent === 'string' ? [sent] : sent) node.add(value);
   const { limits, blank, bigIntegers } = options;
-  return new FieldFitter({ limits, blank, bigIntegers }).fit(node, fieldTypeOf(property), 1, property.type);
+  return new FieldFitter({ limits, blank, bigIntegers }).fit(node, fieldTypeOf(property), 1, property);
 }

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
@@ -5,16 +6,8 @@ import type { HttpError } from '../../errors/http-error';
 import { tooLarge, tooManyFields } from '../../input/limits';
 import { leafOf } from '../../model/shape';
 import type { ReadContext } from '../format';
-import {
-  CHARSET_FIELD,
-  documentTooLarge,
-  legacyCharsetOf,
-  maxSizeOf,
-  takesDocument,
-  targetOf,
-  type FormEntry,
-  type Target,
-} from './entries';
+import { documentTooLarge, maxSizeOf, takesDocument, targetOf, type FormEntry, type Target } from './entries';
+import { CHARSET_FIELD, isUnicode, legacyCharsetOf } from './form-charset';
 import { decodeWords, headerText, undecodable } from './pairs';
 import { partsOf, type FormPart } from './parts';
 
@@ -25,13 +18,26 @@ const [USUAL_NAME, USUAL_FILE_NAME] = [64, 255];
 /** Up to this many bytes of fields are checked anew before each file. */
 const ALWAYS_CHECKED = 2048;
 
-/** Browsers write a quote in a name as `%22`, and other clients escape it with a backslash. */
+const NO_BOUNDARY =
+  'The Content-Type has no usable boundary. Let the client write that header: with a FormData, do not set it yourself';
+
+const ESCAPED_PARAMETERS = /^[^;"]*(?:;[^=;"]*(?:=(?:\s*"(?:[^"\\]|\\.)*"\s*|[^;"]*))?)*$/;
+/** A last parameter with a quote that nothing escapes. */
+const BARE_QUOTES = /(;\s*filename=")([^"]*"(?!\s*(?:;\s*[\w*-]+=|;?\s*$)).*)"\s*$/i;
+
+/** Browsers write a quote in a name as `%22`, and a backslash as itself. Other clients escape both, and a few neither. */
+function parametersOf(header: string): Partial<Record<string, string>> {
+  if (header.includes('\\"') && ESCAPED_PARAMETERS.test(header)) return parseDisposition(header).parameters;
+  const mended = header.replace(BARE_QUOTES, (_, key: string, name: string) => `${key}${name.replaceAll('"', '%22')}"`);
+  return parseDisposition(mended, { multipart: true }).parameters;
+}
+
 function dispositionOf({ headers }: FormPart): { name: string; filename?: string } {
-  const header = headers.get('content-disposition') ?? '';
-  const { name, filename } = parseDisposition(header, { multipart: !/\\"(?!;|$)/.test(header) }).parameters;
+  const { name, filename } = parametersOf(headers.get('content-disposition') ?? '');
   if (name === undefined) throw new SyntaxError('A part has no name in its Content-Disposition');
   const encoding = headers.get('content-transfer-encoding') ?? 'binary';
-  if (!/^\s*(binary|[78]bit)\s*$/i.test(encoding)) throw new SyntaxError('A part has a Content-Transfer-Encoding');
+  if (!/^\s*(binary|[78]bit)\s*$/i.test(encoding))
+    throw new SyntaxError('A part has a Content-Transfer-Encoding. Send its bytes as they are');
   return { name: decodeWords(headerText(name)), filename: filename && headerText(filename) };
 }
 
@@ -43,6 +49,10 @@ interface TextPart {
   readonly isJson: boolean;
 }
 
+/** A form may call itself UTF-16, as its page is, and yet have parts in UTF-8. Real UTF-16 has zero bytes, or is no UTF-8. */
+const inherited = (charset: string | undefined, bytes: Buffer): string | undefined =>
+  charset !== undefined && isUnicode(charset) && isUtf8(bytes) && !bytes.includes(0) ? undefined : charset;
+
 /** Text that does not decode may yet be mended by a later `_charset_`. */
 const isSettled = (entry: FormEntry): boolean =>
   'json' in entry || ('value' in entry && typeof entry.value === 'string');
@@ -50,6 +60,7 @@ const isSettled = (entry: FormEntry): boolean =>
 class FormReader {
   /** Text is decoded last, since the field that names its charset may come after it. */
   private readonly received: (TextPart | FormEntry)[] = [];
+  private seen = 0;
   private parts = 0;
   private fields = 0;
   private textBytes = 0;
@@ -62,10 +73,15 @@ class FormReader {
 
   async read(stream: Readable): Promise<unknown> {
     const { boundary } = this.context.parameters;
-    if (!boundary || boundary.length > 200) throw new SyntaxError('The Content-Type has no usable boundary');
-    for await (const part of partsOf(this.bounded(stream), boundary)) {
-      this.parts++;
-      await this.readPart(part);
+    try {
+      for await (const part of partsOf(this.bounded(stream), boundary ?? '')) {
+        this.parts++;
+        await this.readPart(part);
+      }
+    } catch (error) {
+      // A chunked request can turn out to have no body.
+      if (error instanceof SyntaxError && this.seen === 0) return undefined;
+      throw error;
     }
     return this.context.fitForm(this.entries());
   }
@@ -78,13 +94,14 @@ class FormReader {
         ?.bytes.toString('latin1')
         .trim() || undefined;
     const unlabelled = (): Buffer => Buffer.concat(texts.flatMap(({ bytes, charset }) => (charset ? [] : bytes)));
-    const usual =
-      fieldOf(CHARSET_FIELD) ?? legacyCharsetOf(undefined, fieldOf('charset'), this.context.charset, unlabelled);
+    const clues = { declared: fieldOf(CHARSET_FIELD), field: fieldOf('charset'), option: this.context.charset };
+    const usual = legacyCharsetOf(clues, unlabelled) ?? (isUnicode(clues.declared ?? '') ? clues.declared : undefined);
     return this.received.map((part) => ('bytes' in part ? this.decode(part, usual) : part));
   }
 
   private decode({ name, bytes, charset, isJson }: TextPart, usual: string | undefined): FormEntry {
-    const label = charset ?? (isJson ? undefined : usual) ?? 'utf8';
+    const label =
+      charset ?? inherited(this.context.parameters.charset ?? (isJson ? undefined : usual), bytes) ?? 'utf8';
     try {
       const text = this.context.decode(bytes, label);
       return isJson && text !== '' ? { name, json: text } : { name, value: text };
@@ -97,12 +114,13 @@ class FormReader {
   /** Whatever is not a file's content counts as body, also before the first part and after the last. */
   private async *bounded(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     const { body } = this.context.limits;
-    let seen = 0;
+    const { boundary } = this.context.parameters;
     for await (const chunk of stream) {
+      this.seen += chunk.length;
+      if (!boundary || boundary.length > 200) throw new SyntaxError(NO_BOUNDARY);
       yield chunk;
-      seen += chunk.length;
-      const allowed = body + FORM_OVERHEAD + this.parts * (PART_OVERHEAD + this.context.parameters.boundary!.length);
-      if (seen - this.fileBytes > allowed) throw tooLarge('The form without its files', body, 'limits.body');
+      const allowed = body + FORM_OVERHEAD + this.parts * (PART_OVERHEAD + boundary.length);
+      if (this.seen - this.fileBytes > allowed) throw tooLarge('The form without its files', body, 'limits.body');
     }
   }
 
@@ -111,14 +129,19 @@ class FormReader {
     const { name, filename } = dispositionOf(part);
     this.countText(Math.max(0, name.length - USUAL_NAME) + Math.max(0, (filename?.length ?? 0) - USUAL_FILE_NAME));
     const label = parseContentType(part.headers.get('content-type') ?? '');
-    const { charset = parameters.charset } = label.parameters;
+    const { charset } = label.parameters;
     const target = targetOf(name, root, limits.depth);
     const wanted = leafOf(target.type).kind;
     // A browser gives a Blob of JSON a file name too.
     const isJson = /[/+]json$/.test(label.type) && wanted !== 'file';
     const isFile = filename === undefined ? wanted === 'file' && label.type !== '' : !(isJson && target.property);
     if (isFile) {
-      const file = { field: name, name: filename ?? '', type: label.type || 'application/octet-stream', charset };
+      const file = {
+        field: name,
+        name: filename ?? '',
+        type: label.type || 'application/octet-stream',
+        charset: charset ?? parameters.charset,
+      };
       return this.readFile(file, part.content, target);
     }
     this.countField();
@@ -135,7 +158,12 @@ class FormReader {
     const chunks = content[Symbol.asyncIterator]();
     const first = await chunks.next();
     // This is what a file input sends when no file was chosen.
-    if (first.done && file.name === '') return this.countField();
+    if (first.done && file.name === '') {
+      // In a list, it holds its row's place.
+      if (target.property?.upload && target.property.type.kind === 'list')
+        this.received.push({ name: file.field, value: '' });
+      return this.countField();
+    }
     await this.checkFields();
     const start = this.fileBytes;
     const { body } = this.context.limits;

@@ -1,8 +1,9 @@
 import { refusal } from '../../errors/http-error';
 import type { Format, ReadContext } from '../format';
 import { decodeText, evidentCharset, isCharset, wideUnitOf } from '../text/charset';
-import { CHARSET_FIELD, legacyCharsetOf, targetOf } from './entries';
+import { targetOf } from './entries';
 import { fitFields } from './fit';
+import { CHARSET_FIELD, cluesIn, isUnicode, legacyCharsetOf } from './form-charset';
 import { bytesOfEscapes, parsePairs } from './pairs';
 
 /** No form starts so. It is what `curl -d` sends when nobody sets the Content-Type. */
@@ -23,14 +24,11 @@ export function assertIsForm(text: string): void {
   );
 }
 
-const fieldIn = (text: string, name: string): string | undefined =>
-  new RegExp(`(?:^|&)${name}=([\\w.-]+)`).exec(text)?.[1];
-
 /** The charset of a form's escapes. Under any Unicode charset, they stand for UTF-8. */
-function charsetOf(text: string, { parameters, charset: option }: ReadContext): string {
-  const named = parameters.charset ?? fieldIn(text, CHARSET_FIELD);
-  if (named !== undefined && !/^(?:utf|ucs|unicode)/i.test(named)) return named;
-  return legacyCharsetOf(named, fieldIn(text, 'charset'), option, () => bytesOfEscapes(text)) ?? 'utf8';
+function charsetOf(text: string, { parameters: { charset: label }, charset: option }: ReadContext): string {
+  if (label !== undefined && !isUnicode(label)) return label;
+  const clues = cluesIn(text, option);
+  return legacyCharsetOf(label ? { ...clues, declared: label } : clues, () => bytesOfEscapes(text)) ?? 'utf8';
 }
 
 export const formFormat: Format = {

@@ -33,6 +33,9 @@ const RFC_1123 = new RegExp(
   String.raw`^(?:${DAY}, )?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d):(\d\d)(?::(\d\d))? (GMT|UTC?|Z|[ECMP][SD]T|[+-]\d{4}|${LOST_PLUS})$`,
   'i',
 );
+/** HTTP's two obsolete dates, which RFC 9110 has a recipient read. C's `asctime` names no zone. */
+const RFC_850 = /^[a-z]{3,9}, (\d\d)-([a-z]{3})-(\d\d|\d{4}) (\d\d):(\d\d):(\d\d) GMT$/i;
+const ASCTIME = /^[a-z]{3} ([a-z]{3}) {1,2}(\d\d?) (\d\d):(\d\d):(\d\d) (\d{4})$/i;
 const JS_TO_STRING = new RegExp(
   String.raw`^${DAY} ([a-z]{3}) (\d\d) (\d{4}) (\d\d):(\d\d):(\d\d) GMT([+-]\d{4}|${LOST_PLUS})$`,
   'i',
@@ -113,7 +116,8 @@ function partsOf(text: string): DatePart[] | undefined {
   if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : m.slice(1);
   if ((m = RFC_1123.exec(text))) return [m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]];
   if ((m = JS_TO_STRING.exec(text))) return [m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]];
-  return undefined;
+  if ((m = RFC_850.exec(text))) return [m[3]![2] ? m[3] : fullYear(m[3]!), monthOf(m[2]), m[1], ...m.slice(4), 0, 'Z'];
+  return (m = ASCTIME.exec(text)) ? [m[6], monthOf(m[1]), ...m.slice(2, 6)] : undefined;
 }
 
 /** .NET's `MinValue` and `MaxValue` come with no zone, and stand for no time. In a zone they could leave the calendar. */
