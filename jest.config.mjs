@@ -8,7 +8,7 @@ const setupFiles = process.env.FAST_PATHS === 'off' ? ['<rootDir>/test/setup/no-
 const SLOW = [
   'scripts/checks',
   'services/types',
-  'client/bundle',
+  'client/(bundle|types)',
   'express/no-code-generation',
   'formats/expansion',
   'fuzz/readers',

@@ -25,7 +25,7 @@ export type { XmlOptions } from './model/xml-options';
 export type { Limits } from './input/limits';
 export { IntersectionType, OmitType, PartialType, PickType } from './model/mapped-types';
 export type { Naming } from './model/model';
-export type { ResponseOf } from './model/annotations';
+export type { Filled, ResponseOf } from './model/annotations';
 export type { Rule } from './model/metadata/rules';
 export type {
   Class,

@@ -85,6 +85,8 @@ export function extract(folder, entryPoints) {
     const borrowed = statements.filter((one) => known.has(`export ${one.text}`) || isRenamed(one));
     for (const { text, sourceFilePath, sourceFileLine } of messages) {
       if (borrowed.some(({ name }) => text.startsWith(`The symbol "${name}" needs to be exported`))) continue;
+      // The steps of the client's conditional types are in the report, but no user has to name one.
+      if (/needs to be exported/.test(text) && /client.(values|calls)\.d\.ts$/.test(sourceFilePath)) continue;
       faults.add(sourceFilePath ? `${relative('.', sourceFilePath)}:${sourceFileLine}: ${text}` : text);
     }
     const kept = statements.filter((statement) => !borrowed.includes(statement));

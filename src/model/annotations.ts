@@ -155,3 +155,12 @@ export type ResponseOf<T> = '$returns' extends keyof T
   : T extends { createResponse(): infer R }
     ? R
     : unknown;
+
+/**
+ * The type of a property that a client need not give, since a default or `@FromRequest` fills it. For all other
+ * purposes it is `T`. The compiler sees neither a decorator nor an initialiser, so the type has to say so.
+ *
+ * @example
+ * class FindTasks { @IsInt() page: Filled<number> = 1; }
+ */
+export type Filled<T> = T | (T & { readonly $filled?: true });

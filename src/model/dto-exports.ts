@@ -16,3 +16,4 @@ export {
 export { GenericType } from './generic-type';
 export { Returns, Throws } from './response-decorators';
 export { IntersectionType, OmitType, PartialType, PickType } from './mapped-types';
+export type { Filled } from './annotations';

@@ -14,13 +14,13 @@ export type InstanceOf<R> = R extends readonly [infer Item]
       ? Instance
       : never;
 
-interface Filled {
+interface MadeGeneric {
   /** Its name, and each property's key, class and whether it is a list. */
   readonly signature: readonly unknown[];
   readonly type: Class;
 }
 
-const made = /* @__PURE__ */ new WeakMap<Class, Filled[]>();
+const made = /* @__PURE__ */ new WeakMap<Class, MadeGeneric[]>();
 
 /** A subclass inherits all but the decorators of the class itself. */
 function subclassOf(base: Class, name: string): Class {
@@ -63,7 +63,7 @@ export function GenericType<C extends Class<object>, const P extends Readonly<Re
   const fills = entries.map(([key, given]) => [key, classIn(given)!, Array.isArray(given)] as const);
   name ??= `${type.name}Of${[...new Set(fills.map(([, item]) => item))].map((item) => item.name).join('And')}`;
   const signature = [name, ...fills.flat()];
-  const isSame = ({ signature: other }: Filled): boolean =>
+  const isSame = ({ signature: other }: MadeGeneric): boolean =>
     other.length === signature.length && other.every((part, index) => part === signature[index]);
   const known = made.get(type) ?? [];
   let filled = known.find(isSame);
