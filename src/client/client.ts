@@ -1,31 +1,17 @@
-import type { ResponseOf } from '../model/annotations';
+import { annotationsOf } from '../model/annotations';
+import type { DtoClass } from '../model/shape';
+import { isObject } from '../runtime/plain-data';
+import type { Client, ItemsOptions, RawResponse } from './calls';
 import { ClientContract, type ClientOptions, type SendOptions, type UrlOptions } from './contract';
+import { ITEM_TYPES, itemsOf } from './items';
 import { layoutOf } from './layout';
 import { buildRequest } from './request';
-import { failureOf, resultOf } from './response';
+import { contentOf, resultOf } from './response';
+import type { ValuesOf } from './values';
 
-/** Sends a DTO with one verb, as {@link Client.send} does. */
-export type Send = <T extends object>(dto: T, options?: SendOptions) => Promise<ResponseOf<T>>;
-
-/** Sends DTOs to their routes. Its functions need no `this`. */
-export interface Client {
-  /**
-   * Sends a DTO, and gives an instance of its `@Returns` class, or `undefined` for a 204. It rejects with an
-   * `HttpError` for a 4xx or a 5xx, and with a `TypeError`, before anything is sent, for a value that cannot travel.
-   */
-  readonly send: <T extends object>(dto: T, verb: string, options?: SendOptions) => Promise<ResponseOf<T>>;
-  /** Sends the values in the path and the query. */
-  readonly get: Send;
-  /** Sends the values in the path and the body. */
-  readonly post: Send;
-  /** Sends the values in the path and the body. */
-  readonly put: Send;
-  /** Sends the values in the path and the body. */
-  readonly patch: Send;
-  /** Sends the values in the path and the query. */
-  readonly delete: Send;
-  /** {@link urlOf}, under this client's options. */
-  readonly urlOf: (dto: object, verb?: string) => string;
+function usualVerbOf(dto: object): string {
+  const verbs = annotationsOf(dto.constructor).routes.flatMap(({ verbs }) => (verbs.length > 0 ? verbs : 'GET'));
+  return verbs.includes('GET') ? 'GET' : (verbs[0] ?? 'GET');
 }
 
 /**
@@ -33,38 +19,56 @@ export interface Client {
  *
  * @example
  * const shop = createClient({ baseUrl: 'https://shop.example/v2', headers: { Authorization: `Bearer ${token}` } });
- * const order = await shop.get(Object.assign(new GetOrder(), { id: 7 }), { signal: AbortSignal.timeout(5000) });
+ * const order = await shop.get(GetOrder, { id: 7 }, { signal: AbortSignal.timeout(5000) });
  */
 export function createClient(options: ClientOptions = {}): Client {
   const contract = new ClientContract(options, 'createClient()');
   const { headers, fetch: transport = (request) => fetch(request) } = options;
 
-  async function send<T extends object>(dto: T, verb: string, own: SendOptions = {}): Promise<ResponseOf<T>> {
+  /** Puts an instance in place of a class and its values. */
+  const withInstance = <Rest extends unknown[]>([dto, ...rest]: unknown[]): [object, ...Rest] =>
+    [typeof dto === 'function' ? contract.instanceOf(dto as DtoClass, rest.shift()) : dto, ...rest] as never;
+
+  function fetchFor(dto: object, verb: string, own: SendOptions = {}, accept = 'application/json'): Promise<Response> {
     const layout = layoutOf(dto, verb, contract);
     if (!/^http/i.test(layout.url) && !('location' in globalThis)) {
       throw new TypeError('createClient(): outside a browser, "baseUrl" must start with http:// or https://.');
     }
-    const response = await transport(buildRequest(layout, contract, headers, own));
-    if (!response.ok) throw await failureOf(response, contract);
-    return (layout.verb === 'HEAD' ? undefined : await resultOf(response, dto, contract)) as ResponseOf<T>;
+    return transport(buildRequest(layout, contract, [{ Accept: accept }, headers, own.headers], own.signal));
   }
 
-  const by =
-    (verb: string): Send =>
-    (dto, own) =>
-      send(dto, verb, own);
+  /** A function that sends a DTO and reads the answer. Without `fixedVerb`, the verb is one of its arguments. */
+  const sending =
+    (read: typeof resultOf, ...fixedVerb: string[]) =>
+    async (...args: unknown[]): Promise<never> => {
+      const [dto, ...rest] = withInstance(args);
+      const [verb, own] = [...fixedVerb, ...rest] as [string, SendOptions?];
+      return read(await fetchFor(dto, verb, own), dto, contract, /head/i.test(verb)) as never;
+    };
+
   return {
-    send,
-    get: by('GET'),
-    post: by('POST'),
-    put: by('PUT'),
-    patch: by('PATCH'),
-    delete: by('DELETE'),
-    urlOf: (dto, verb = 'GET') => layoutOf(dto, verb, contract).url,
+    send: sending(resultOf),
+    get: sending(resultOf, 'GET'),
+    post: sending(resultOf, 'POST'),
+    put: sending(resultOf, 'PUT'),
+    patch: sending(resultOf, 'PATCH'),
+    delete: sending(resultOf, 'DELETE'),
+    raw: sending(async (response, ...rest): Promise<RawResponse> => {
+      return { status: response.status, headers: response.headers, body: await contentOf(response, ...rest) };
+    }),
+    async *items(...args: unknown[]): AsyncGenerator<never> {
+      const [dto, own] = withInstance<[ItemsOptions?]>(args);
+      const response = await fetchFor(dto, own?.verb ?? usualVerbOf(dto), own, ITEM_TYPES);
+      yield* itemsOf(response, dto, contract) as AsyncIterable<never>;
+    },
+    urlOf(...args: unknown[]): string {
+      const [dto, verb = 'GET'] = withInstance<[string?]>(args);
+      return layoutOf(dto, verb, contract).url;
+    },
   };
 }
 
-const DEFAULT = new ClientContract({}, 'urlOf()');
+const DEFAULT = /* @__PURE__ */ new ClientContract({}, 'urlOf()');
 
 /**
  * The URL of a DTO: the `@Route` for the verb that its values fill best, and a query with the values that belong in one.
@@ -72,8 +76,19 @@ const DEFAULT = new ClientContract({}, 'urlOf()');
  *
  * @throws A `TypeError` if no route can be filled, or if a value would not bind back as it is.
  * @example
- * urlOf(Object.assign(new FindOrders(), { customer: 'ann', tags: ['new', 'paid'] })); // /orders/ann?tags=new,paid
+ * urlOf(FindOrders, { customer: 'ann', tags: ['new', 'paid'] }); // /orders/ann?tags=new,paid
  */
-export function urlOf(dto: object, verb: string = 'GET', options?: UrlOptions): string {
-  return layoutOf(dto, verb, options === undefined ? DEFAULT : new ClientContract(options, 'urlOf()')).url;
+export function urlOf<T extends object>(
+  type: DtoClass<T>,
+  values: ValuesOf<NoInfer<T>>,
+  verb?: string,
+  options?: UrlOptions,
+): string;
+/** The same for an instance. */
+export function urlOf(dto: object, verb?: string, options?: UrlOptions): string;
+export function urlOf(dto: object, ...rest: unknown[]): string {
+  const values = typeof dto === 'function' && isObject(rest[0]) && rest.shift();
+  const [verb = 'GET', options] = rest as [string?, UrlOptions?];
+  const contract = options === undefined ? DEFAULT : new ClientContract(options, 'urlOf()');
+  return layoutOf(values ? contract.instanceOf(dto as DtoClass, values) : dto, verb, contract).url;
 }

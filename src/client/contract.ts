@@ -2,12 +2,13 @@ import { checkDto } from '../model/check-dto';
 import type { Direction } from '../model/metadata/transformer-metadata';
 import { Model, NAMING_POLICIES, type Naming } from '../model/model';
 import { TIME_ZONE, zoneNamed } from '../model/scalars/time-zone';
-import type { Class, Property, Shape, TransformFunction } from '../model/shape';
+import type { Class, DtoClass, Property, Shape, TransformFunction } from '../model/shape';
 import type { Converter, Wrapper } from '../model/value-classes';
 import {
   checkOptions,
   FUNCTION,
   isFunction,
+  isText,
   matching,
   NUMBER,
   oneOf,
@@ -15,7 +16,7 @@ import {
   withFunctions,
   type OptionRules,
 } from '../runtime/option-rules';
-import { isPlainObject } from '../runtime/plain-data';
+import { isObject, isPlainObject, type PlainObject } from '../runtime/plain-data';
 import { looksBuiltIn } from './validator-names';
 
 /** Where the server is, and how it spells DTOs. All but `baseUrl` must agree with the server's option of that name. */
@@ -46,6 +47,10 @@ export interface ClientOptions extends UrlOptions {
   headers?: Readonly<Record<string, string>>;
   /** Sends a request. The place for credentials, fresh tokens, retries and logs. Default: the global `fetch`. */
   fetch?: (request: Request) => Promise<Response>;
+  /** The server's own error layout. `HttpError.body` is then of that class, unless `@Returns` names one for the status. */
+  errorBody?: { readonly type: Class };
+  /** The server's wrapper round every result. The client takes it off. */
+  envelope?: { readonly type: Class; readonly property: string };
 }
 
 /** The options of one request. */
@@ -71,6 +76,8 @@ const RULES: OptionRules<ClientOptions> = {
   version: NUMBER,
   headers: takes('a plain object', isPlainObject),
   fetch: FUNCTION,
+  errorBody: takes('{ type }', (value) => isObject(value) && isFunction(value.type)),
+  envelope: takes('{ type, property }', (value) => isObject(value) && isFunction(value.type) && isText(value.property)),
 };
 
 /** What the client and the server agree on. */
@@ -82,7 +89,10 @@ export class ClientContract {
   readonly repeatsLists: boolean;
   private readonly checked = new WeakSet<Shape>();
 
-  constructor(options: ClientOptions, caller: string) {
+  constructor(
+    readonly options: ClientOptions,
+    caller: string,
+  ) {
     checkOptions(options, RULES, caller);
     const { baseUrl = '', naming, converters, wrappers, blank, groups, version } = options;
     this.model = new Model({
@@ -98,10 +108,18 @@ export class ClientContract {
     this.repeatsLists = options.lists === 'repeated';
   }
 
+  /** An instance with the values that the server would bind. One that is `undefined` leaves the default. */
+  instanceOf(type: DtoClass, values: unknown = {}): object {
+    if (!isObject(values)) throw new TypeError(`The values for ${type.name} must be an object.`);
+    const dto = new type() as PlainObject;
+    for (const { key } of this.shapeOf(dto).properties) if (values[key] !== undefined) dto[key] = values[key];
+    return dto;
+  }
+
   /** The shape that the server reads this DTO by. */
   shapeOf(dto: object): Shape {
     if (typeof dto !== 'object' || dto === null || isPlainObject(dto)) {
-      throw new TypeError('A request must be an instance of its class, as in Object.assign(new GetOrder(), { id }).');
+      throw new TypeError('A request must be an instance of its class, or the class and its values.');
     }
     const shape = this.model.shapeOf(dto.constructor as Class, 'in');
     if (!this.checked.has(shape)) checkDto(shape);

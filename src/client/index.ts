@@ -7,10 +7,13 @@ export type { CsvOptions } from '../model/csv-options';
 export type { XmlOptions } from '../model/xml-options';
 export type { Naming } from '../model/model';
 export type { ResponseOf } from '../model/annotations';
-export type { Class, Converter, Wrapper } from '../model/shape';
+export type { Class, Converter, DtoClass, Wrapper } from '../model/shape';
 export type { UploadedFile } from '../input/uploaded-file';
 
-export { createClient } from './client';
-export type { Client, Send } from './client';
+export type { InstanceOf } from '../model/generic-type';
+export type { ReturnsDecorator } from '../model/response-decorators';
+
+export { createClient, urlOf } from './client';
+export type { Client, ClientVerb, ItemsOptions, RawResponse, Send } from './calls';
+export type { ValuesOf } from './values';
 export type { ClientOptions, SendOptions, UrlOptions } from './contract';
-export { urlOf } from './client';

@@ -99,15 +99,15 @@ function setHeader({ headers }: Request, name: string, text: string, { place }: 
   }
 }
 
-/** The request for a DTO. Later headers win: ours, the client's, the call's, the DTO's. */
+/** The request for a DTO. Later headers win: the body's label, those that are `given`, the DTO's. */
 export function buildRequest(
   layout: RequestLayout,
   contract: ClientContract,
-  base: SendOptions['headers'],
-  options: SendOptions,
+  given: readonly SendOptions['headers'][],
+  signal: AbortSignal | undefined,
 ): Request {
   const body = layout.body && bodyOf(layout.body, layout.shape, contract);
-  const init = { method: layout.verb, body: body?.content, signal: options.signal, duplex: 'half' as const };
+  const init = { method: layout.verb, body: body?.content, signal, duplex: 'half' as const };
   const request = new Request(layout.url, init);
   const { headers } = request;
   // What `fetch` does not know as a stream, it sends as the text "[object ReadableStream]".
@@ -115,10 +115,8 @@ export function buildRequest(
     throw new Unsendable(body.streamedFrom, 'is a stream that this fetch cannot send. Use a Blob');
   }
   const type = body?.type ?? headers.get('Content-Type');
-  headers.set('Accept', 'application/json');
   if (type) headers.set('Content-Type', type);
-  for (const [name, value] of [base, options.headers].flatMap((more) => Object.entries(more ?? {})))
-    headers.set(name, value);
+  for (const [name, value] of given.flatMap((more) => Object.entries(more ?? {}))) headers.set(name, value);
   // Only a raw body is the caller's to label.
   if (type && layout.shape.body?.type.kind !== 'stream') headers.set('Content-Type', type);
 

@@ -5,7 +5,7 @@ const NAMES =
 
 /**
  * Knows class-validator's own validators by their names, and by the `$property` in their messages. The server compares
- * each with the original, which would bring all of them into a bundle. The client runs none, and asks only for types.
+ * each with the original, which would bring all of them into a bundle. Here a mistake only misjudges a property's type.
  */
 export const looksBuiltIn: BuiltInTest = (registered) => {
   try {
