@@ -3,6 +3,7 @@ import type { Model } from '../model/model';
 import { itemTypeOf, shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import { canGenerate, Generator } from '../runtime/generate';
 import { isObject, isPlainObject } from '../runtime/plain-data';
+import { hintOnBody, isEmptyRecord } from './convert/convert-scalar';
 import { KeyGuard } from './convert/key-guard';
 import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
@@ -48,10 +49,10 @@ export class Binder {
   build(shape: Shape, sources: Sources, run: Run): object {
     const { body, typed = false, query, direct, open } = sources;
     const builder = this.builderOf(shape);
-    const fields = shape.body || body === undefined ? {} : body;
+    const isEmpty = this.options.readField && isEmptyRecord({ kind: 'object', shape }, body);
+    const fields = shape.body || body === undefined || isEmpty ? {} : body;
     if (!isPlainObject(fields)) {
-      const hint = Array.isArray(body) ? ', not a list' : '';
-      throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hint}`);
+      throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hintOnBody(body)}`);
     }
     const isBodyAlone =
       !query &&

@@ -31,7 +31,7 @@ import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Key, type Path } from '../path';
 import { requests, type Run } from '../run';
 import { argumentsFor, messageOf } from '../validate/run-rule';
-import { adviceOn, convertScalar, expectation, problemWith } from './convert-scalar';
+import { adviceOn, convertScalar, expectation, isEmptyRecord, problemWith } from './convert-scalar';
 import { freeForm } from './free-form';
 
 /** Makes an instance of one class from an object with wire names. */
@@ -74,6 +74,7 @@ export class PropertyConverter {
         : value;
       return this.convert(type, field, false, parent, key, run);
     }
+    if (this.options.readField && isEmptyRecord(type, value)) value = {};
     switch (type.kind) {
       case 'any':
         return freeForm(value, parent, key, run);

@@ -32,8 +32,8 @@ export interface Sources {
   queryWins?: boolean;
   /** Whether two different values for one property are refused. */
   rejectsConflicts?: boolean;
-  /** Set if the client leaves some values out of its query. It gives such a value's text. */
-  omittedText?: (property: Property) => string | undefined;
+  /** Set if the client leaves some values out of its query. It gives such a value's text, or its date. */
+  omittedText?: (property: Property) => string | Date | undefined;
 }
 
 /** Whether a source may fill a property. A file can only be in the body. */
