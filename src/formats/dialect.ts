@@ -11,8 +11,8 @@ export interface Dialect extends Pick<ModelOptions, 'requestType'>, Pick<Project
   readonly xmlNamespace: string;
   /** JSON and its like are read as loosely as text: as under `coerce`, and any one value is a list of one. */
   readonly isLoose: boolean;
-  /** The text of a value that these clients leave out of a URL. */
-  readonly omittedText?: (property: Property) => string | undefined;
+  /** The text or the date of a value that these clients leave out of a URL. */
+  readonly omittedText?: (property: Property) => string | Date | undefined;
   /** An error's code is its response's reason phrase. */
   readonly namesCode?: boolean;
   /** A response's JSON has a bigint as a number. */

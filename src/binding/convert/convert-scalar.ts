@@ -2,6 +2,7 @@ import { HttpError } from '../../errors/http-error';
 import { ReceivedFile } from '../../input/uploaded-file';
 import { fromEpoch, mayBeSeconds, readDate } from '../../model/scalars/dates';
 import { scalarOf, type ScalarRow } from '../../model/scalars/scalar-table';
+import { losesDigits } from '../../model/scalars/scalar-text';
 import { isLenient, spellingOf, zoneOf, type ValueType } from '../../model/shape';
 
 const isUnquoted = ({ json }: ScalarRow): boolean => json === 'number' || json === 'boolean';
@@ -74,10 +75,39 @@ export function problemWith(type: ValueType, value: unknown): string {
   return isDate ? dateProblem(type, String(value)) : problem;
 }
 
-/** The declaration that would take a JSON value of the wrong type. */
+/** PHP has one kind of array, and writes an empty record as `[]`. */
+export const isEmptyRecord = ({ kind }: ValueType, value: unknown): boolean =>
+  (kind === 'map' || kind === 'object') && Array.isArray(value) && value.length === 0;
+
+const TAKES_EMPTY_LIST = "The coerce option takes PHP's [] for an empty object";
+
+/** The end of the message for a body that is no object. */
+export function hintOnBody(body: unknown): string {
+  if (!Array.isArray(body)) return '. Any other body needs a property with @MessageBody()';
+  return `, not a list. ${body.length === 0 ? TAKES_EMPTY_LIST : 'A list needs a property with @MessageBody()'}`;
+}
+
+function adviceOnStructure(type: ValueType, value: unknown): string | undefined {
+  if (isEmptyRecord(type, value)) return TAKES_EMPTY_LIST;
+  const isField = typeof value === 'string' && (type.kind === 'list' || /^\s*\{/.test(value));
+  return isField ? 'The coerce option takes such a value in a string' : undefined;
+}
+
+function adviceOnText(row: ScalarRow, type: ValueType, text: string): string | undefined {
+  if (text.trim() === '') return 'The coerce option takes a blank as not sent';
+  if (isUnquoted(row) && row.parse(text, type) !== undefined) return 'The coerce option takes such a value in a string';
+  if (type.kind === 'boolean') return 'Send true or false';
+  if (type.kind !== 'number') return undefined;
+  if (losesDigits(text.trim(), Number(text))) return '@Type(() => BigInt) keeps every digit';
+  return /\d[\s,.'’]\d/.test(text) ? 'Write it as 1234.5, with no marks between thousands' : undefined;
+}
+
+/** What would make a value of the wrong type acceptable: a declaration, or else another spelling. */
 export function adviceOn(type: ValueType, value: unknown): string | undefined {
-  if (typeof value === 'number' && type.kind === 'string') return '@Type(() => String) takes a number as a string';
   const row = scalarOf(type);
-  const isQuoted = typeof value === 'string' && row && isUnquoted(row) && row.parse(value, type) !== undefined;
-  return isQuoted ? 'The coerce option takes such a value in a string' : undefined;
+  if (!row) return type.kind === 'file' ? 'A form needs enctype="multipart/form-data"' : adviceOnStructure(type, value);
+  if (typeof value === 'string') return adviceOnText(row, type, value);
+  if (type.kind === 'string' && (typeof value === 'number' || typeof value === 'boolean'))
+    return `@Type(() => String) takes a ${typeof value} as a string`;
+  return type.kind === 'boolean' && (value === 0 || value === 1) ? '@Type(() => Boolean) takes 0 and 1' : undefined;
 }

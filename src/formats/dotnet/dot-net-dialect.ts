@@ -2,7 +2,7 @@ import type { Projection } from '../../projection/class-writer';
 import { isPlainObject, recordOf } from '../../runtime/plain-data';
 import type { Dialect } from '../dialect';
 import { dataContractSpeller } from './contracts';
-import { asDotNetSends, defaultTextOf } from './sent-values';
+import { asDotNetSends, defaultOf } from './sent-values';
 
 /** ServiceStack's readers look for a subclass's name only in an object's first key. */
 function withTypeFirst(out: unknown, { shapes }: Projection): unknown {
@@ -20,5 +20,5 @@ export const dotNetDialect = (xmlNamespace: string, forCSharp: boolean): Dialect
   xmlSpeller: dataContractSpeller,
   xmlNamespace,
   isLoose: true,
-  ...(forCSharp && { omittedText: defaultTextOf, namesCode: true, hasBareBigints: true }),
+  ...(forCSharp && { omittedText: defaultOf, namesCode: true, hasBareBigints: true }),
 });

@@ -2,7 +2,6 @@
 import { leniently } from '../../model/infer-type';
 import type { Rule } from '../../model/metadata/rules';
 import { expectsValue } from '../../model/presence';
-import { parseDate } from '../../model/scalars/dates';
 import { isScalar, type ScalarKind, type ScalarType } from '../../model/scalars/scalar-table';
 import { leafOf, withLeaf, type Property, type ValueType } from '../../model/shape';
 import { offsetText } from './scalar-spellings';
@@ -65,7 +64,7 @@ export function asDotNetSends(type: ValueType, rules: readonly Rule[]): ValueTyp
   return textType ? withLeaf(type, textType.read) : type;
 }
 
-type Default<K extends ScalarKind> = (type: ScalarType<K>, property: Property) => string | undefined;
+type Default<K extends ScalarKind> = (type: ScalarType<K>, property: Property) => string | Date | undefined;
 
 const DEFAULTS: { readonly [K in ScalarKind]: Default<K> } = {
   number: () => '0',
@@ -77,17 +76,13 @@ const DEFAULTS: { readonly [K in ScalarKind]: Default<K> } = {
       members.find(({ value }) => value === 0) ?? (typeof members[0]?.value === 'string' ? members[0] : undefined)
     )?.value.toString(),
   string: (_, property) => textTypeOf(property.rules)?.zero?.(property),
-  date({ spelling }) {
-    if (!spelling) return `${MIN_DATE}Z`;
-    const text = String(spelling.write(parseDate(MIN_DATE)!));
-    return spelling.read(text)?.getUTCFullYear() === 1 ? text : undefined;
-  },
+  date: () => new Date(`${MIN_DATE}Z`),
   bytes: () => undefined,
   converted: () => undefined,
 };
 
-/** What C# gives a required value that nobody has set, as text. */
-export function defaultTextOf(property: Property): string | undefined {
+/** What C# gives a required value that nobody has set. */
+export function defaultOf(property: Property): string | Date | undefined {
   const { type, transformed, wrapper } = property;
   if (!expectsValue(property) || transformed || wrapper || !isScalar(type)) return undefined;
   return (DEFAULTS[type.kind] as Default<ScalarKind>)(type, property);

@@ -56,14 +56,26 @@ function scanItem(item: unknown, level: number, depth: number): boolean {
   return typeof item === 'object' && item !== null && scan(item, level + 1, depth);
 }
 
+/** The usual faults, by the text before and from their position, each with its remedy. */
+const REMEDIES: readonly (readonly [before: RegExp, from: RegExp, remedy: string])[] = [
+  [/,\s*$/, /^[\]}]/, 'Leave out the last comma'],
+  [/^\s*$/, /^(?:<|[\w.%[\]-]+=)/, 'Give the Content-Type of the format that it is in'],
+  [/[\]}]\s*$/, /^[[{]/, 'Put a comma between values, or send a value a line as application/jsonl'],
+  [/(?:^|[\s,:[\]{}])$/, /^\/[/*]/, 'Leave out comments'],
+  [/(?:^|[,:[{])\s*$/, /^(?:-?Infinity|NaN|undefined|None|True|False)/, 'Its only words are true, false and null'],
+  [/(?:^|[,:[{])\s*$/, /^['‘“”„\p{L}]/u, 'Put names and strings in straight double quotes'],
+  [/(?:)/, /^[\\\t\r\n]/, 'In a string, write a backslash as \\\\, a line end as \\n and a tab as \\t'],
+];
+
 /** V8's message quotes the text, which must not be echoed. */
 function syntaxErrorIn(text: string): SyntaxError {
   const position = faultIn(text);
   const lines = text.slice(0, position).split('\n');
   const place = lines.length > 1 ? ` (line ${lines.length}, column ${lines.at(-1)!.length + 1})` : '';
-  return new SyntaxError(
-    `${position === text.length ? 'Unexpected end' : 'Unexpected character'} at position ${position}${place}`,
-  );
+  const [before, from] = [text.slice(Math.max(position - 200, 0), position), text.slice(position, position + 200)];
+  const remedy = REMEDIES.find((row) => row[0].test(before) && row[1].test(from))?.[2];
+  const fault = position === text.length ? 'Unexpected end' : 'Unexpected character';
+  return new SyntaxError(`${fault} at position ${position}${place}${remedy ? `. ${remedy}` : ''}`);
 }
 
 export interface JsonOptions extends DigitOptions {

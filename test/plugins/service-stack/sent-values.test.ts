@@ -38,7 +38,7 @@ test('what a GET from C# leaves out is at its default', async () => {
     @IsDecimal() total!: string;
     @IsUUID('loose') id!: string;
     @IsDate() at!: Date;
-    @DateFormat('d.M.yyyy', { zone: 'UTC' }) @IsDate() spelled!: Date;
+    @DateFormat('d.M.yy') @IsDate() spelled!: Date;
     @IsDateString() day!: string;
     @IsISO8601() @Xml({ offset: true }) offset!: string;
     @IsRFC3339() stamp!: string;
@@ -65,9 +65,8 @@ test('what has no such default is still missing', async () => {
     @IsEnum(Rank) rank!: Rank;
     @IsString() name!: string;
     @IsUrl() link!: string;
-    @DateFormat('d.M.yy') @IsDate() at!: Date;
   }
-  expect(badFields(await serving(Find).get('/'))).toEqual(['rank', 'name', 'link', 'at']);
+  expect(badFields(await serving(Find).get('/'))).toEqual(['rank', 'name', 'link']);
 });
 
 describe('a value that is a string here', () => {
