@@ -107,7 +107,12 @@ export class HttpError extends Error {
   }
 }
 
-/** An error from the library's own table. */
-export function refusal(code: ErrorCode, message: string, options?: HttpErrorOptions): HttpError {
-  return new HttpError(STATUS_OF[code], code, message, options);
+/** An error from the library's own table. `validationStatus` is the option. */
+export function refusal(
+  code: ErrorCode,
+  message: string,
+  options?: HttpErrorOptions,
+  validationStatus = 400,
+): HttpError {
+  return new HttpError(code === 'ValidationFailed' ? validationStatus : STATUS_OF[code], code, message, options);
 }

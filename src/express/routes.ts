@@ -6,7 +6,7 @@ import type { Options, RouteOptions } from '../options/options';
 import { Settings } from '../options/settings';
 import { answerError, asError } from '../pipeline/answer-error';
 import type { AnyHandler, Handler } from '../pipeline/handler';
-import { Endpoint } from '../pipeline/plan';
+import { Endpoint, layerFor } from '../pipeline/plan';
 import { respond, serve } from '../pipeline/steps';
 import { isPlainObject, isThenable } from '../runtime/plain-data';
 import { exchangeOf, type ExpressExchange } from './internals/attach';
@@ -14,10 +14,11 @@ import { Tag } from './internals/router-stack';
 import type { Middleware } from './middleware';
 import { reportHiddenRoute } from './suffix/take-suffix';
 
-function tagFor(type: DtoClass, options: RouteOptions | undefined, caller: string): Tag {
+function tagFor(type: DtoClass, options: RouteOptions | undefined, caller: string, handler?: unknown): Tag {
   const { docs, ...own } = options ?? {};
   if (docs !== undefined && !isPlainObject(docs)) throw new TypeError(`${caller}: "docs" must be an object.`);
-  const endpoint = new Endpoint(type, layerOf(options && 'docs' in Object(options) ? own : options, caller), caller);
+  const layer = layerOf(options && 'docs' in Object(options) ? own : options, caller);
+  const endpoint = new Endpoint(type, layerFor(handler, layer), caller);
   endpoint.operation = { name: type.name, type, verbs: [], routes: [], docs: docs ?? {} };
   return new Tag({ endpoint, docs });
 }
@@ -51,7 +52,7 @@ export function bind(type: DtoClass, options?: RouteOptions): Middleware {
  * app.post('/orders/:customer', handle(PlaceOrder, (order, { signal }) => shop.place(order, signal)));
  */
 export function handle<T extends object>(type: DtoClass<T>, handler: Handler<T>, options?: RouteOptions): Middleware {
-  const tag = tagFor(type, options, 'handle()');
+  const tag = tagFor(type, options, 'handle()', handler);
   if (typeof handler !== 'function')
     throw new TypeError(`handle(${type.name}, handler) needs a function as its handler`);
   return tag.on<RequestHandler>(function handleDto(req, res, next) {

@@ -2,7 +2,7 @@ import { HttpError } from '../errors/http-error';
 import { isSendingEvents } from '../formats/sse/sse-format';
 import { Settings } from '../options/settings';
 import { resetIfUnframed } from '../response/send';
-import { clearContentHeaders, ErrorResponse, toHttpError, writeError, writeErrorEvent } from '../response/write-error';
+import { clearContentHeaders, toHttpError, writeError, writeErrorEvent } from '../response/write-error';
 import { writeValue } from '../response/write-value';
 import { contentOf, HttpResult } from '../results/http-result';
 import { isThenable } from '../runtime/plain-data';
@@ -62,9 +62,9 @@ function usable(settings: Settings): Settings {
   }
 }
 
-async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settings): Promise<void> {
+async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settings, maps = true): Promise<void> {
   const { res } = exchange;
-  const outcome = settings.options.mapError ? await mapped(thrown, exchange, settings) : thrown;
+  const outcome = maps && settings.options.mapError ? await mapped(thrown, exchange, settings) : thrown;
   const error = toHttpError(outcome);
   const unmapped = outcome === thrown ? error : toHttpError(thrown);
   const status = outcome instanceof HttpResult ? (outcome.status ?? unmapped.status) : error.status;
@@ -75,13 +75,12 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   if (res.writableEnded || buffer?.ended) return;
   const answer = { ...exchange.answer(usable(settings)), origin: 'hook' as const };
   const options = {
-    errorType: usable(settings).model.responseType(ErrorResponse),
-    problemDetails: settings.options.problemDetails ?? false,
     namesCode: settings.options.clientDialect?.namesCode ?? false,
     onFailure: (failure: unknown) => logError(failure, exchange, settings),
   };
   if (isSendingEvents(res)) {
-    if (outcome instanceof HttpResult) return writeErrorEvent(answer, unmapped, options, contentOf(outcome));
+    if (outcome instanceof HttpResult)
+      return writeErrorEvent(answer, unmapped, options, { value: contentOf(outcome), status });
     return writeErrorEvent(answer, error, options);
   }
   // The status has gone out. Only a broken connection can tell the client that the rest is missing.
@@ -107,9 +106,10 @@ export async function answerError(thrown: unknown, exchange: Exchange, settings:
     if (telling) await telling;
     await writeAnswer(thrown, exchange, settings);
   } catch (failure) {
-    // A hook's own answer could not be written, so this try does without hooks.
+    // A hook's own answer could not be written, so this try does without `mapError`, and keeps only the app's layout.
     if (!(failure instanceof HttpError)) logError(failure, exchange, settings);
-    await writeAnswer(toHttpError(failure), exchange, Settings.DEFAULT).catch(() => exchange.res.destroy());
+    const plain = settings.options.errorBody ? settings : Settings.DEFAULT;
+    await writeAnswer(toHttpError(failure), exchange, plain, false).catch(() => exchange.res.destroy());
   }
 }
 

@@ -12,7 +12,7 @@ export type ResponseContent<R> = R | (R extends readonly (infer Item)[] ? AsyncI
 /** What a handler may return for a DTO that declares the response type `R`. `res` says that it has answered itself. */
 export type HandlerResult<R> = unknown extends R
   ? unknown
-  : ResponseContent<R> | HttpResult<ResponseContent<R>> | HttpError | Response | ExpressResponse;
+  : ResponseContent<R> | HttpResult<ResponseContent<R>, true> | HttpError | Response | ExpressResponse;
 
 export type AnyHandler = (dto: never, context: Context) => unknown;
 

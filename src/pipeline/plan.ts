@@ -1,15 +1,15 @@
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
 import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
-import { returnsOf } from '../model/responses';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
-import { NO_OPTIONS, type Layer } from '../options/layer';
+import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder, ServedOperation } from '../options/options';
 import { Settings } from '../options/settings';
 import { filtersOf } from '../options/use-filter';
+import { DeclaredResponses } from '../projection/declared-responses';
 import { lookUp, routeNamesOf } from '../routing/route-template';
 import { warn } from '../runtime/diagnostics';
-import { recordOf } from '../runtime/plain-data';
+import { recordOf, stringTagOf } from '../runtime/plain-data';
 import { checkAtStartUp } from './start-up';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -24,11 +24,11 @@ export class Plan {
   readonly shape: Shape;
   /** What the body is read as. */
   readonly bodyType: ValueType;
-  /** What `@Returns` declares. */
+  /** What `@Returns` declares for each status. */
+  readonly responses: DeclaredResponses;
+  /** The type of its first success. */
   readonly responseType: ValueType | undefined;
-  /** The `exact` option of `@Returns`. */
-  readonly exact: boolean;
-  /** The `status` option of `@Returns`. */
+  /** The status of that success, if it names one. */
   readonly status: number | undefined;
   /** In the order in which they run before the handler. */
   readonly filters: readonly Filter[];
@@ -54,12 +54,11 @@ export class Plan {
   ) {
     const { type } = endpoint;
     const { model, options } = settings;
-    const returns = returnsOf(type);
     this.shape = model.shapeOf(type, 'in');
     this.bodyType = bodyTypeOf(this.shape);
-    this.responseType = returns && model.responseType(returns.type, returns);
-    this.exact = returns?.exact ?? false;
-    this.status = returns?.status;
+    this.responses = new DeclaredResponses(type, model, options.exact);
+    this.responseType = this.responses.usual[0]?.type;
+    this.status = this.responses.usual[0]?.status;
     this.filters = [...(options.filters ?? []), ...filtersOf(type)];
     this.binders = (options.binders ?? []).filter((binder) => binder.type === type).reverse();
     const ignored = [...(options.ignoreQuery ?? []), ...(this.shape.find('format') ? [] : ['format'])];
@@ -95,12 +94,23 @@ export class Plan {
   /** Throws if the DTO cannot be bound, now that no more options are to come. */
   check(): this {
     if (!this.needsCheck) return this;
-    for (const { type, message } of checkDto(this.shape)) warn(type, message);
+    const { model, options } = this.settings;
+    // At start-up, a route does not know its app's `exact`.
+    const ofResponses = options.exact ? responseFaultsOf(this.shape.type, model, true) : [];
+    for (const { type, message } of [...checkDto(this.shape), ...ofResponses]) warn(type, message);
     this.settings.binder.prepare(this.shape);
     this.checked = true;
     return this;
   }
 }
+
+const WITHOUT_ENVELOPE = layerOf({ envelope: false }, 'A generator');
+
+/** A generator's result is always a stream, which is never wrapped. Saying so among its options tells the documents. */
+export const layerFor = (handler: unknown, layer: Layer): Layer =>
+  typeof handler === 'function' && stringTagOf(handler)?.endsWith('GeneratorFunction')
+    ? [...layer, ...WITHOUT_ENVELOPE]
+    : layer;
 
 /** A DTO and its route's options. It has one plan for each set of options that it is reached under. */
 export class Endpoint {
@@ -119,7 +129,9 @@ export class Endpoint {
       throw new TypeError(`${caller} needs a DTO class first. Is there a circular import?`);
     }
     const { shape, settings, needsCheck } = this.planFor(outer);
-    checkAtStartUp(this, needsCheck ? faultsOf(shape, false) : [], () => responseFaultsOf(type, settings.model));
+    checkAtStartUp(this, needsCheck ? faultsOf(shape, false) : [], () =>
+      responseFaultsOf(type, settings.model, settings.options.exact),
+    );
     if (needsCheck) settings.binder.prepare(shape);
   }
 

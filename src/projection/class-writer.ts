@@ -131,7 +131,14 @@ export class ClassWriter {
       // A subclass has this class's transforms among its own.
       if (own && declared && inherits) own.member(out, declared, source, held, projection, depth);
       else
-        this.member(out, property, source, declared ? own!.transform(declared, source, held) : held, projection, depth);
+        this.member(
+          out,
+          property,
+          source,
+          declared ? own!.mask(declared, property, source, held) : held,
+          projection,
+          depth,
+        );
     }
     for (const [key, held] of open ? Object.entries(json ?? source) : []) {
       const name = this.byKey.has(key) ? undefined : this.shape.extraName(key);
@@ -196,6 +203,12 @@ export class ClassWriter {
 
   private put(out: PlainObject, name: string, value: unknown): void {
     if (value !== undefined && (value !== null || !this.options.omitNulls)) setKey(out, name, value);
+  }
+
+  /** Runs the transforms of this class that another lacks. A mapped or generic type has those of its origin, and runs them itself. */
+  private mask(own: Property, other: Property, obj: object, held: unknown): unknown {
+    const transforms = own.transforms.filter((transform) => !other.transforms.includes(transform));
+    return this.transform(transforms.length === own.transforms.length ? own : { ...own, transforms }, obj, held);
   }
 
   private transform({ transforms, key, exposed }: Property, obj: object, held: unknown): unknown {

@@ -3,23 +3,26 @@ import type { HttpError } from '../errors/http-error';
 import type { Format, WriteContext, Written } from '../formats/format';
 import { jsonFormat, jsonSettingsOf } from '../formats/json/json-format';
 import type { Choice, FormatPreference, Offer } from '../formats/offer';
+import type { FormatStack } from '../formats/registry';
 import type { Limits } from '../input/limits';
+import type { Model } from '../model/model';
 import type { Class, Shape, ValueType } from '../model/shape';
-import type { Context } from '../options/options';
-import type { Projection } from '../projection/class-writer';
-import { DeclaredParts } from '../projection/declared-parts';
+import type { Context, Options } from '../options/options';
+import type { DeclaredResponses } from '../projection/declared-responses';
 import { UNDECLARED, type ResponseProjector } from '../projection/response-projector';
+import { itemViewOf, projectView, viewOf, type FormatNeeds, type ValueOrigin, type View } from '../projection/view';
 import { isGetOrHead } from '../request/body-stream';
 import { debug } from '../runtime/diagnostics';
-import { isObject } from '../runtime/plain-data';
 import { synchronous } from '../runtime/promises';
 
 /** The options that writing needs. */
 export interface WriteOptions {
   readonly offer: Offer;
   readonly projector: ResponseProjector;
+  readonly model: Model;
   readonly dates: 'iso' | 'wcf';
   readonly limits: Readonly<Limits>;
+  readonly options: Pick<Options, 'exact' | 'envelope' | 'errorBody' | 'problemDetails'>;
 }
 
 /** The request that a response belongs to. */
@@ -35,55 +38,53 @@ export interface Answer {
   readonly owner: AnswerOwner;
   readonly preference: FormatPreference;
   readonly options: WriteOptions;
-  /** The type that the value is written as. */
-  readonly type: ValueType | undefined;
-  /** What `@Returns` declares. */
-  readonly returns?: ValueType;
   /** The request's DTO. */
   readonly dto: Shape | undefined;
-  /** The `exact` option of `@Returns`. */
-  readonly exact?: boolean;
-  /** Where the value comes from, if not straight from the handler. */
-  readonly origin?: 'hook' | FilteredResult;
-  /** Set where the value is not of the declared type, but may have objects of it inside. */
-  readonly parts?: DeclaredParts;
+  /** What that declares for each status. */
+  readonly responses?: DeclaredResponses;
+  /** How the value is cut down. Until there is a value, it is that of the usual success. */
+  readonly view: View;
+  readonly origin?: ValueOrigin;
 }
 
-/** A handler's value, which a filter has replaced. */
-export interface FilteredResult {
-  readonly value: unknown;
-  readonly status: number;
-}
-
-/** Decides what `@Returns` applies to in a value that is sent with this status. Every answer but an error's own body asks. */
+/** The answer for a value that is sent with this status. */
 export function withView(answer: Answer, value: unknown, status: number): Answer {
-  const { returns, origin, options } = answer;
-  if (!returns || (!origin && status < 400)) return answer;
-  const result = typeof origin === 'object' && origin.status < 400 ? origin : undefined;
-  const parts = new DeclaredParts(returns, (box) => options.projector.unwrap(box), !result || status >= 400);
-  if (result) parts.add(result.value);
-  else if (typeof origin === 'object') parts.addRowsOf(origin.value);
-  if (result && status < 400 && !parts.isWrapper(value, result.value)) return answer;
-  const whole = isObject(value) ? parts.find(value) : undefined;
-  return whole && !whole.additions ? { ...answer, type: whole.type } : { ...answer, type: undefined, parts };
+  const view = viewOf(answer.responses, answer.options.projector, value, status, answer.origin);
+  return view === answer.view ? answer : { ...answer, view };
 }
 
 /** What is to be written, as formats are asked about it. */
 export interface Subject {
   readonly source: unknown;
   readonly class: Class | undefined;
-  readonly type: ValueType;
+  readonly view: View;
   readonly error?: HttpError;
+  /** The error's body is not in the library's layout. */
+  readonly hasOwnLayout?: boolean;
+  /** The same in the app's envelope. */
+  readonly wrapped?: Subject;
 }
 
 export function subjectOf(
-  { type = UNDECLARED }: Answer,
+  { view }: Pick<Answer, 'view'>,
   source: unknown,
   isList = Array.isArray(source) || source instanceof Set,
 ): Subject {
-  if (isList || source === null) return { source, class: isList ? Array : undefined, type };
+  if (isList || source === null || source === undefined) return { source, class: isList ? Array : undefined, view };
   const own = (Object.getPrototypeOf(source) as object | null)?.constructor as Class | undefined;
-  return { source, class: type.kind === 'object' ? type.shape.type : (own ?? Object), type };
+  return { source, class: view.type?.kind === 'object' ? view.type.shape.type : (own ?? Object), view };
+}
+
+export const writersOf = (stack: FormatStack, subject: Subject): Format[] =>
+  stack.writersFor(subject.class, subject.view.type ?? UNDECLARED);
+
+const ROW_FORMATS = ['csv', 'jsonl', 'sse'];
+
+/** What a format is given: the envelope, unless it has only rows or cannot write that class. */
+export function subjectFor(stack: FormatStack, subject: Subject): Subject {
+  const { wrapped } = subject;
+  if (!wrapped || stack.names.some((name) => ROW_FORMATS.includes(name))) return subject;
+  return writersOf(stack, wrapped).length > 0 ? wrapped : subject;
 }
 
 /** One writing of one value in the format that was chosen. */
@@ -92,7 +93,7 @@ export class Writing implements WriteContext {
   readonly error: HttpError | undefined;
   readonly response: Response;
   source: unknown;
-  private projection!: Projection;
+  private needs!: FormatNeeds;
   private hasUnwritable = false;
 
   constructor(
@@ -103,7 +104,7 @@ export class Writing implements WriteContext {
     /** A writer and the ones that it falls back to share this, so that any of them can change the type. */
     private readonly label = { mediaType: choice.mediaType },
   ) {
-    this.type = subject.type;
+    this.type = subject.view.type ?? UNDECLARED;
     this.source = subject.source;
     this.error = subject.error;
     this.response = answer.res;
@@ -130,7 +131,11 @@ export class Writing implements WriteContext {
   }
 
   get returns(): ValueType | undefined {
-    return this.answer.returns;
+    return this.answer.responses?.usual[0]?.type;
+  }
+
+  get hasOwnLayout(): boolean {
+    return this.subject.hasOwnLayout === true;
   }
 
   get dates(): 'iso' | 'wcf' {
@@ -155,12 +160,12 @@ export class Writing implements WriteContext {
       answer.preference.suffix === undefined ? '' : `./${page.slice(0, -answer.preference.suffix.length - 1)}`;
     const kept = search?.split('&').filter((pair) => pair !== '' && !/^format(=|$)/i.test(pair)) ?? [];
     return answer.options.offer.stacks
-      .filter((stack) => stack !== choice.stack && stack.writersFor(subject.class, subject.type).length > 0)
+      .filter((stack) => stack !== choice.stack && writersOf(stack, subject).length > 0)
       .map(({ name }) => ({ name, href: `${path}?${[...kept, `format=${name}`].join('&')}` }));
   }
 
   shapeOf(object: object): Shape | undefined {
-    return this.projection.shapes?.get(object);
+    return this.needs.shapes?.get(object);
   }
 
   fallback(): Written | Promise<Written> {
@@ -172,21 +177,20 @@ export class Writing implements WriteContext {
 
   write(): Written | Promise<Written> {
     const format = this.begin(Map);
-    return format.write!(this.project(this.source, this.type), this);
+    return format.write!(this.project(this.source, this.subject.view), this);
   }
 
   writeItems(items: AsyncIterable<unknown>): Written {
     const format = this.begin(WeakMap);
-    const { type } = this;
-    const project = (item: unknown): unknown => this.project(item, type.kind === 'list' ? type.item : type);
+    const project = (item: unknown): unknown => this.project(item, itemViewOf(this.subject.view, item));
     async function* projected(): AsyncGenerator<unknown> {
       for await (const item of items) yield project(item);
     }
     return synchronous(format.writeItems!(projected(), this), 'writeItems');
   }
 
-  private project(value: unknown, type: ValueType): unknown {
-    const projected = this.answer.options.projector.project(value, type, this.projection) ?? null;
+  private project(value: unknown, view: View): unknown {
+    const projected = projectView(this.answer.options.projector, value, view, this.needs) ?? null;
     if (!this.hasUnwritable) return projected;
     throw new Error(
       'The response has a stream, an iterator or a promise inside another value, where it cannot be written. ' +
@@ -195,26 +199,18 @@ export class Writing implements WriteContext {
   }
 
   /** A Map is the faster, but would keep every item of a stream alive. */
-  private begin(Shapes: new () => NonNullable<Projection['shapes']>): Format {
+  private begin(Shapes: new () => NonNullable<FormatNeeds['shapes']>): Format {
     const format = this.writers[0]!;
-    const { parts, exact: exactParts } = this.answer;
-    const cuts = this.type !== UNDECLARED || parts?.isWrapped === true;
-    const exact = exactParts && this.type !== UNDECLARED && !this.error;
     // Projecting goes on after the first, so that every one of them is closed.
     const onUnwritable = (value: object): void => {
       this.hasUnwritable = true;
       this.answer.owner.closeWithResponse(value);
     };
-    this.projection = {
+    this.needs = {
       shapes: format.rich ? new Shapes() : undefined,
-      cuts,
-      exact,
       keepsNulls: format.keepsNulls,
-      shares: !exact && !parts && format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
-      parts,
-      exactParts,
+      shares: format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
       onUnwritable,
-      trail: undefined,
     };
     return format;
   }
@@ -223,8 +219,9 @@ export class Writing implements WriteContext {
 /** The writing for the first of these formats that can write the subject. */
 export function firstWriting(answer: Answer, subject: Subject, choices: readonly Choice[]): Writing | undefined {
   for (const choice of choices) {
-    const writers = choice.stack.writersFor(subject.class, subject.type);
-    if (writers.length > 0) return new Writing(answer, subject, choice, writers);
+    const shown = subjectFor(choice.stack, subject);
+    const writers = writersOf(choice.stack, shown);
+    if (writers.length > 0) return new Writing(answer, shown, choice, writers);
     if (debug.enabled) debug('The format %s is passed over, because it cannot write this value', choice.stack.name);
   }
   return undefined;

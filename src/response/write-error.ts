@@ -1,49 +1,15 @@
 import { STATUS_CODES } from 'node:http';
-import { Expose, Type } from 'class-transformer';
-import { IsArray, IsString } from 'class-validator';
-import { HttpError, refusal, type FieldError } from '../errors/http-error';
-import { writeJson } from '../formats/json/json-format';
+import { HttpError, refusal } from '../errors/http-error';
+import type { Format } from '../formats/format';
+import { jsonFormat, writeJson } from '../formats/json/json-format';
 import { asksForProblem, causeOf, PROBLEM_JSON, usualChoice } from '../formats/offer';
 import { FormatStack } from '../formats/registry';
 import { sseFormat } from '../formats/sse/sse-format';
-import type { ValueType } from '../model/shape';
+import { ANY } from '../model/shape';
 import { debug } from '../runtime/diagnostics';
-import { firstWriting, subjectOf, varyOnAccept, withView, Writing, type Answer } from './format-writing';
+import { errorResponseOf, ownErrorSubject, problemOf, usualErrorSubject } from './error-layouts';
+import { firstWriting, subjectOf, varyOnAccept, withView, Writing, type Answer, type Subject } from './format-writing';
 import { send } from './send';
-
-class ResponseError implements FieldError {
-  @Expose() @IsString() errorCode!: string;
-  @Expose() @IsString() fieldName!: string;
-  @Expose() @IsString() message!: string;
-}
-
-class ResponseStatus {
-  @Expose() @IsString() errorCode!: string;
-  @Expose() @IsString() message!: string;
-  @Expose() @IsArray() @Type(() => ResponseError) errors!: readonly ResponseError[];
-}
-
-/** The body of an error, in ServiceStack's layout. */
-export class ErrorResponse {
-  @Expose() @Type(() => ResponseStatus) responseStatus!: ResponseStatus;
-}
-
-function errorResponseOf({ code, message, errors }: HttpError): ErrorResponse {
-  return { responseStatus: { errorCode: code, message, errors } };
-}
-
-/** RFC 9457. With no `type`, the title is the status's own. */
-export function problemOf({ status, code, message, errors }: HttpError): object {
-  const fields = errors.map(({ errorCode, fieldName, message }) => ({ errorCode, fieldName, message }));
-  return {
-    type: 'about:blank',
-    title: STATUS_CODES[status] ?? 'Error',
-    status,
-    detail: message,
-    errorCode: code,
-    errors: fields,
-  };
-}
 
 interface Foreign {
   status?: unknown;
@@ -72,12 +38,9 @@ export function toHttpError(error: unknown): HttpError {
 }
 
 export interface ErrorOptions {
-  /** The type of `ErrorResponse`. */
-  readonly errorType: ValueType;
-  readonly problemDetails: boolean;
   /** Whether the status line has the error's code, which ServiceStack's clients show. */
   readonly namesCode: boolean;
-  /** Hears of a format that fails to write the error. */
+  /** Hears of a layout or a format that fails to write the error. */
   readonly onFailure: (error: unknown) => void;
 }
 
@@ -96,10 +59,72 @@ export function clearContentHeaders({ res }: Answer): void {
   else res.setHeader('Cache-Control', directives.filter((directive) => !FRESHNESS.test(directive)).join(', '));
 }
 
-/** Writes an error in the best format that can hold it, be that acceptable or not. JSON is the last resort. */
+/** The best format that can hold an error, be that acceptable or not. */
+function writingOf(answer: Answer, subject: Subject): Writing | undefined {
+  const { preference, options } = answer;
+  const wanted = options.offer.choices(preference);
+  const writing = firstWriting(answer, subject, [...wanted, ...options.offer.all()]);
+  if (debug.enabled && writing)
+    debug(
+      'The error is %s, because %s',
+      writing.mediaType,
+      wanted.some(({ mediaType }) => mediaType === writing.mediaType)
+        ? causeOf(preference, writing.mediaType)
+        : 'no format that was asked for can hold it',
+    );
+  return writing;
+}
+
+const soleWriting = (answer: Answer, subject: Subject, format: Format): Writing =>
+  new Writing(answer, subject, usualChoice(new FormatStack([format])), [format]);
+
+/** Whether an error that would be written so is RFC 9457's. */
+function isProblem({ preference, options }: Answer, writing: Writing | undefined): boolean {
+  const { suffix, name, accept } = preference;
+  const isJson = !writing || writing.mediaType === 'application/json';
+  return (
+    (suffix === undefined && name === undefined && asksForProblem(accept)) ||
+    (isJson && !!options.options.problemDetails)
+  );
+}
+
+async function writeOwnLayout(answer: Answer, subject: Subject): Promise<void> {
+  const writing = writingOf(answer, subject) ?? soleWriting(answer, subject, jsonFormat);
+  const written = await writing.write();
+  // Only the app knows whether its layout is RFC 9457's.
+  const isLabelled = writing.mediaType === 'application/json' && answer.options.options.problemDetails;
+  return send(answer.res, written, isLabelled ? PROBLEM_JSON : writing.mediaType);
+}
+
+async function writeUsualLayout(answer: Answer, error: HttpError): Promise<void> {
+  const { res } = answer;
+  const writing = writingOf(answer, usualErrorSubject(answer, error));
+  if (isProblem(answer, writing))
+    return send(res, writeJson(problemOf(answer, error), { dates: 'iso', response: res }), PROBLEM_JSON);
+  return writing ? send(res, await writing.write(), writing.mediaType) : writeBareJson(answer, error);
+}
+
+const writeBareJson = ({ res }: Answer, error: HttpError): void | Promise<void> =>
+  send(res, JSON.stringify(errorResponseOf(error)), 'application/json');
+
+type Attempt = () => void | Promise<void>;
+
+/** Runs each in turn, until one does not throw. `mayGoOn` is asked after each failure. */
+async function firstThatWorks(attempts: Attempt[], { onFailure }: ErrorOptions, mayGoOn: () => boolean): Promise<void> {
+  for (const attempt of attempts) {
+    try {
+      return await attempt();
+    } catch (failure) {
+      if (attempt === attempts.at(-1) || !mayGoOn()) throw failure;
+      onFailure(failure);
+    }
+  }
+}
+
+/** Writes an error in the app's layout, else in the usual one. JSON is the last resort. */
 export async function writeError(answer: Answer, error: HttpError, options: ErrorOptions): Promise<void> {
-  const { res, preference } = answer;
-  const { offer } = answer.options;
+  const { res } = answer;
+  const { errorBody } = answer.options.options;
   res.statusCode = error.status;
   if (options.namesCode && res.req.httpVersionMajor === 1) {
     res.statusMessage = String(error.code)
@@ -109,29 +134,9 @@ export async function writeError(answer: Answer, error: HttpError, options: Erro
   }
   for (const [name, value] of Object.entries(error.headers ?? {})) res.setHeader(name, value);
   varyOnAccept(answer);
-
-  const body = errorResponseOf(error);
-  const subject = { source: body, class: HttpError, type: options.errorType, error };
-  const writing = firstWriting(answer, subject, [...offer.choices(preference), ...offer.all()]);
-  const json = (value: object): string => writeJson(value, { dates: 'iso', response: res });
-  const isJson = !writing || writing.mediaType === 'application/json';
-  const asked = preference.suffix === undefined && preference.name === undefined && asksForProblem(preference.accept);
-  if (asked || (isJson && options.problemDetails)) return send(res, json(problemOf(error)), PROBLEM_JSON);
-  if (debug.enabled && writing)
-    debug(
-      'The error is %s, because %s',
-      writing.mediaType,
-      offer.choices(preference).some(({ mediaType }) => mediaType === writing.mediaType)
-        ? causeOf(preference, writing.mediaType)
-        : 'no format that was asked for can hold it',
-    );
-  try {
-    if (writing) return await send(res, await writing.write(), writing.mediaType);
-  } catch (failure) {
-    if (res.headersSent) throw failure;
-    options.onFailure(failure);
-  }
-  return send(res, JSON.stringify(body), 'application/json');
+  const attempts: Attempt[] = [() => writeUsualLayout(answer, error), () => writeBareJson(answer, error)];
+  if (errorBody) attempts.unshift(async () => writeOwnLayout(answer, await ownErrorSubject(answer, error, errorBody)));
+  return firstThatWorks(attempts, options, () => !res.headersSent);
 }
 
 /** Ends an event stream with an error event. Its data is `own`, the value of a hook's result, or else the error's body. */
@@ -139,14 +144,15 @@ export async function writeErrorEvent(
   answer: Answer,
   error: HttpError,
   options: ErrorOptions,
-  own?: unknown,
+  own?: { readonly value: unknown; readonly status: number },
 ): Promise<void> {
-  const body = own ?? (options.problemDetails ? problemOf(error) : undefined);
-  const view = own === undefined ? { ...answer, type: undefined } : withView(answer, own, error.status);
-  const subject =
-    body === undefined
-      ? { source: errorResponseOf(error), class: HttpError, type: options.errorType }
-      : subjectOf(view, body);
-  const writing = new Writing(view, { ...subject, error }, usualChoice(new FormatStack([sseFormat])), [sseFormat]);
-  answer.res.end(await writing.write());
+  const { errorBody, problemDetails } = answer.options.options;
+  const end = async (subject: Subject): Promise<void> =>
+    void answer.res.end(await soleWriting(answer, { ...subject, error }, sseFormat).write());
+  if (own?.value !== undefined) return end(subjectOf(withView(answer, own.value, own.status), own.value));
+  const usual = (): Subject =>
+    problemDetails ? subjectOf({ view: { type: ANY } }, problemOf(answer, error)) : usualErrorSubject(answer, error);
+  const attempts: Attempt[] = [() => end(usual())];
+  if (errorBody) attempts.unshift(async () => end(await ownErrorSubject(answer, error, errorBody)));
+  return firstThatWorks(attempts, options, () => !answer.res.writableEnded);
 }

@@ -3,17 +3,21 @@ import { Readable } from 'node:stream';
 import type { Response } from 'express';
 import { refusal } from '../errors/http-error';
 import { causeOf, notAcceptable, usualChoice, type Choice } from '../formats/offer';
-import { classOfType, stackFor } from '../formats/registry';
+import { stackFor } from '../formats/registry';
 import { isStructured } from '../model/shape';
 import { Download } from '../results/http-result';
 import { debug } from '../runtime/diagnostics';
 import { isAsyncIterable, isThenable } from '../runtime/plain-data';
+import { andThen } from '../runtime/promises';
 import { mediaTypeIn } from './content-label';
+import { expectedSubject, wrappedSubject } from './envelope';
 import {
   firstWriting,
+  subjectFor,
   subjectOf,
   varyOnAccept,
   withView,
+  writersOf,
   type Answer,
   type Subject,
   type Writing,
@@ -63,16 +67,23 @@ function negotiate(answer: Answer, subject: Subject, results = NO_RESULTS): Writ
     return debug.enabled && (subject.source !== undefined || subject.class === Array)
       ? logged(writing, causeOf(answer.preference, writing.mediaType))
       : writing;
-  throw notAcceptable(offer.stacks.filter((stack) => stack.writersFor(subject.class, subject.type).length > 0));
+  throw notAcceptable(offer.stacks.filter((stack) => writersOf(stack, subjectFor(stack, subject)).length > 0));
 }
 
 /** Throws the 406 that writing the result would throw, as far as that is known before there is a result. */
 export function assertAcceptable(answer: Answer): void {
-  const { type, preference, options } = answer;
-  if (type?.kind === 'bytes') return;
-  const declared = type && classOfType(type);
-  if (declared) negotiate(answer, { source: undefined, class: declared, type });
-  else if (options.offer.choices(preference).length === 0) throw notAcceptable(options.offer.stacks);
+  const { responses, preference, options } = answer;
+  const usual = responses?.usual ?? [];
+  if (usual.some(({ type }) => type.kind === 'bytes')) return;
+  const choices = options.offer.choices(preference);
+  const subjects = usual.map((view) => expectedSubject(view, options));
+  if (subjects.length === 0 || subjects.some((subject) => !subject.class)) {
+    if (choices.length === 0) throw notAcceptable(options.offer.stacks);
+    return;
+  }
+  // The handler may choose any member of a union.
+  const isWritable = (subject: Subject): boolean => firstWriting(answer, subject, choices) !== undefined;
+  negotiate(answer, subjects.slice(1).find(isWritable) ?? subjects[0]!);
 }
 
 function sendWriting({ res }: Answer, writing: Writing): void | Promise<void> {
@@ -94,7 +105,8 @@ function typeByName(res: Response, results: Results): void {
 
 /** Whether `@Returns` says that strings are the items of a list, and the response's type is that of a format. */
 function listsStrings(answer: Answer, results: Results): boolean {
-  const { res, type } = answer;
+  const { res, view } = answer;
+  const { type } = view;
   if (type?.kind !== 'list' || isStructured(type.item)) return false;
   return (fixedChoice(answer, results) ?? choiceFor(answer, String(res.getHeader('Content-Type')))) !== undefined;
 }
@@ -102,7 +114,7 @@ function listsStrings(answer: Answer, results: Results): boolean {
 /** Tells the pieces of one body from the items of a list, by the first of them. */
 function isContent(answer: Answer, iterable: object, first: unknown, results: Results): boolean {
   if (first instanceof Uint8Array || (iterable as Readable).readableObjectMode === false) return true;
-  const isList = answer.type?.kind === 'list';
+  const isList = answer.view.type?.kind === 'list';
   const isStream = iterable instanceof Readable || isWebStream(iterable);
   if (typeof first === 'string') {
     return isTyped(answer.res, results) ? !listsStrings(answer, results) : isStream && !isList;
@@ -113,7 +125,8 @@ function isContent(answer: Answer, iterable: object, first: unknown, results: Re
 
 /** Events may be long in coming, so the response cannot wait for the first to tell what it is. */
 function isLiveList(answer: Answer, iterable: object, results: Results): boolean {
-  const { res, type, options, preference } = answer;
+  const { res, view, options, preference } = answer;
+  const { type } = view;
   const mayBeBytes = isWebStream(iterable) ? type?.kind !== 'list' : type?.kind === 'bytes';
   if (mayBeBytes || (iterable as Readable).readableObjectMode === false || isTyped(res, results)) return false;
   return options.offer.prefersLive(preference);
@@ -199,6 +212,8 @@ export function writeUnpacked(given: Answer, { value, results }: Unpacked): void
     return send(res, value);
   }
   if (isAsyncIterable(value)) return writeIterable(answer, value, results);
-  const subject = subjectOf(answer, value);
-  return sendWriting(answer, negotiate(answer, subject, results));
+  return andThen(wrappedSubject(answer, value, res.statusCode), (subject) => writeSubject(answer, subject, results));
 }
+
+export const writeSubject = (answer: Answer, subject: Subject, results = NO_RESULTS): void | Promise<void> =>
+  sendWriting(answer, negotiate(answer, subject, results));

@@ -1,34 +1,64 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { exchangeOf } from '../express/internals/attach';
+import { HttpError } from '../errors/http-error';
 import { offersSuffix, splitSuffix } from '../express/suffix/url-suffix';
-import { classOfType } from '../formats/registry';
+import type { FormatStack } from '../formats/registry';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
-import type { DtoClass } from '../model/shape';
+import { isSuccess } from '../model/responses';
+import { ANY, type DtoClass } from '../model/shape';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { OperationDocs, Options } from '../options/options';
 import type { Settings } from '../options/settings';
 import { asError } from '../pipeline/answer-error';
 import type { AnyHandler } from '../pipeline/handler';
-import { Endpoint, type Plan } from '../pipeline/plan';
+import { Endpoint, layerFor, type Plan } from '../pipeline/plan';
 import { serve } from '../pipeline/steps';
-import { ErrorResponse } from '../response/write-error';
+import { NO_VIEW, type View } from '../projection/view';
+import { expectedSubject } from '../response/envelope';
+import { errorViewOf } from '../response/error-layouts';
+import { subjectFor, writersOf, type Subject } from '../response/format-writing';
 import { isThenable } from '../runtime/plain-data';
 import { BATCH_STEPS } from './batch';
-import type { Entry, Operation, OperationDescription, OperationOptions } from './plugin';
+import type { BodyDescription, Entry, Operation, OperationDescription, OperationOptions } from './plugin';
 
 const known = new WeakMap<Plan, OperationDescription>();
 
-function describe({ shape, bodyType, responseType, status, settings }: Plan): OperationDescription {
-  const declared = responseType && classOfType(responseType);
+/** With no class declared, any format may turn out to fit. */
+function writersFor(subject: Subject, { offer }: Settings): FormatStack[] {
+  return offer.stacks.filter((stack) => !subject.class || writersOf(stack, subjectFor(stack, subject)).length > 0);
+}
+
+function bodiesOf(subject: Subject, settings: Settings): BodyDescription[] {
+  if (subject.view.type?.kind === 'bytes') return [{ mediaType: 'application/octet-stream', type: subject.view.type }];
+  return writersFor(subject, settings).map((stack) => ({
+    mediaType: stack.mediaTypes[0]!,
+    type: subjectFor(stack, subject).view.type ?? ANY,
+  }));
+}
+
+function describe({ shape, bodyType, responses, responseType, status, settings }: Plan): OperationDescription {
   const readable = settings.consumes.filter((stack) => stack.readersFor(bodyType).length > 0);
-  const writable = settings.offer.stacks.filter(
-    (stack) => !declared || stack.writersFor(declared, responseType).length > 0,
-  );
+  const usual: readonly View[] = responseType ? responses.usual : [NO_VIEW];
+  const fitting = usual.flatMap((view) => writersFor(expectedSubject(view, settings), settings));
+  const writable = settings.offer.stacks.filter((stack) => fitting.includes(stack));
+  const error = errorViewOf(settings);
   return {
     request: shape,
     response: responseType,
     status,
-    error: settings.model.responseType(ErrorResponse),
+    error: error.type,
+    get answers() {
+      const declared = responses.all.map((view) => ({
+        ...view.annotation,
+        type: view.type,
+        bodies: bodiesOf(expectedSubject(view, settings, isSuccess(view)), settings),
+      }));
+      const undeclared = { type: undefined, bodies: bodiesOf(expectedSubject(NO_VIEW, settings), settings) };
+      return responseType ? declared : [undeclared, ...declared];
+    },
+    get errorBodies() {
+      return bodiesOf({ source: undefined, class: HttpError, view: error }, settings);
+    },
     consumes: readable.map(({ mediaTypes }) => mediaTypes[0]!),
     produces: writable.map(({ mediaTypes }) => mediaTypes[0]!),
     formats: writable.map(({ name }) => name),
@@ -104,7 +134,7 @@ export class ServiceOperation implements Operation {
     { use = [], verbs = [], name, docs = {}, ...options }: OperationOptions,
     private readonly router: OperationRouter,
   ) {
-    this.endpoint = new Endpoint(type, layerOf(options, 'add()'), 'add()', router.settings);
+    this.endpoint = new Endpoint(type, layerFor(handler, layerOf(options, 'add()')), 'add()', router.settings);
     this.endpoint.operation = this;
     this.name = name ?? type.name;
     this.verbs = verbsOf(verbs);

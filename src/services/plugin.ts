@@ -1,6 +1,6 @@
 import type { NextFunction, Request, RequestHandler, Response, Router } from 'express';
 import type { Limits } from '../input/limits';
-import type { RouteDefinition } from '../model/annotations';
+import type { ReturnsOptions, RouteDefinition } from '../model/annotations';
 import type { Shape, ValueType } from '../model/shape';
 import type { Options, Plugin, RouteOptions, ServedOperation } from '../options/options';
 
@@ -14,16 +14,33 @@ export interface OperationOptions extends RouteOptions {
   name?: string;
 }
 
+/** @internal A body in one format. */
+export interface BodyDescription {
+  readonly mediaType: string;
+  /** With the envelope, where that format has it. */
+  readonly type: ValueType;
+}
+
+/** @internal One `@Returns`. A success that has none is one with no type. */
+export interface AnswerDescription extends ReturnsOptions {
+  readonly type: ValueType | undefined;
+  readonly bodies: readonly BodyDescription[];
+}
+
 /** An operation under all the options that hold for it. */
 export interface OperationDescription {
   /** The request DTO. */
   readonly request: Shape;
-  /** What `@Returns` declares. */
+  /** What the first `@Returns` of a success declares. */
   readonly response: ValueType | undefined;
   /** The status that `@Returns` gives a success. */
   readonly status?: number | undefined;
-  /** The body of an error. */
+  /** The body of an error, in the app's layout. */
   readonly error: ValueType;
+  /** @internal All that it declares, the successes first. */
+  readonly answers: readonly AnswerDescription[];
+  /** @internal An error in each format that can write one. */
+  readonly errorBodies: readonly BodyDescription[];
   /** The usual media type of each format that can read its body. */
   readonly consumes: readonly string[];
   /** The usual media type of each format that can write its response. */

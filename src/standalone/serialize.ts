@@ -1,21 +1,20 @@
 import { ServerResponse } from 'node:http';
 import type { ResponseType } from '../model/annotations';
 import type { Options } from '../options/options';
-import { UNDECLARED } from '../projection/response-projector';
+import { responseOf } from '../projection/declared-responses';
+import { NO_VIEW, projectView } from '../projection/view';
 import { firstWriting, subjectOf, type Answer } from '../response/format-writing';
 import { contentOf } from '../results/http-result';
 import { isAsyncIterable } from '../runtime/plain-data';
 import { synchronous } from '../runtime/promises';
 import { blankRequest, formatNamed, settingsFor } from './stand-ins';
 
-/** The options of {@link serialize}. Those about HTTP alone, such as `filters` and `render`, have no effect. */
+/** The options of {@link serialize}. Those about HTTP alone, such as `filters` and `envelope`, have no effect. */
 export interface SerializeOptions extends Options {
   /** Gives text or bytes in this format: a name such as `'csv'`, or a media type. */
   format?: string;
   /** What `@Returns` would declare: a plain object is cut down to this class. */
   type?: ResponseType;
-  /** As in `@Returns`. */
-  exact?: boolean;
 }
 
 function refuseUnwritable(): never {
@@ -37,23 +36,20 @@ export function serialize(value: unknown, options: SerializeOptions & { format: 
 /** The plain value that a JSON response would carry, with wire names, and with `@Exclude` and the rest applied. */
 export function serialize(value: unknown, options?: SerializeOptions): unknown;
 export function serialize(value: unknown, options: SerializeOptions = {}): unknown {
-  const { format, type: declared, exact, ...own } = options;
+  const { format, type: declared, ...own } = options;
   delete own.render;
   const settings = settingsFor(own, 'serialize()');
-  const type = declared && settings.model.responseType(declared, { exact });
+  const view = declared ? responseOf({ type: declared }, settings.model, settings.options.exact) : NO_VIEW;
   const source = contentOf(settings.projector.unwrap(contentOf(value)));
-  if (format === undefined) {
-    const projection = { shapes: undefined, cuts: type !== undefined, exact, onUnwritable: refuseUnwritable };
-    return settings.projector.project(source, type ?? UNDECLARED, projection);
-  }
+  if (format === undefined)
+    return projectView(settings.projector, source, view, { shapes: undefined, onUnwritable: refuseUnwritable });
   const { stack, mediaType } = formatNamed(format, settings.offer.stacks);
   const answer: Answer = {
     res: new ServerResponse(blankRequest()) as Answer['res'],
     owner: { context: undefined as never, closeWithResponse: refuseUnwritable },
     preference: { suffix: undefined, name: format, accept: undefined, bodyType: undefined },
     options: settings,
-    type,
-    exact,
+    view,
     dto: undefined,
   };
   const writing = stack && firstWriting(answer, subjectOf(answer, source ?? null), [{ stack, mediaType }]);
