@@ -33,6 +33,8 @@ export interface Reporting extends Locator {
   readonly isEmpty?: boolean;
   /** Then nobody asks for the fields' steps, and a stack trace would show only Express and this library. Both are costly. */
   readonly isAtRoute?: boolean;
+  /** The `validationStatus` option. */
+  readonly status?: number;
   /** The `messages` option, with its request. */
   readonly translate?: (issue: FieldIssue) => unknown;
 }
@@ -116,6 +118,6 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
   const advice = isTranslated ? undefined : issues[0]?.advice;
   const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
   const message = `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`;
-  const make = (): HttpError => refusal(code, message, { errors });
+  const make = (): HttpError => refusal(code, message, { errors }, reporting.status);
   return isAtRoute ? withoutStack(make) : make();
 }

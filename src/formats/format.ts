@@ -89,6 +89,8 @@ export interface WriteContext {
   fallback(): Written | Promise<Written>;
   /** @internal What `@Returns` declares for a success, also where the value is an error. */
   readonly returns: ValueType | undefined;
+  /** @internal Whether the value is an error in the app's own layout, which is to be written as it is. */
+  readonly hasOwnLayout: boolean;
   /** @internal The `Context` that hooks get. */
   readonly hookContext: unknown;
 }

@@ -168,9 +168,10 @@ export class DtoBinding {
   }
 
   private errorOf(issues: readonly Issue[], reporting: Reporting): HttpError {
-    const { messages } = this.plan.settings.options;
+    const { messages, validationStatus: status } = this.plan.settings.options;
     const translate = messages && ((issue: FieldIssue): unknown => messages(issue, this.req!));
     const isAtRoute = this.req?.res !== undefined;
-    return validationError(issues, { ...reporting, prefix: this.item && [this.item.index], translate, isAtRoute });
+    const prefix = this.item && [this.item.index];
+    return validationError(issues, { ...reporting, prefix, translate, isAtRoute, status });
   }
 }

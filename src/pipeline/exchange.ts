@@ -6,6 +6,7 @@ import type { Class } from '../model/shape';
 import type { Layer } from '../options/layer';
 import type { Context, ServedOperation } from '../options/options';
 import type { Settings } from '../options/settings';
+import { NO_VIEW } from '../projection/view';
 import { BodyCleanup } from '../request/body-cleanup';
 import { BodySource } from '../request/body-source';
 import { hasBody, isGetOrHead, whenClosed } from '../request/body-stream';
@@ -195,7 +196,7 @@ export class Exchange<S extends Scope = Scope> implements AnswerOwner {
     // Caches do not tell one GET from another by its Content-Type.
     const bodyType = isGetOrHead(req) && !hasBody(req) ? '' : contentTypeOf(req).type;
     const preference = { suffix: this.suffix, name, accept: req.headers.accept, bodyType };
-    const { responseType: type, exact, shape: dto } = plan ?? {};
-    return { res, owner: this, preference, options: settings, type, returns: type, exact, dto };
+    const { responses, shape: dto } = plan ?? {};
+    return { res, owner: this, preference, options: settings, dto, responses, view: responses?.usual[0] ?? NO_VIEW };
   }
 }

@@ -3,7 +3,8 @@
 import type { NextFunction } from 'express';
 import { HttpError } from '../errors/http-error';
 import type { Filter } from '../options/options';
-import type { Answer, FilteredResult } from '../response/format-writing';
+import type { FilteredResult } from '../projection/view';
+import type { Answer } from '../response/format-writing';
 import { assertAcceptable, writeValue } from '../response/write-value';
 import { contentOf, HttpResult } from '../results/http-result';
 import { isThenable } from '../runtime/plain-data';

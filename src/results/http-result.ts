@@ -9,12 +9,13 @@ export interface ResultOptions {
 }
 
 /**
- * A handler's value with a status and headers.
+ * A handler's value with a status and headers. Where a handler returns one with an error's status, its value need not
+ * be of the DTO's `$returns`; the compiler sets `MayFail` there.
  *
  * @example
  * handle(CreateOrder, (dto) => new HttpResult(shop.create(dto), { status: 201, headers: { Location: '/orders/7' } }));
  */
-export class HttpResult<T = unknown> {
+export class HttpResult<T = unknown, MayFail = never> {
   /** What is written. It can be anything that a handler can return. */
   readonly value: T;
   /** The status, if it sets one. */
@@ -22,6 +23,19 @@ export class HttpResult<T = unknown> {
   /** The headers that it sets. */
   readonly headers: NonNullable<ResultOptions['headers']>;
 
+  /** An error's answer, as a handler returns it. */
+  constructor(
+    value: unknown,
+    options: ResultOptions & {
+      status: [MayFail] extends [never]
+        ? never
+        : `${4 | 5}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}` extends `${infer Status extends number}`
+          ? Status
+          : never;
+    },
+  );
+  /** Any answer. */
+  constructor(value: T, options?: ResultOptions);
   constructor(value: T, { status, headers = {} }: ResultOptions = {}) {
     if (status !== undefined && !(Number.isInteger(status) && status >= 200 && status <= 599)) {
       throw new RangeError(`An HttpResult needs a status from 200 to 599, not ${status}`);

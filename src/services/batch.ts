@@ -6,18 +6,11 @@ import { DtoBinding, unlessRefusal } from '../pipeline/dto-binding';
 import type { Exchange } from '../pipeline/exchange';
 import type { AnyHandler } from '../pipeline/handler';
 import type { Plan } from '../pipeline/plan';
-import {
-  BEFORE_BINDING,
-  filterResult,
-  runAfterValidate,
-  type FilteredAnswer,
-  type RequestStep,
-  type Serving,
-} from '../pipeline/steps';
-import { DeclaredParts } from '../projection/declared-parts';
-import { withView, type Answer } from '../response/format-writing';
+import { BEFORE_BINDING, filterResult, runAfterValidate, type RequestStep, type Serving } from '../pipeline/steps';
+import { listSubject, wrappedSubject } from '../response/envelope';
+import { withView, type Subject } from '../response/format-writing';
 import { unpack } from '../response/unpack';
-import { itemOfBatch, writeUnpacked, writeValue } from '../response/write-value';
+import { itemOfBatch, writeSubject, writeUnpacked } from '../response/write-value';
 import { isPlainObject } from '../runtime/plain-data';
 
 const COMPLETED = 'X-AutoBatch-Completed';
@@ -55,45 +48,30 @@ async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
     }
   }
   if (message === undefined) return dtos;
-  throw refusal('ValidationFailed', message, { errors: errors.slice(0, limit) });
-}
-
-/** How the list of all results is written. If a filter has wrapped any, the list has no type, and its parts have theirs. */
-function answerFor(exchange: Exchange, { responseType, settings }: Plan, outcomes: readonly FilteredAnswer[]): Answer {
-  const answer = exchange.answer();
-  if (!responseType) return answer;
-  const views = outcomes.map((outcome) => withView(outcome.answer, outcome.value, 200));
-  if (views.every(({ type }) => type === responseType)) return { ...answer, type: listOf(responseType) };
-  const parts = new DeclaredParts(responseType, (box) => settings.projector.unwrap(box), false);
-  views.forEach(({ type, origin }, index) => {
-    if (type) parts.add(outcomes[index]!.value, type);
-    else if (typeof origin === 'object') parts.add(origin.value);
-  });
-  return { ...answer, type: undefined, parts };
+  throw refusal('ValidationFailed', message, { errors: errors.slice(0, limit) }, settings.options.validationStatus);
 }
 
 async function runAll(exchange: Exchange, plan: Plan, handler: AnyHandler, dtos: readonly object[]): Promise<void> {
   const { res } = exchange;
-  const outcomes: FilteredAnswer[] = [];
+  const items: Subject[] = [];
   res.setHeader(COMPLETED, 0);
   for (const dto of dtos) {
     if (res.destroyed) return;
     exchange.setDto(plan, dto);
+    // The status chooses the class that the result is cut down to.
+    res.statusCode = plan.status ?? 200;
     const outcome = await filterResult(exchange, await handler(dto as never, exchange.context));
     if (!outcome) return;
-    const { answer } = outcome;
-    const unpacked = await unpack(outcome.value, answer.options.projector);
+    const unpacked = await unpack(outcome.value, plan.settings.projector);
     const status = unpacked.results.find((result) => result.status !== undefined)?.status ?? res.statusCode;
-    if (status >= 400) return writeUnpacked(answer, unpacked);
-    outcomes.push({ answer, value: await itemOfBatch(answer, unpacked) });
-    res.setHeader(COMPLETED, outcomes.length);
+    if (status >= 400) return writeUnpacked(outcome.answer, unpacked);
+    const value = await itemOfBatch(outcome.answer, unpacked);
+    items.push(await wrappedSubject(withView(outcome.answer, value, status), value, status));
+    res.setHeader(COMPLETED, items.length);
   }
   // A handler may have set a status that allows no body.
   res.statusCode = 200;
-  await writeValue(
-    answerFor(exchange, plan, outcomes),
-    outcomes.map(({ value }) => value),
-  );
+  await writeSubject(exchange.answer(), listSubject(items, plan.responseType));
 }
 
 /** Validates and filters all the requests of a batch, then runs them in order until one fails. */

@@ -57,7 +57,7 @@ export function dataContractFormat(namespace: string, errorsAsResponse: boolean)
     rich: true,
     keepsNulls: true,
     write(value, context) {
-      if (context.error)
+      if (context.error && !context.hasOwnLayout)
         return XML_DECLARATION + errorElement(context.error, contracts, errorsAsResponse ? context.returns : undefined);
       const dialect = new DataContractDialect(contracts, (object) => context.shapeOf(object));
       const root = dialect.rootOf(value, context.type, encodeName(`${context.operation ?? ''}Response`));

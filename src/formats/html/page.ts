@@ -121,7 +121,8 @@ function renderError({ code, message, errors }: HttpError): string {
   return `<p><strong>${escapeText(code)}</strong>: ${escapeText(message)}</p>${fields.length > 0 ? render(fields) : ''}`;
 }
 
-export function page(value: unknown, { error, operation, alternatives, limits }: WriteContext): string {
+export function page(value: unknown, context: WriteContext): string {
+  const { error, hasOwnLayout, operation, alternatives, limits } = context;
   const title = escapeText(
     error ? `${error.status} ${STATUS_CODES[error.status] ?? 'Error'}` : (operation ?? 'Result'),
   );
@@ -137,7 +138,7 @@ export function page(value: unknown, { error, operation, alternatives, limits }:
 </head>
 <body${error ? ' class="error"' : ''}>
 <header><h1>${title}</h1><nav aria-label="Other formats">${links.join('')}</nav></header>
-<main>${error ? renderError(error) : render(value, limits.expansion)}</main>
+<main>${error && !hasOwnLayout ? renderError(error) : render(value, limits.expansion)}</main>
 </body>
 </html>
 `;

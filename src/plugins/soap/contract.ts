@@ -4,7 +4,8 @@ import { encodeName } from '../../formats/xml/names';
 import type { Speller } from '../../formats/xml/spelling';
 import { DEFAULT_LIMITS } from '../../input/limits';
 import { expectsValue } from '../../model/presence';
-import { leafOf } from '../../model/shape';
+import { isSuccess } from '../../model/responses';
+import { ANY, leafOf } from '../../model/shape';
 import type { Limits, Operation, OperationDescription, ServiceHost, Shape } from '../../public';
 import { synchronous } from '../../runtime/promises';
 import { ownLayout, serviceStackLayout, wrappedLayout, type Messages, type SoapLayout } from './layouts';
@@ -95,6 +96,10 @@ export class ServiceContract {
   }
 }
 
+/** A WSDL has one type for a response, so an operation with several successes is promised to answer with anything. */
+const withOneResponse = (description: OperationDescription): OperationDescription =>
+  description.answers.filter(isSuccess).length > 1 ? { ...description, response: ANY } : description;
+
 /** Gives the contract for a request. It is made again only for other options around the router, or a new operation. */
 export function contractsOf(host: ServiceHost, settings: SoapSettings): (req: Request) => ServiceContract {
   const known = new WeakMap<object, { readonly count: number; readonly contract: ServiceContract }>();
@@ -106,7 +111,7 @@ export function contractsOf(host: ServiceHost, settings: SoapSettings): (req: Re
     if (found?.count === operations.length) return found.contract;
     const described = operations
       .filter((operation) => takesPost(operation, host) && synchronous(settings.include(operation), "soap()'s include"))
-      .map((operation) => ({ operation, description: operation.describe(req) }))
+      .map((operation) => ({ operation, description: withOneResponse(operation.describe(req)) }))
       .filter(({ description }) => fitsInEnvelope(description.request));
     const contract = new ServiceContract(described, settings);
     known.set(key, { count: operations.length, contract });

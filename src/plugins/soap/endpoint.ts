@@ -16,6 +16,9 @@ import { valuesOf } from './request-values';
 /** A page of another site can send none of these without a preflight. The other version's type is taken too, so that it gets a VersionMismatch Fault. */
 const MEDIA_TYPES = [SOAP_11.mediaType, SOAP_12.mediaType, 'application/xml'];
 
+/** The WSDL says what a response and a Fault hold. */
+const OWN_LAYOUTS = { envelope: false, errorBody: false } as const;
+
 const readers = new WeakMap<ServiceContract, Router>();
 
 /** Reads the body under the widest limit. A router's options end with it, so each operation keeps its own. */
@@ -53,7 +56,7 @@ export function endpointOf(
 ): { faults: RequestHandler; post: RequestHandler } {
   const writer = envelopeWriter(version, settings);
   const entry: Entry = {
-    options: { formats: [envelopeReader, writer], consumes: [envelopeReader], produces: [writer] },
+    options: { formats: [envelopeReader, writer], consumes: [envelopeReader], produces: [writer], ...OWN_LAYOUTS },
     format: writer.name,
   };
 
@@ -79,7 +82,7 @@ export function endpointOf(
   }
 
   return {
-    faults: negotiate({ produces: [writer], filters: [alwaysEnvelope], ignoreQuery: ['wsdl'] }),
+    faults: negotiate({ produces: [writer], filters: [alwaysEnvelope], ignoreQuery: ['wsdl'], ...OWN_LAYOUTS }),
     post: function soap(req, res, next) {
       serve(req, res, next).catch((error: unknown) => {
         if (!(error instanceof VersionMismatch) || error.answeredIn === version) return next(error);

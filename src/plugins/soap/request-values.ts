@@ -106,8 +106,8 @@ export function valuesOf(content: XmlElement, target: SoapOperation, req: Reques
     return split(content, target, req.params);
   } catch (error) {
     if (!(error instanceof BadValue)) throw error;
-    const { messages } = target.operation.describe(req).options;
-    throw validationError([error.issue], { translate: messages && ((issue) => messages(issue, req)) });
+    const { messages, validationStatus: status } = target.operation.describe(req).options;
+    throw validationError([error.issue], { status, translate: messages && ((issue) => messages(issue, req)) });
   }
 }
 
