@@ -115,7 +115,8 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
   const count = errors.length > 1 && !isTranslated ? `, and ${errors.length - 1} more` : '';
   const lacksBody =
     isEmpty && !isTranslated && issues.some(({ property }) => property && (property.from?.source ?? 'body') === 'body');
-  const advice = isTranslated ? undefined : issues[0]?.advice;
+  const advice =
+    isTranslated || !issues[0] ? undefined : (reporting.advise?.(stepsOf(issues[0].path)) ?? issues[0].advice);
   const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
   const message = `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`;
   const make = (): HttpError => refusal(code, message, { errors }, reporting.status);

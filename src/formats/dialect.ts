@@ -15,6 +15,8 @@ export interface Dialect extends Pick<ModelOptions, 'requestType'>, Pick<Project
   readonly omittedText?: (property: Property) => string | Date | undefined;
   /** An error's code is its response's reason phrase. */
   readonly namesCode?: boolean;
+  /** Whether a request with this User-Agent is a program's, whose CSV has no apostrophe before a formula. */
+  readonly hasBareCells?: (userAgent: string | undefined) => boolean;
   /** A response's JSON has a bigint as a number. */
   readonly hasBareBigints?: boolean;
 }

@@ -155,8 +155,8 @@ export interface Format {
   readBytes?(bytes: Buffer, context: ReadContext): unknown;
   /** Reads the body as it arrives. Only `limits.stream` bounds it. */
   readStream?(stream: Readable, context: ReadContext): unknown;
-  /** @internal Reads the rows for `@MessageItems` from blocks of whole lines. */
-  readItems?(blocks: AsyncIterable<string>, context: ReadContext): AsyncIterable<ReadItem>;
+  /** @internal Reads the rows for `@MessageItems` from blocks of whole lines, a few hundred at a time. */
+  readItems?(blocks: AsyncIterable<string>, context: ReadContext): AsyncIterable<readonly ReadItem[]>;
   /** Writes a value. */
   write?(value: unknown, context: WriteContext): Written | Promise<Written>;
   /** Writes the items of an async iterable as they come. Without it, they are gathered and go to `write`. */

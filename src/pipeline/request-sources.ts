@@ -72,7 +72,7 @@ export function placesIn(shape: Shape, decoded: Decoded | undefined, trees: read
     path.slice(body ? 1 : 0),
   ]);
   return {
-    locate: inBody.locate,
+    ...inBody,
     absence: (path) => inBody.absence!(path) ?? (trees.some((tree) => isBlankIn(tree, path)) ? 'blank' : undefined),
     sourceOf: ([name]) => pinOf(shape, name),
   };

@@ -36,7 +36,9 @@ export interface Decoded extends Locator {
   readonly value: unknown;
   readonly typed: boolean;
   /** In place of a value: the rows for `@MessageItems`, as they arrive. */
-  readonly items?: AsyncIterable<ReadItem>;
+  readonly items?: AsyncIterable<readonly ReadItem[]>;
+  /** Where to count those rows as the handler takes them, which shows that it still reads. */
+  readonly progress?: { rowsRead: number };
   /** The size in bytes, where `limits.body` has not bounded it. It is `Infinity` if it is not known. */
   readonly size?: number;
   /** Set while the value's depth and digits are unchecked. It gives the body with those checks made. */
@@ -185,17 +187,19 @@ export class Reading implements ReadContext {
 
   /** The rows of a stream. The first reader must have `readItems`. */
   decodeItems(stream: Readable): Decoded {
-    return { value: undefined, typed: areTyped(this.readers), items: this.itemsOf(stream) };
+    return {
+      value: undefined,
+      typed: areTyped(this.readers),
+      items: this.itemsOf(stream),
+      progress: this.body.cleanup,
+    };
   }
 
-  private async *itemsOf(stream: Readable): AsyncGenerator<ReadItem> {
+  private async *itemsOf(stream: Readable): AsyncGenerator<readonly ReadItem[]> {
     const { readers, parameters, charset, limits } = this;
     try {
       const blocks = lineBlocks(stream, parameters.charset, guessFor(readers, charset), limits.body);
-      for await (const item of readers[0]!.readItems!(blocks, this)) {
-        this.body.cleanup.rowsRead++;
-        yield item;
-      }
+      yield* readers[0]!.readItems!(blocks, this);
     } catch (error) {
       throw error instanceof SyntaxError ? blame(error, readers[0]!) : error;
     } finally {

@@ -2,6 +2,7 @@ import type { Projection } from '../../projection/class-writer';
 import { isPlainObject, recordOf } from '../../runtime/plain-data';
 import type { Dialect } from '../dialect';
 import { dataContractSpeller } from './contracts';
+import { isServiceStack } from './csv-row';
 import { asDotNetSends, defaultOf } from './sent-values';
 
 /** ServiceStack's readers look for a subclass's name only in an object's first key. */
@@ -20,5 +21,5 @@ export const dotNetDialect = (xmlNamespace: string, forCSharp: boolean): Dialect
   xmlSpeller: dataContractSpeller,
   xmlNamespace,
   isLoose: true,
-  ...(forCSharp && { omittedText: defaultOf, namesCode: true, hasBareBigints: true }),
+  ...(forCSharp && { omittedText: defaultOf, namesCode: true, hasBareBigints: true, hasBareCells: isServiceStack }),
 });
