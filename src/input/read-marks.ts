@@ -67,6 +67,8 @@ export type Absence = 'blank' | 'no column';
 export interface Locator {
   readonly locate?: (path: readonly (string | number)[]) => string | undefined;
   readonly absence?: (path: readonly (string | number)[]) => Absence | undefined;
+  /** A sentence for the developer about a bad value there, such as the declaration that would leave its row out. */
+  readonly advise?: (path: readonly (string | number)[]) => string | undefined;
 }
 
 /** A locator that hands each path on to the part of the body that it leads into. */
@@ -81,6 +83,10 @@ export function locatorBy(
     absence(path) {
       const [part, inner] = partOf(path);
       return part.absence?.(inner);
+    },
+    advise(path) {
+      const [part, inner] = partOf(path);
+      return part.advise?.(inner);
     },
   };
 }
