@@ -8,7 +8,7 @@ import { isPromise } from '../runtime/promises';
 import type { Plan } from './plan';
 
 /** A body that was read whole has the same rows. */
-function rowsOf(decoded: Decoded): Iterable<ReadItem> | undefined {
+function rowsOf(decoded: Decoded): ReadItem[] | undefined {
   if (!Array.isArray(decoded.value)) return undefined;
   return decoded.value.map((value: unknown, index) => ({
     value,
@@ -24,23 +24,27 @@ export function messageItemsOf(
   refuse: (issues: readonly Issue[], locator: Locator) => HttpError,
 ): AsyncIterable<unknown> {
   const property = shape.body!;
-  const rows = decoded.items ?? rowsOf(decoded);
-  if (!rows) throw refusal('MalformedBody', 'The body must be a list of rows');
+  const whole = rowsOf(decoded);
+  const { items: batches = whole && [whole], typed, progress = { rowsRead: 0 } } = decoded;
+  if (!batches) throw refusal('MalformedBody', 'The body must be a list of rows. Send a JSON list, JSON Lines or CSV');
   const bindRow = settings.binder.rowBinderOf(property);
-  async function* items(source: Iterable<ReadItem> | AsyncIterable<ReadItem>): AsyncGenerator<unknown> {
+  async function* items(): AsyncGenerator<unknown> {
     let index = 0;
-    for await (const row of source) {
-      const run = newRun();
-      run.budget = settings.budgetFor();
-      const item = bindRow(row.value, decoded.typed, index++, run);
-      const found = run.issues();
-      const issues = isPromise(found) ? await found : found;
-      if (issues.length > 0)
-        throw refuse(
-          issues,
-          locatorBy((path) => [row.locator(), path.slice(2)]),
-        );
-      yield item;
+    for await (const rows of batches!) {
+      for (const row of rows) {
+        progress.rowsRead++;
+        const run = newRun();
+        run.budget = settings.budgetFor();
+        const item = bindRow(row.value, typed, index++, run);
+        const found = run.issues();
+        const issues = isPromise(found) ? await found : found;
+        if (issues.length > 0)
+          throw refuse(
+            issues,
+            locatorBy((path) => [row.locator(), path.slice(2)]),
+          );
+        yield item;
+      }
     }
   }
   let isRead = false;
@@ -48,7 +52,7 @@ export function messageItemsOf(
     [Symbol.asyncIterator]() {
       if (isRead) throw new TypeError(`${shape.name}.${property.key} has @MessageItems, so it can be read only once.`);
       isRead = true;
-      return items(rows);
+      return items();
     },
   };
 }

@@ -16,9 +16,11 @@ const SPELLINGS = [
 type DateCell = Partial<Record<string, string>>;
 
 const UNCLEAR = 'could have the day or the month first. Write it as 2025-01-31, or declare the order with @DateFormat';
-const CONTRADICTS = 'has its day and month in another order than the rows above it were read in';
+const CONTRADICTS =
+  'has its day and month in another order than the rows above it were read in. Declare the order with @DateFormat';
 
 function partsOf(cell: string): DateCell | undefined {
+  if (/^\d{4}-/.test(cell)) return undefined;
   const text = cell.trim();
   for (const spelling of SPELLINGS) {
     const match = spelling.exec(text);

@@ -1,4 +1,5 @@
 import { Unreadable } from '../../input/read-marks';
+import { agrees, amountOf, decimalsOf, type Amount } from './amounts';
 
 type Mark = ',' | '.';
 
@@ -6,89 +7,117 @@ type Mark = ',' | '.';
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 const WHOLE = /^-?\d*$/;
+/** The usual number that shows a decimal point. */
+const POINTED = /^-?\d+\.(?:\d\d?|\d{4,})$/;
 const SPELLINGS: Record<Mark, RegExp> = {
   ',': /^[+-]?(?:\d*|[1-9]\d{0,2}(?:[. '\u00A0\u202F]\d{3})+)(?:,\d+)?(?:e[+-]?\d+)?$/i,
   // India has groups of two before the last three digits.
   '.': /^[+-]?(?:\d*|[1-9]\d{0,2}(?:[, '\u00A0\u202F]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d+)?(?:e[+-]?\d+)?$/i,
 };
 
-const UNCLEAR = 'could have a decimal mark or a thousands separator. Write it without a separator';
-const OTHER_CURRENCY = 'has another currency than the cells above it';
-const CONTRADICTS = 'has another decimal mark than the rows above it were read with';
+const UNCLEAR =
+  'could have a decimal mark or a thousands separator. Write it without a separator, or declare the mark with @Csv({ decimal })';
+const OTHER_CURRENCY =
+  'has another currency than the cells above it. Amounts in several currencies need a currency column, and a property for it';
+const WRONG_CURRENCY = 'has another currency than the currency column of its row';
+const CONTRADICTS =
+  'has another decimal mark than the rows above it were read with. Use one mark, and declare it with @Csv({ decimal })';
+const UNDECLARED = 'has another decimal mark than @Csv({ decimal }) declares';
 
-/** The decimal mark that a cell can only be read with. */
-function markOf(text: string): Mark | undefined {
-  if (AMBIGUOUS.test(text)) return undefined;
-  const [comma, point] = [SPELLINGS[','].test(text), SPELLINGS['.'].test(text)];
+/** The decimal mark that a cell can only be read with. In `45.000 ₫`, which has no cents, it is not the dot. */
+function markOf({ number, currency }: Amount): Mark | undefined {
+  if (AMBIGUOUS.test(number)) {
+    // The yuan, which has cents, shares the yen's sign.
+    const isWhole = currency && (decimalsOf(currency) === 0 || (/[¥￥]/.test(currency) && number.includes(',')));
+    return isWhole ? (number.includes(',') ? '.' : ',') : undefined;
+  }
+  const [comma, point] = [SPELLINGS[','].test(number), SPELLINGS['.'].test(number)];
   return comma === point ? undefined : comma ? ',' : '.';
+}
+
+/** Whether a cell is a number under either mark. */
+export function isNumeric(cell: string): boolean {
+  const { number } = amountOf(cell);
+  return SPELLINGS['.'].test(number) || SPELLINGS[','].test(number);
 }
 
 /** Respells a file's numbers with a decimal point. A cell that could be read two ways follows the other cells. */
 export class NumberStyle {
-  private readonly marks = new Set<Mark | undefined>();
+  private hasComma = false;
+  private hasPoint = false;
   /** The mark by which such a cell has been read. In a stream, a later cell can still contradict it. */
   private assumed: Mark | undefined;
   private readonly currencies = new Map<unknown, string>();
 
-  constructor(private readonly delimiter: string) {}
+  constructor(
+    private readonly delimiter: string,
+    private readonly declared: Mark | undefined,
+  ) {
+    this.assumed = declared;
+  }
 
   observe(cell: string): void {
-    if (!WHOLE.test(cell)) this.marks.add(markOf(amountOf(cell).number));
+    const mark = WHOLE.test(cell) ? undefined : POINTED.test(cell) ? '.' : markOf(amountOf(cell));
+    if (mark === ',') this.hasComma = true;
+    else if (mark === '.') this.hasPoint = true;
   }
 
   get isKnown(): boolean {
-    return this.assumed !== undefined || this.marks.has(',') || this.marks.has('.');
+    return this.assumed !== undefined || this.hasComma || this.hasPoint;
   }
 
   /** Whether more cells could still tell how to read this one. */
   isOpen(cell: string): boolean {
-    return !this.isKnown && AMBIGUOUS.test(amountOf(cell).number);
+    return !this.isKnown && !WHOLE.test(cell) && AMBIGUOUS.test(amountOf(cell).number);
   }
 
-  respell(cell: string, isInteger: boolean, column: unknown): string | Unreadable {
-    if (WHOLE.test(cell)) return cell;
-    const { number: text, currency } = amountOf(cell);
-    if (currency && !this.currencies.has(column)) this.currencies.set(column, currency);
-    if (currency && this.currencies.get(column) !== currency) return new Unreadable(OTHER_CURRENCY, cell);
-    const [comma, point] = [this.marks.has(','), this.marks.has('.')];
-    let mark = markOf(text);
-    if (mark && mark !== (this.assumed ?? mark)) return new Unreadable(CONTRADICTS, cell);
-    if (AMBIGUOUS.test(text)) {
-      if (comma !== point) mark = comma ? ',' : '.';
-      // Semicolons are the custom where 1.234 is a thousand and more, and nobody writes a count as 1.000.
-      else if (comma || text.includes(',') || this.delimiter === ';' || isInteger) return new Unreadable(UNCLEAR, cell);
-      if ((mark ??= '.') !== (this.assumed ??= mark)) return new Unreadable(UNCLEAR, cell);
-    }
-    if (!SPELLINGS[(mark ??= '.')].test(text)) return cell;
-    return text.replace(/[., '\u00A0\u202F]/g, (char) => (char === mark ? '.' : ''));
+  /** It is `undefined` for a cell that is no number. `column` stands for the cells that share a currency. */
+  respell(
+    cell: string,
+    isInteger: boolean,
+    column: unknown,
+    beside?: () => string | undefined,
+  ): string | Unreadable | undefined {
+    if ((WHOLE.test(cell) && cell !== '-') || (this.assumed !== ',' && POINTED.test(cell))) return cell;
+    const amount = amountOf(cell);
+    const { number, currency } = amount;
+    if (!/\d/.test(number)) return undefined;
+    const problem = currency && this.problemWithCurrency(currency, column, beside?.());
+    if (problem) return new Unreadable(problem, cell);
+    const isAmbiguous = AMBIGUOUS.test(number);
+    const own = isAmbiguous && this.declared ? this.declared : markOf(amount);
+    if (own && own !== (this.assumed ?? own)) return new Unreadable(this.declared ? UNDECLARED : CONTRADICTS, cell);
+    const mark = own ?? (isAmbiguous ? this.assume(amount, isInteger) : '.');
+    if (!mark) return new Unreadable(UNCLEAR, cell);
+    if (!SPELLINGS[mark].test(number)) return undefined;
+    return number.replace(/[., '\u00A0\u202F]/g, (char) => (char === mark ? '.' : ''));
   }
-}
 
-/** A number as a ledger writes it, taken apart. */
-export interface Amount {
-  /** The digits and their separators, with any minus sign before them. */
-  readonly number: string;
-  readonly currency?: string;
-}
+  /**
+   * For a transform that reads the text. Only bare digits are respelt, and a decimal comma becomes an exponent, as in
+   * `125e-1`: `Number` reads that, and so does code that strips the dots from such a file's numbers.
+   */
+  respellForTransform(cell: string): string | Unreadable {
+    const isBare = /^\s*[+-]?[\d.,][\d., '\u00A0\u202F]*$/.test(cell) && /[.,]/.test(cell);
+    const number = (isBare && this.respell(cell, false, undefined)) || cell;
+    if (typeof number !== 'string' || number === cell || !/,\d+\s*$/.test(cell)) return number;
+    const [whole, fraction] = number.split('.');
+    return fraction ? `${whole}${fraction}e-${fraction.length}` : number;
+  }
 
-const LONGEST = 100;
-const PARTS = /^(\D*?)((?:(?<![a-z])[.,])?\d(?:.*\d)?)(\D*)$/is;
-const CURRENCY = /[A-Z]{0,3}\p{Sc}|[A-Z]{3}|kr\.?|Fr\.|Rs\.?|zł|Kč|Ft|lei|руб\.?|円/u;
-/** What may stand around the digits, and the sign that it means. */
-const SIGNS: Partial<Record<string, string>> = { '#': '', '+#': '', '-#': '-', '#-': '-', '(#)': '-' };
+  private problemWithCurrency(currency: string, column: unknown, named: string | undefined): string | undefined {
+    if (!this.currencies.has(column)) this.currencies.set(column, currency);
+    if (this.currencies.get(column) === currency) return undefined;
+    return !named ? OTHER_CURRENCY : agrees(currency, named) ? undefined : WRONG_CURRENCY;
+  }
 
-let codes: ReadonlySet<string> | undefined;
-
-const isCurrency = (text: string): boolean =>
-  !/^[A-Z]{3}$/.test(text) || (codes ??= new Set(Intl.supportedValuesOf('currency'))).has(text);
-
-/** Reads `£1,240.50`, `(12.50)`, `12.50-` and their like. Any other cell stays as it is. */
-function amountOf(cell: string): Amount {
-  const text = cell.trim();
-  if (text.length > LONGEST || /^-?[\d.,]*$/.test(text)) return { number: text };
-  const [, before, digits, after] = PARTS.exec(text.replaceAll('\u2212', '-').replaceAll('\u2019', "'")) ?? [];
-  const frame = `${before}#${after}`.replace(/\s/g, '');
-  const currency = CURRENCY.exec(frame)?.[0];
-  const sign = SIGNS[currency && isCurrency(currency) ? frame.replace(currency, '') : frame];
-  return sign === undefined ? { number: text } : { number: sign + digits!, currency };
+  /** The mark of a cell that could be read two ways. */
+  private assume({ number, currency }: Amount, isInteger: boolean): Mark | undefined {
+    const { hasComma, hasPoint } = this;
+    // Semicolons are the custom where 1.234 is a thousand and more, and nobody writes a count or most prices as 1.000.
+    const mayBeThousands = this.delimiter === ';' || isInteger || (currency && decimalsOf(currency) < 3);
+    if (hasComma === hasPoint && (hasComma || number.includes(',') || mayBeThousands)) return undefined;
+    const mark = hasComma ? ',' : '.';
+    return mark === (this.assumed ??= mark) ? mark : undefined;
+  }
 }

@@ -1,59 +1,83 @@
 import type { ObjectBudget } from '../../input/limits';
-import type { Locator } from '../../input/read-marks';
-import { ANY, shapesOf } from '../../model/shape';
+import { repeated, type Locator } from '../../input/read-marks';
+import { shapesOf } from '../../model/shape';
 import { clip, setKey, type PlainObject } from '../../runtime/plain-data';
 import { synchronous } from '../../runtime/promises';
 import type { ReadContext } from '../format';
 import type { RowTarget } from '../text/rows';
+import { isCurrency } from './amounts';
 import { CellReader } from './cells';
-import { columnsOf, loosely, propertiesOf, type Column } from './columns';
-import { isBlank, type CsvRow } from './table';
+import { columnsOf, type Column } from './columns';
+import { Nest } from './nesting';
+import { quoteAdvice } from './quotes';
+import { RepeatedHeaders } from './repeated-headers';
+import { isBlank, type CsvRow } from './splitter';
+import type { CsvTable } from './table';
+import { propertiesOf } from './titles';
 
 /** Where rows keep names that no class declares, this many characters of them count as one object. */
 const NAME_PER_OBJECT = 150;
 
+const CURRENCY_TITLE = /curr|ccy|w(?:ä|ae)hrung|devise|divisa|mone[dt]a|moeda|valuta|waluta|валюта|通貨|币/i;
+const TOTAL =
+  /^\W*(?:grand |sub-?)?(?:totaa?le?s?|sum(?:me|ma|a)?|gesamt\w*|somme|razem|итого|всего|合[計计])(?!\p{L})/iu;
+
+export const SKIP_IT = 'A row of totals, units or notes is left out by @Csv({ skip })';
+
 export function noHeader({ item }: RowTarget): SyntaxError {
   const expected = propertiesOf(item).map(({ name }) => name);
+  const charset = expected.some((name) => /\P{ASCII}/u.test(name))
+    ? ', and one that is not UTF-8 the charset option'
+    : '';
   return new SyntaxError(
-    `No row names the columns. Expected a header with: ${expected.join(', ')}. A file with no header needs @Csv({ columns })`,
+    `No row names the columns. Expected a header with: ${expected.join(', ')}. A file with no header needs @Csv({ columns }), one with an unusual delimiter @Csv({ delimiter })${charset}`,
   );
 }
 
 /** Makes a record of each row below one header. */
 export class RecordReader {
+  private readonly header: CsvRow;
+  private readonly delimiter: string;
   private readonly columns: readonly Column[];
   private readonly cells: CellReader;
+  private readonly repeats: RepeatedHeaders;
   /** Whether columns that name no property reach the handler. */
   private readonly keepsFree: boolean;
   /** The column at each place in a row. */
-  private readonly columnAt: (Column | undefined)[] = [];
-  private isFirst = true;
+  private readonly columnAt: (Column | undefined)[];
+  /** The bound columns of text, which may name a row's currency. */
+  private readonly texts: readonly Column[];
+  /** The row that is being read, and its currency once that has been asked for. */
+  private current: readonly string[] = [];
+  private currency: string | undefined;
 
+  /** The table must have a header. */
   constructor(
-    private readonly header: CsvRow,
-    delimiter: string,
+    { layout, titles }: CsvTable,
     private readonly target: RowTarget,
     context: ReadContext,
   ) {
-    const { item } = target;
-    this.columns = columnsOf(header, item, context);
-    this.cells = new CellReader(delimiter, context);
+    const { item, csv } = target;
+    [this.header, this.delimiter] = [layout!.header!, layout!.delimiter];
+    this.columns = columnsOf(this.header, item, context);
+    this.cells = new CellReader(this.delimiter, csv, context);
+    this.repeats = new RepeatedHeaders(this.header, titles, this.columns, item);
     this.keepsFree = propertiesOf(item).length === 0 || shapesOf(item).some(({ keepsUnknown }) => keepsUnknown);
+    this.columnAt = this.header.cells.map(() => undefined);
     for (const column of this.columns) for (const index of column.indexes) this.columnAt[index] = column;
+    this.texts = this.columns.filter(({ type, isFree }) => !isFree && ['string', 'enum', 'any'].includes(type.kind));
   }
 
   /** Looks at a row before any is read, and tells whether it is an item. */
   admits(row: CsvRow): boolean {
     const { number, cells } = row;
-    if (synchronous(this.target.csv?.skip?.(cells, number), "@Csv's skip") || this.repeatsColumns(row)) return false;
-    cells.forEach((cell, index) => {
+    const skip = this.target.csv?.skip;
+    if ((skip && synchronous(skip(cells, number), "@Csv's skip")) || this.repeats.has(row)) return false;
+    for (let index = 0; index < cells.length; index++) {
+      if (index >= this.columnAt.length && !isBlank(cells[index]!)) throw this.tooWide(row, index);
       const column = this.columnAt[index];
-      if (column) this.cells.observe(cell, column.type);
-      if (index < this.header.cells.length || isBlank(cell)) return;
-      throw new SyntaxError(
-        `Row ${number} has a value in column ${index + 1}, past the header's last. Is a quote missing?`,
-      );
-    });
+      if (column) this.cells.observe(cells[index]!, column);
+    }
     return true;
   }
 
@@ -64,63 +88,120 @@ export class RecordReader {
 
   /** Whether later rows could still tell how to read this one. */
   isOpen({ cells }: CsvRow): boolean {
-    return cells.some((cell, index) => this.cells.isOpen(cell, this.columnAt[index]?.type ?? ANY));
+    for (let index = 0; index < cells.length; index++) {
+      const column = this.columnAt[index];
+      if (column && this.cells.isOpen(cells[index]!, column)) return true;
+    }
+    return false;
   }
 
+  /** A short row under a wide header must cost no more than its own cells. */
   read(row: CsvRow, budget: ObjectBudget): PlainObject {
     const record: PlainObject = {};
-    row.cells.forEach((_, index) => {
+    let nest: Nest | undefined;
+    [this.current, this.currency] = [row.cells, undefined];
+    for (let index = 0; index < row.cells.length; index++) {
       const column = this.columnAt[index];
       const value = column?.indexes[0] === index ? this.valueOf(row, column) : undefined;
-      if (value === undefined) return;
+      if (value === undefined) continue;
+      const { name, steps, isFree } = column!;
       // The file has a column's name once, and each row that is sent back has it again.
-      if (column!.isFree && this.keepsFree) budget.spend(column!.name.length / NAME_PER_OBJECT);
-      setKey(record, column!.name, value);
-    });
+      if (isFree && this.keepsFree) budget.spend(name.length / NAME_PER_OBJECT);
+      if (steps.length > 0) (nest ??= new Nest(budget)).add([name, ...steps], value);
+      else setKey(record, name, value);
+    }
+    for (const [name, value] of nest ? Object.entries(nest.value as PlainObject) : []) {
+      setKey(record, name, Object.hasOwn(record, name) ? repeated(value) : value);
+    }
     return record;
   }
 
   /** Paths start inside the row. */
   locatorOf({ number, cells }: CsvRow): Locator {
-    const columnOf = (name: unknown): Column | undefined => this.columns.find((column) => column.name === name);
+    const isFilled = ({ indexes }: Column): boolean => indexes.some((index) => !isBlank(cells[index] ?? ''));
+    const columnOf = ([name, ...inner]: readonly (string | number)[]): Column | undefined => {
+      const named = this.columns.filter((column) => column.name === name);
+      const fitting = named.filter(({ steps }) => steps.every((step, at) => step === (inner[at] ?? step)));
+      // A list has no gaps, so an item may stand in a column with another index.
+      const isNested = named.some(({ steps }) => steps.some((step) => typeof step === 'number'));
+      return isNested ? fitting.find(isFilled) : fitting[0];
+    };
+    const lacks = (name: unknown): boolean =>
+      this.columns.every((column) => column.name !== name) &&
+      propertiesOf(this.target.item).some((property) => property.name === name);
     return {
-      locate: ([name]) =>
-        `row ${number}${name === undefined ? '' : `, column "${clip(String(columnOf(name)?.title ?? name))}"`}`,
-      absence: ([name, ...inner]) => {
-        const column = columnOf(name);
-        if (name === undefined || inner.length > 0) return undefined;
-        if (column) return column.indexes.every((index) => isBlank(cells[index] ?? '')) ? 'blank' : undefined;
-        return propertiesOf(this.target.item).some((property) => property.name === name) ? 'no column' : undefined;
+      locate: (path) =>
+        `row ${number}${path.length === 0 ? '' : `, column "${clip(columnOf(path)?.title ?? String(path[0]))}"`}`,
+      absence: (path) => {
+        const column = columnOf(path);
+        if (!column) return path.length === 1 && lacks(path[0]) ? 'no column' : undefined;
+        const isBlankCell = column.indexes[0]! < cells.length && !isFilled(column);
+        return path.length === column.steps.length + 1 && isBlankCell ? 'blank' : undefined;
+      },
+      advise: (path) => {
+        if (lacks(path[0])) return 'Add the column, or give the property the title that it has with @Expose({ name })';
+        if (this.isAside({ number, cells })) return SKIP_IT;
+        const column = columnOf(path);
+        if (column && column.indexes[0]! >= cells.length) return 'The row ends before that column';
+        const isWord =
+          column?.isOptional && column.type.kind !== 'string' && /^[^\d%-]+$/.test(cells[column.indexes[0]!] ?? '');
+        return isWord ? 'Cells that mean "no value" are declared with @Csv({ nulls })' : undefined;
       },
     };
   }
 
-  /** A file that is declared to have no header may have one all the same. */
-  private repeatsColumns({ cells }: CsvRow): boolean {
-    const mayRepeat = this.isFirst && this.header.number === 0;
-    this.isFirst = false;
-    return mayRepeat && this.columns.every(({ name, indexes }) => loosely(cells[indexes[0]!] ?? '') === loosely(name));
+  /** Whether a row looks like a total or a note, or is at the top with no digit where figures belong, as units are. */
+  private isAside({ number, cells }: CsvRow): boolean {
+    const filled = cells.filter((cell) => !isBlank(cell));
+    if (filled.some((cell) => TOTAL.test(cell.slice(0, 40))) || (filled.length === 1 && this.columns.length > 1))
+      return true;
+    const figures = cells.filter((_, index) => /^(number|date|bigint)$/.test(this.columnAt[index]?.type.kind ?? ''));
+    return (
+      number <= this.header.number + 3 &&
+      figures.some((cell) => /[^\s–—-]/.test(cell)) &&
+      figures.every((cell) => !/^\P{L}*\d/u.test(cell))
+    );
   }
 
+  private tooWide({ number, cells }: CsvRow, index: number): SyntaxError {
+    const isDeclared = this.header.number === 0;
+    const quote = `Is a quote missing around a cell with ${JSON.stringify(this.delimiter)} in it?`;
+    const isEscaped = !this.target.csv?.escape && cells.some((cell) => cell.endsWith('\\'));
+    const advice = isDeclared
+      ? `${quote} Else add null to @Csv({ columns }) for a column to pass over, or declare @Csv({ delimiter })`
+      : `${quote} ${isEscaped ? quoteAdvice('\\"') : SKIP_IT}`;
+    const last = isDeclared ? 'the last that is declared' : "the header's last";
+    return new SyntaxError(`Row ${number} has a value in column ${index + 1}, past ${last}. ${advice}`);
+  }
+
+  /** The cell of a column that is called a currency, or else one that is a currency's code or sign. */
+  private readonly findCurrency = (): string | undefined => {
+    const cellOf = (column: Column | undefined): string => this.current[column?.indexes[0] ?? -1]?.trim() ?? '';
+    const isNamed = (column: Column): boolean => CURRENCY_TITLE.test(column.name) && cellOf(column) !== '';
+    return (this.currency ??= cellOf(this.texts.find(isNamed) ?? this.texts.find((one) => isCurrency(cellOf(one)))));
+  };
+
   private valueOf({ number, cells }: CsvRow, column: Column): unknown {
-    const { indexes, type, keepsBlank } = column;
+    const { indexes, keepsBlank } = column;
     let cell = cells[indexes[0]!]!;
     if (indexes.length > 1) {
       const filled: string[] = [];
-      // A short row under a wide header must cost no more than its own cells.
       for (const index of indexes) {
         if (index >= cells.length) break;
-        if (!isBlank(cells[index]!)) filled.push(cells[index]!);
+        if (!isBlank(cells[index]!) && !this.cells.isNull(cells[index]!)) filled.push(cells[index]!);
       }
-      if (column.isList) return filled.length > 0 ? filled.map((one) => this.cells.read(one, type, column)) : undefined;
+      if (column.isList) {
+        const items = filled.map((one) => this.cells.read(one, column, this.findCurrency));
+        return items.some((item) => item !== undefined) ? items.filter((item) => item !== undefined) : undefined;
+      }
       if ((!column.isFree || this.keepsFree) && filled.some((one) => one.trim() !== filled[0]!.trim())) {
         const title = clip(this.header.cells[indexes[1]!]!.trim());
         throw new SyntaxError(
-          `Row ${this.header.number} has the column "${title}" twice, and its cells differ in row ${number}`,
+          `Row ${this.header.number} has the column "${title}" twice, and its cells differ in row ${number}. Rename one of them, or give each a property, with @Expose({ name }) or @Csv({ columns })`,
         );
       }
       cell = filled[0] ?? cell;
     }
-    return isBlank(cell) && !keepsBlank ? undefined : this.cells.read(cell, type, column);
+    return isBlank(cell) && !keepsBlank ? undefined : this.cells.read(cell, column, this.findCurrency);
   }
 }

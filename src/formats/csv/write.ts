@@ -27,36 +27,74 @@ function nestedText(value: object): string {
   });
 }
 
-function cellOf(value: unknown): string {
-  if (value === null || value === undefined) return '';
-  const text = neutralise(isContainer(value) ? nestedText(value) : scalarText(value));
-  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
+/** Text that is neither quoted nor taken for a formula. */
+const PLAIN = /^[^",\r\n;\t\s'=+\-@＝＋－＠][^",\r\n;\t]*$/;
 
 /** An empty cell on its own is quoted, since readers skip an empty line. */
 const ended = (line: string, width: number): string => (line === '' && width === 1 ? '""\r\n' : `${line}\r\n`);
 
-const lineOfCells = (cells: readonly unknown[]): string => ended(cells.map(cellOf).join(), cells.length);
+/** Writes the rows of one table. */
+class RowWriter {
+  private readonly names: readonly string[];
 
-/** The work follows the keys that the row has, and not the width of the table. */
-function lineOfRecord(record: PlainObject, columns: Columns): string {
-  const keys = Object.keys(record);
-  if (keys.some((key, index) => index > 0 && columns.get(key)! < columns.get(keys[index - 1]!)!)) {
-    keys.sort((a, b) => columns.get(a)! - columns.get(b)!);
+  /** @param isGuarded - Whether a spreadsheet may open the file. */
+  constructor(
+    readonly columns: Columns,
+    private readonly isGuarded: boolean,
+  ) {
+    this.names = [...columns.keys()];
   }
-  let [line, at] = ['', 0];
-  for (const key of keys) {
-    const place = columns.get(key)!;
-    line += ','.repeat(place - at) + cellOf(record[key]);
-    at = place;
+
+  header(): string {
+    return this.names.length > 0 ? this.line(this.names) : '';
   }
-  return ended(line + ','.repeat(Math.max(0, columns.size - 1 - at)), columns.size);
+
+  line(row: unknown): string {
+    if (isPlainObject(row)) return this.record(row);
+    const cells: readonly unknown[] = Array.isArray(row) ? row : [row];
+    return ended(cells.map((value) => this.cell(value)).join(), cells.length);
+  }
+
+  /** The work follows the keys that the row has, and not the width of the table. */
+  private record(record: PlainObject): string {
+    const { names, columns } = this;
+    let [line, at, next] = ['', 0, 0];
+    for (const key in record) {
+      const place = key === names[next] ? next : columns.get(key);
+      if (place === undefined || place < next) return this.unordered(record);
+      line += (place === at + 1 ? ',' : ','.repeat(place - at)) + this.cell(record[key]);
+      next = (at = place) + 1;
+    }
+    return ended(next === names.length ? line : line + ','.repeat(names.length - 1 - at), names.length);
+  }
+
+  private unordered(record: PlainObject): string {
+    const placed = Object.keys(record).map((key) => [this.placeOf(key), record[key]] as const);
+    let [line, at] = ['', 0];
+    for (const [place, value] of placed.sort(([a], [b]) => a - b)) {
+      line += ','.repeat(place - at) + this.cell(value);
+      at = place;
+    }
+    return ended(line + ','.repeat(Math.max(0, this.names.length - 1 - at)), this.names.length);
+  }
+
+  /** A stream's header is sent with its first row, so a key that only a later row has cannot be written. */
+  private placeOf(key: string): number {
+    const place = this.columns.get(key);
+    if (place !== undefined) return place;
+    throw new Error(`A streamed row has "${key}", which the CSV header lacks. Declare the rows with @Returns.`);
+  }
+
+  private cell(value: unknown): string {
+    if (typeof value === 'string' && PLAIN.test(value)) return value;
+    if (typeof value === 'boolean' || Number.isFinite(value)) return `${value as number}`;
+    if (value === null || value === undefined) return '';
+    const bare = isContainer(value) ? nestedText(value) : scalarText(value);
+    const text = this.isGuarded ? neutralise(bare) : bare;
+    if (!NEEDS_QUOTES.test(text)) return text;
+    return `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;
+  }
 }
-
-const lineOf = (row: unknown, columns: Columns): string =>
-  isPlainObject(row) ? lineOfRecord(row, columns) : lineOfCells(Array.isArray(row) ? row : [row]);
-
-const headerOf = (columns: Columns): string => (columns.size > 0 ? lineOfCells([...columns.keys()]) : '');
 
 /** The columns: the declared properties, those of the rows' own classes, and any other key of these rows. */
 function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteContext): Columns {
@@ -64,41 +102,47 @@ function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteCont
   const shapes = new Set<Shape | undefined>(shapesOf(item));
   for (const record of records) shapes.add(context.shapeOf(record));
   const columns = new Map<string, number>();
-  const add = (name: string): unknown => columns.has(name) || columns.set(name, columns.size);
+  const names: string[] = [];
+  const add = (name: string): unknown => columns.has(name) || columns.set(name, names.push(name) - 1);
   for (const shape of shapes) shape?.properties.forEach(({ name }) => add(name));
-  for (const record of records) Object.keys(record).forEach(add);
+  for (const record of records) {
+    let place = 0;
+    for (const key in record) if (key !== names[place++] && Object.hasOwn(record, key)) add(key);
+  }
   return columns;
 }
 
-export function writeCsv(value: unknown, context: WriteContext): string {
+export function writeCsv(value: unknown, context: WriteContext, isGuarded = true): string {
   const { rows, item } = rowsOf(value, context.type);
-  return writeTable(rows, item, context);
+  return writeTable(rows, item, context, isGuarded);
 }
 
-export function writeTable(rows: readonly unknown[], item: ValueType, context: WriteContext): string {
-  const columns = columnsOf(rows, item, context);
-  const [cells, { expansion }] = [rows.length * columns.size, context.limits];
+export function writeTable(
+  rows: readonly unknown[],
+  item: ValueType,
+  context: WriteContext,
+  isGuarded: boolean,
+): string {
+  const writer = new RowWriter(columnsOf(rows, item, context), isGuarded);
+  const [cells, { expansion }] = [rows.length * writer.columns.size, context.limits];
   // Rows with no keys in common make a table that grows with the square of their number.
   if (cells > ALWAYS_WRITTEN && cells > expansion * sizeOfData(rows)) {
     throw tooExpanded('The rows have too few columns in common for CSV', expansion);
   }
   const text = new TextBuilder();
-  text.add(headerOf(columns));
-  for (const row of rows) text.add(lineOf(row, columns));
+  text.add(writer.header());
+  for (const row of rows) text.add(writer.line(row));
   return text.toString();
 }
 
-/** The header is sent with the first row, so a key that only a later row has cannot be written, and is an error. */
-export async function* writeCsvItems(items: AsyncIterable<unknown>, context: WriteContext): AsyncGenerator<string> {
+export async function* writeCsvItems(
+  items: AsyncIterable<unknown>,
+  context: WriteContext,
+  isGuarded = true,
+): AsyncGenerator<string> {
   const item = context.type.kind === 'list' ? context.type.item : context.type;
-  let columns: Columns | undefined;
-  for await (const row of items) {
-    const header = columns ? '' : headerOf((columns = columnsOf([row], item, context)));
-    const stray = isPlainObject(row) ? Object.keys(row).find((key) => !columns!.has(key)) : undefined;
-    if (stray !== undefined) {
-      throw new Error(`A streamed row has "${stray}", which the CSV header lacks. Declare the rows with @Returns.`);
-    }
-    yield header + lineOf(row, columns);
-  }
-  if (!columns) yield headerOf(columnsOf([], item, context));
+  const writerFor = (rows: unknown[]): RowWriter => new RowWriter(columnsOf(rows, item, context), isGuarded);
+  let writer: RowWriter | undefined;
+  for await (const row of items) yield (writer ? '' : (writer = writerFor([row])).header()) + writer.line(row);
+  if (!writer) yield writerFor([]).header();
 }

@@ -1,14 +1,17 @@
 import { itemTypeOf, type ValueType } from '../../model/shape';
-import type { Format, ReadContext } from '../format';
-import { bodyOfRows, pathInRows, rowsOf, rowTargetOf } from '../text/rows';
+import type { Format, ReadContext, ReadItem } from '../format';
+import { batchOf, bodyOfRows, endOfLine, pathInRows, PIECE, rowsOf, rowTargetOf } from '../text/rows';
 import { writeJson } from './json-format';
 import { parseJson } from './parse';
+
+const ONE_A_LINE = 'Each line must be one whole JSON value. A JSON list is sent as application/json';
 
 function readLine(line: string, number: number, item: ValueType, context: ReadContext): unknown {
   try {
     return parseJson(line, item, context, 1);
   } catch (error) {
-    throw error instanceof SyntaxError ? new SyntaxError(`${error.message} in line ${number}`) : error;
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new SyntaxError(`${error.message} in line ${number}. ${ONE_A_LINE}`, { cause: error });
   }
 }
 
@@ -39,13 +42,22 @@ export const jsonLinesFormat: Format = {
   async *readItems(blocks, context) {
     const item = itemTypeOf(context.type);
     let count = 0;
-    for await (const block of blocks) {
-      const lines = block.split(LINE_END);
+    const readLines = (text: string, items: ReadItem[]): void => {
+      const lines = text.split(LINE_END);
       if (lines.at(-1) === '') lines.pop();
       for (const line of lines) {
         const number = ++count;
-        if (line.trim() !== '')
-          yield { value: readLine(line, number, item, context), locator: () => ({ locate: () => `line ${number}` }) };
+        if (line.trim() === '') continue;
+        items.push({
+          value: readLine(line, number, item, context),
+          locator: () => ({ locate: () => `line ${number}` }),
+        });
+      }
+    };
+    for await (const block of blocks) {
+      for (let start = 0; start < block.length;) {
+        const piece = block.slice(start, (start = endOfLine(block, start + PIECE)));
+        yield* batchOf((items) => readLines(piece, items));
       }
     }
   },

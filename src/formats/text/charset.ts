@@ -86,7 +86,21 @@ export function evidentCharset(bytes: Buffer, label: string | undefined): { char
 }
 
 /** Tells the charset of bytes that show none. */
-export type CharsetGuess = (bytes: Buffer) => string | undefined;
+export interface CharsetGuess {
+  (bytes: Buffer): string | undefined;
+  /** Whether the first line that is not ASCII gives the guess that all the bytes would. */
+  settles(line: Buffer): boolean;
+}
+
+/** Where the first line that is not ASCII starts and ends. */
+export function firstLineBeyondAscii(bytes: Buffer): [start: number, end: number] {
+  const at = bytes.findIndex((byte) => byte > 127);
+  const endsLine = (byte: number): boolean => byte === 10 || byte === 13;
+  const length = bytes.subarray(at).findIndex(endsLine);
+  return [bytes.subarray(0, at).findLastIndex(endsLine) + 1, length < 0 ? bytes.length : at + length];
+}
+
+const showsUtf8 = (line: Buffer): boolean => isUtf8(line) && line.toString().search(LIKELY_IN_UTF8) >= 0;
 
 /** Decodes strictly: by a byte-order mark, else by `label`, else as `guess` says, else as UTF-8. */
 export function decodeText(input: Uint8Array, label?: string, guess?: CharsetGuess): string {
@@ -100,7 +114,14 @@ export function guessFor(
   readers: readonly Pick<Format, 'charsetOf' | 'guessCharset'>[],
   option: string | undefined,
 ): CharsetGuess {
-  return (bytes) =>
-    synchronous(readers.find((reader) => 'charsetOf' in reader)?.charsetOf?.(bytes), 'charsetOf') ??
-    (option ? utf8Or(option, bytes) : readers.find((reader) => 'guessCharset' in reader)?.guessCharset?.(bytes));
+  const guesser = readers.find((reader) => 'guessCharset' in reader);
+  const guess = (bytes: Buffer): string | undefined => {
+    const own = synchronous(readers.find((reader) => 'charsetOf' in reader)?.charsetOf?.(bytes), 'charsetOf');
+    if (own || option) return own ?? utf8Or(option!, bytes);
+    // A stream in UTF-8 is not held back to see whether all of it is, so the same line decides for a whole file.
+    const isPlain = !guesser || isUtf8(bytes) || showsUtf8(bytes.subarray(...firstLineBeyondAscii(bytes)));
+    return isPlain ? undefined : guesser.guessCharset?.(bytes);
+  };
+  guess.settles = (line: Buffer): boolean => (option ? !isUtf8(line) : !guesser || showsUtf8(line));
+  return guess;
 }

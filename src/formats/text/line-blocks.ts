@@ -1,7 +1,8 @@
 import { isAscii } from 'node:buffer';
 import { refusal } from '../../errors/http-error';
 import { tooLarge } from '../../input/limits';
-import { decodeAs, evidentCharset, wideUnitOf, type CharsetGuess } from './charset';
+import { decodeAs, evidentCharset, firstLineBeyondAscii, wideUnitOf, type CharsetGuess } from './charset';
+import { endOfLine } from './rows';
 
 const [LF, CR] = [10, 13];
 
@@ -36,9 +37,40 @@ function startOfLongLine(bytes: Buffer, unit: Unit, limit: number): number {
   return -1;
 }
 
+/** Decodes blocks of whole lines. From the first line that is not ASCII, it holds up to `limit` bytes for a guess. */
+class BlockDecoder {
+  /** As Latin-1, since many small buffers would take far more room. */
+  private held = '';
+
+  constructor(
+    private charset: string | undefined,
+    private readonly guess: CharsetGuess,
+    private readonly limit: number,
+  ) {}
+
+  *push(block: Buffer): Generator<string> {
+    if (this.charset !== undefined || (this.held === '' && isAscii(block))) {
+      yield decodeAs(block, this.charset ?? 'utf8');
+      return;
+    }
+    const [start, end] = this.held === '' ? firstLineBeyondAscii(block) : [0, 0];
+    if (start > 0) yield block.toString('latin1', 0, start);
+    this.held += block.toString('latin1', start);
+    if (end > 0 && this.guess.settles(block.subarray(start, end))) yield* this.flush(end - start);
+    else if (this.held.length > this.limit) yield* this.flush(endOfLine(this.held, this.limit));
+  }
+
+  /** Guesses from this many of the bytes that are held. */
+  *flush(size = this.held.length): Generator<string> {
+    const bytes = Buffer.from(this.held, 'latin1');
+    this.held = '';
+    if (size > 0) yield decodeAs(bytes, (this.charset = this.guess(bytes.subarray(0, size)) ?? 'utf8'));
+  }
+}
+
 /**
  * Decodes a stream as `decodeText` does a whole body, in blocks that end with a line, and so never inside a character.
- * A guess is made of the first block that is not ASCII. `limit` bounds one line.
+ * `limit` bounds one line.
  */
 export async function* lineBlocks(
   chunks: AsyncIterable<Buffer>,
@@ -46,38 +78,41 @@ export async function* lineBlocks(
   guess: CharsetGuess,
   limit: number,
 ): AsyncGenerator<string> {
-  let [charset, unit, hasBegun]: [string | undefined, Unit, boolean] = [undefined, undefined, false];
+  let [decoder, unit]: [BlockDecoder | undefined, Unit] = [undefined, undefined];
   /** The start of a line, and after it the bytes that have not been searched for its end. */
   let [line, lineSize, fresh]: [Buffer[], number, Buffer] = [[], 0, Buffer.alloc(0)];
   const begin = (): void => {
     const evident = evidentCharset(fresh, label);
-    [fresh, hasBegun] = [fresh.subarray(evident.skip), true];
+    fresh = fresh.subarray(evident.skip);
     unit = evident.charset === undefined ? undefined : wideUnitOf(evident.charset, fresh);
-    charset = unit ? `utf${unit.size * 8}${unit.order}` : evident.charset;
+    decoder = new BlockDecoder(unit ? `utf${unit.size * 8}${unit.order}` : evident.charset, guess, limit);
   };
   /** The rows above one that is too long are still given, as they would be had they come in a chunk of their own. */
   function* decode(end: number): Generator<string> {
     const whole = Buffer.concat([...line, fresh.subarray(0, end)]);
     [line, lineSize, fresh] = [[], 0, fresh.subarray(end)];
     const long = startOfLongLine(whole, unit, limit);
-    const block = long < 0 ? whole : whole.subarray(0, long);
-    if (!isAscii(block)) charset ??= guess(block) ?? 'utf8';
-    if (long !== 0) yield decodeAs(block, charset ?? 'utf8');
-    if (long >= 0) throw tooLarge('One row', limit, 'limits.body');
+    if (long !== 0) yield* decoder!.push(long < 0 ? whole : whole.subarray(0, long));
+    if (long >= 0) yield* refuseLongLine();
+  }
+  function* refuseLongLine(): Generator<string> {
+    yield* decoder!.flush();
+    throw tooLarge('One row', limit, 'limits.body');
   }
   for await (const chunk of chunks) {
     fresh = Buffer.concat([fresh, chunk]);
-    if (!hasBegun && fresh.length < 4) continue;
-    if (!hasBegun) begin();
+    if (!decoder && fresh.length < 4) continue;
+    if (!decoder) begin();
     const end = endOfLines(fresh, unit);
     if (end > 0) yield* decode(end);
     const size = (unit as Unit)?.size ?? 1;
     const searched = Math.max(0, fresh.length - (fresh.length % size) - size);
     line.push(fresh.subarray(0, searched));
     [lineSize, fresh] = [lineSize + searched, fresh.subarray(searched)];
-    if (lineSize > limit) throw tooLarge('One row', limit, 'limits.body');
+    if (lineSize > limit) yield* refuseLongLine();
   }
-  if (!hasBegun && fresh.length === 0) throw refusal('MalformedBody', 'The body is empty');
-  if (!hasBegun) begin();
+  if (!decoder && fresh.length === 0) throw refusal('MalformedBody', 'The body is empty. Send the file as the body');
+  if (!decoder) begin();
   if (lineSize + fresh.length > 0) yield* decode(fresh.length);
+  yield* decoder!.flush();
 }

@@ -1,6 +1,7 @@
 import type { CsvOptions } from '../../model/csv-options';
 import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
 import { isPlainObject } from '../../runtime/plain-data';
+import type { ReadItem } from '../format';
 
 /** Where the rows of a table go in a body. */
 export interface RowTarget {
@@ -33,6 +34,29 @@ export function bodyOfRows(rows: unknown[], { property }: RowTarget): unknown {
 export function pathInRows(path: readonly (string | number)[], { property }: RowTarget): readonly (string | number)[] {
   if (!property) return path;
   return path[0] === property.name ? path.slice(1) : [];
+}
+
+/** A stream's rows are read this many characters at a time, however large its chunks are. */
+export const PIECE = 16 * 1024;
+
+const LINE_END = /\r\n?|\n/g;
+
+/** The place after the first line end from `at` on, or the text's length. */
+export function endOfLine(text: string, at: number): number {
+  LINE_END.lastIndex = at;
+  return LINE_END.test(text) ? LINE_END.lastIndex : text.length;
+}
+
+/** The items that `read` adds. If it throws, those above the fault are given first. */
+export function* batchOf(read: (items: ReadItem[]) => void): Generator<ReadItem[]> {
+  const items: ReadItem[] = [];
+  try {
+    read(items);
+  } catch (error) {
+    yield items;
+    throw error;
+  }
+  if (items.length > 0) yield items;
 }
 
 /**

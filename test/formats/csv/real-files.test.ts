@@ -92,7 +92,7 @@ test.each(['10/02/2018', '12/8/2011 21:56', '27/03/24', '27.03.2024 09:15 IST'])
 );
 
 test.each<[string, object]>([
-  ['Body (HTML),Price [EUR]\nx,1', { bodyHtml: 'x' }],
+  ['Body (HTML),Price [EUR]\nx,1', { bodyHtml: 'x', price: 1 }],
   ['Price (%),Price\n5,1', { price: 1 }],
   ['tags\n"Cotton, Summer"', { tags: ['Cotton', 'Summer'] }],
   ['Tags,sku,Tags,Tags\n"a, b",x,,c', { sku: 'x', tags: ['a, b', 'c'] }],
