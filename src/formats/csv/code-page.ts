@@ -11,46 +11,55 @@ const PUNCTUATION = String.raw`\x82\x84\x85\x8B\x91-\x97\x9B\xA0\xAB\xAD\xB4\xB7
 /** Currencies, ¡ ¿ § © ° ± µ and fractions; and ™ ® © ° º ª, powers, currencies and daggers. */
 const PREFIX = String.raw`[\x80\xA3\xA1\xBF\xA7\xA9\xB0\xB1\xB5\xBA\xAA\xBC-\xBE]`;
 const SUFFIX = String.raw`[\x99\xAE\xA9\xB0\xBA\xAA\xB2\xB3\xB9\x80\xA3\xA5\x86\x87\xBC-\xBE]`;
-const WESTERN = new RegExp(
-  String.raw`^(?:(.)\1*|${PREFIX}?${WORD}(?:[\x99\xAE\xB0\xB2\xB3\xB5]${WORD})?${SUFFIX}?)?$`,
-  's',
-);
-/** A capital with an accent after a small letter, or a word with no ASCII in it that starts with one, but for Þ. */
+const WESTERN = new RegExp(String.raw`^(?:${PREFIX}?${WORD}(?:[\x99\xAE\xB0\xB2\xB3\xB5]${WORD})?${SUFFIX}?|.?)$`);
 const MISSPELT = new RegExp(
-  String.raw`[${LOWER}](?<!\xDF)[${UPPER}]|[${UPPER}]{2}[${LOWER}](?<!\xDF)|^[\xC0-\xDD][\x80-\xFF]$|^[\x80-\xBF][\xC0-\xFF]{1,2}[\x80-\xBF]?$|[\xC0-\xFF]{4}|^[\x80-\xFF]{4,}$`,
+  [
+    // Capitals in the wrong place. ß has no capital.
+    String.raw`[${LOWER}](?<!\xDF)[${UPPER}]|[${UPPER}]{2}[${LOWER}](?<!\xDF)`,
+    // No ASCII at all, but for Icelandic's short words.
+    String.raw`^[\x80-\xDD][\x80-\xFF]{1,2}$|^[\x80-\xFF]{4,}$`,
+  ].join('|'),
 );
-/** Quotes, dashes and the like stand beside words. Next to each other or before a capital, they are half a character. */
-const CROWDED =
-  /[\x82\x83\x88-\x90\x95\x98-\x9F][\x81-\x9F]|[\x81\x83\x88\x8D\x8F\x90\x98\x9D]|^(?:[\x81-\x9F][@-~]){2,}$/;
+/** A row of one sign, of currencies or of trade marks, or the usual accented letters by themselves. */
+const ORNAMENT = /^(?:(.)\1+|[\x80\xA3\xA5]+|[\x99\xA9\xAE]+|[äöüß]+|[åäö]+|[æøå]+|[éèàçñ]{2,3})$/i;
+/** Shift JIS starts its characters with what are quotes, dashes and unused bytes here. */
+const JAPANESE = /^[@-~]*(?:[\x81-\x9F][@-\xFC]){2}|[\x81\x83\x88\x8D\x8F\x90\x98\x9D]/;
+/** `“I’m`, `A–B–C` and `Šiška` only look like it. */
+const LOOKALIKE =
+  /^(?:[\x84\x91\x93][A-Z]\x92[a-z\xC0-\xFF]+[\x85\x92-\x94]?|[A-Za-z\x95\x96]+|[A-Z\x8A\x8E]?[a-z\x9A\x9E\xE0-\xFF]+)$/;
 const SEPARATORS = new RegExp(String.raw`[${PUNCTUATION}]|(?<![\x80-\xFF])[@[-\x60{-~]`);
 /** GBK, Big5, Shift JIS and the EUC charsets write a character as two bytes, of which the first is not ASCII. */
 const PAIRED = /^(?:[@-~]|[\x81-\xFE][@-\xFE])+$/;
+/** Cyrillic, Greek and their like have no ASCII in their words. */
+const OTHER_SCRIPT = /[\xA1-\xFF]{5,}|[\xC0-\xFF]{4,}/g;
 
-/** A word of the file that is looked at, and how much of the file is. */
+/** How much of a word is looked at, and how many words are. */
 const [LONGEST, SAMPLE] = [64, 5000];
-
-/** Whether a run of letters and signs is no Western word, and could be one of an Asian charset. */
-function isAsian(word: string): boolean {
-  if (!PAIRED.test(word) && !/^[\xA6-\xDF]{4,}$/.test(word)) return false;
-  return CROWDED.test(word) || word.split(SEPARATORS).some((part) => !WESTERN.test(part) || MISSPELT.test(part));
-}
 
 const beyondAscii = (text: string): number => text.replace(/[^\x80-\xFF]+/g, '').length;
 
-/** Western words are mostly ASCII. Whole words beyond it are Cyrillic, Greek or the like, and only the app knows which. */
+/** How far a run of letters and signs speaks for windows-1252, or against it if this is negative. */
+function weightOf(word: string): number {
+  const size = beyondAscii(word);
+  if (ORNAMENT.test(word)) return 1;
+  const isPaired = PAIRED.test(word);
+  const isOdd = (part: string): boolean => !ORNAMENT.test(part) && (!WESTERN.test(part) || MISSPELT.test(part));
+  if (isPaired && ((JAPANESE.test(word) && !LOOKALIKE.test(word)) || word.split(SEPARATORS).some(isOdd))) return -size;
+  const foreign = word.match(OTHER_SCRIPT)?.join('').length ?? 0;
+  // A word that is no text in an Asian charset tells more than one that may be either.
+  return foreign > 0 ? size - 2 * foreign : isPaired ? size / 2 : size;
+}
+
+/** Which other charset it would be, only the app knows. */
 function isWestern(text: string): boolean {
-  let [all, foreign, words] = [0, 0, 0];
+  let [weight, words] = [0, 0];
   for (const [word] of text.matchAll(/[@-~\x80-\xFF]+/g)) {
-    const size = beyondAscii(word);
-    if (size === 0) continue;
-    all += size;
-    foreign +=
-      word.length <= LONGEST && isAsian(word)
-        ? size
-        : (word.match(/[\x80-\xFF]{16,}|[\xC0-\xFF]{4,}/g)?.join('').length ?? 0);
+    const first = word.search(/[\x80-\xFF]/);
+    if (first < 0) continue;
+    weight += weightOf(word.slice(Math.max(0, first - 1), first + LONGEST));
     if (++words === SAMPLE) break;
   }
-  return foreign * 2 <= all;
+  return weight >= 0;
 }
 
 /**

@@ -11,6 +11,7 @@ import { columnsOf, type Column } from './columns';
 import { Nest } from './nesting';
 import { quoteAdvice } from './quotes';
 import { RepeatedHeaders } from './repeated-headers';
+import { locatorInRow, SKIP_IT } from './row-locator';
 import { isBlank, type CsvRow } from './splitter';
 import type { CsvTable } from './table';
 import { propertiesOf } from './titles';
@@ -19,10 +20,6 @@ import { propertiesOf } from './titles';
 const NAME_PER_OBJECT = 150;
 
 const CURRENCY_TITLE = /curr|ccy|w(?:ä|ae)hrung|devise|divisa|mone[dt]a|moeda|valuta|waluta|валюта|通貨|币/i;
-const TOTAL =
-  /^\W*(?:grand |sub-?)?(?:totaa?le?s?|sum(?:me|ma|a)?|gesamt\w*|somme|razem|итого|всего|合[計计])(?!\p{L})/iu;
-
-export const SKIP_IT = 'A row of totals, units or notes is left out by @Csv({ skip })';
 
 export function noHeader({ item }: RowTarget): SyntaxError {
   const expected = propertiesOf(item).map(({ name }) => name);
@@ -47,7 +44,7 @@ export class RecordReader {
   private readonly columnAt: (Column | undefined)[];
   /** The bound columns of text, which may name a row's currency. */
   private readonly texts: readonly Column[];
-  /** The row that is being read, and its currency once that has been asked for. */
+  /** The row that is being read, and its currency once that has been looked for. */
   private current: readonly string[] = [];
   private currency: string | undefined;
 
@@ -117,50 +114,8 @@ export class RecordReader {
   }
 
   /** Paths start inside the row. */
-  locatorOf({ number, cells }: CsvRow): Locator {
-    const isFilled = ({ indexes }: Column): boolean => indexes.some((index) => !isBlank(cells[index] ?? ''));
-    const columnOf = ([name, ...inner]: readonly (string | number)[]): Column | undefined => {
-      const named = this.columns.filter((column) => column.name === name);
-      const fitting = named.filter(({ steps }) => steps.every((step, at) => step === (inner[at] ?? step)));
-      // A list has no gaps, so an item may stand in a column with another index.
-      const isNested = named.some(({ steps }) => steps.some((step) => typeof step === 'number'));
-      return isNested ? fitting.find(isFilled) : fitting[0];
-    };
-    const lacks = (name: unknown): boolean =>
-      this.columns.every((column) => column.name !== name) &&
-      propertiesOf(this.target.item).some((property) => property.name === name);
-    return {
-      locate: (path) =>
-        `row ${number}${path.length === 0 ? '' : `, column "${clip(columnOf(path)?.title ?? String(path[0]))}"`}`,
-      absence: (path) => {
-        const column = columnOf(path);
-        if (!column) return path.length === 1 && lacks(path[0]) ? 'no column' : undefined;
-        const isBlankCell = column.indexes[0]! < cells.length && !isFilled(column);
-        return path.length === column.steps.length + 1 && isBlankCell ? 'blank' : undefined;
-      },
-      advise: (path) => {
-        if (lacks(path[0])) return 'Add the column, or give the property the title that it has with @Expose({ name })';
-        if (this.isAside({ number, cells })) return SKIP_IT;
-        const column = columnOf(path);
-        if (column && column.indexes[0]! >= cells.length) return 'The row ends before that column';
-        const isWord =
-          column?.isOptional && column.type.kind !== 'string' && /^[^\d%-]+$/.test(cells[column.indexes[0]!] ?? '');
-        return isWord ? 'Cells that mean "no value" are declared with @Csv({ nulls })' : undefined;
-      },
-    };
-  }
-
-  /** Whether a row looks like a total or a note, or is at the top with no digit where figures belong, as units are. */
-  private isAside({ number, cells }: CsvRow): boolean {
-    const filled = cells.filter((cell) => !isBlank(cell));
-    if (filled.some((cell) => TOTAL.test(cell.slice(0, 40))) || (filled.length === 1 && this.columns.length > 1))
-      return true;
-    const figures = cells.filter((_, index) => /^(number|date|bigint)$/.test(this.columnAt[index]?.type.kind ?? ''));
-    return (
-      number <= this.header.number + 3 &&
-      figures.some((cell) => /[^\s–—-]/.test(cell)) &&
-      figures.every((cell) => !/^\P{L}*\d/u.test(cell))
-    );
+  locatorOf(row: CsvRow): Locator {
+    return locatorInRow(row, this.header, this.columns, this.target.item);
   }
 
   private tooWide({ number, cells }: CsvRow, index: number): SyntaxError {

@@ -15,7 +15,6 @@ export class RepeatedHeaders {
   /** What such a row may have in its first column. Nearly every row is told from one by this alone. */
   private readonly starts: ReadonlySet<string>;
   private readonly first: number;
-  private readonly bound: readonly Column[];
   /** A file that is declared to have no header may have one all the same, in any spelling. */
   private isUnknown: boolean;
 
@@ -26,7 +25,6 @@ export class RepeatedHeaders {
     private readonly item: ValueType,
   ) {
     this.first = columns[0]?.indexes[0] ?? 0;
-    this.bound = columns.filter(({ isFree }) => !isFree);
     this.isUnknown = header.number === 0;
     const names = [...columns.map(({ title }) => title), ...propertiesOf(item).map(({ name }) => name)];
     const spaced = names.flatMap((name) => [' ', '_'].map((gap) => name.replace(/(?<=[a-z])(?=[A-Z])/g, gap)));
@@ -51,21 +49,23 @@ export class RepeatedHeaders {
     if (areAlike(['sep='], cells.map(keyOf))) return true;
     const { size } = namedBy(cells, this.item).names;
     if (size < 2 || size * 2 <= cells.filter((cell) => !isBlank(cell)).length) return false;
-    const found = matchTitles(
-      cells.map((cell) => cell.trim()),
-      this.item,
-    );
-    const isSame = (index: number): boolean =>
-      found[index]?.root.name === this.bound.find(({ indexes }) => indexes.includes(index))?.name;
-    const isDropped = (index: number): boolean => this.header.number === 0 && this.header.cells[index] === '';
-    if (
-      Array.from({ length: Math.max(cells.length, this.header.cells.length) }).every(
-        (_, index) => isDropped(index) || isSame(index),
-      )
-    )
-      return true;
+    if (this.namesSameColumns(cells)) return true;
     throw new SyntaxError(
       `Row ${number} is a header with other columns than ${this.header.number === 0 ? '@Csv({ columns })' : `row ${this.header.number}`} has. Send each table as a file of its own, with one header`,
     );
+  }
+
+  private namesSameColumns(cells: readonly string[]): boolean {
+    const { header, columns, item } = this;
+    const found = matchTitles(
+      cells.map((cell) => cell.trim()),
+      item,
+    );
+    const keepsPlace = ({ name, indexes, isFree }: Column): boolean =>
+      indexes.every((index) => found[index]?.root.name === (isFree ? undefined : name));
+    // A column that `@Csv` passes over may have any title.
+    const isNew = (one: unknown, index: number): boolean =>
+      !!one && header.number > 0 && isBlank(header.cells[index] ?? '');
+    return columns.every(keepsPlace) && !found.some(isNew);
   }
 }
