@@ -94,8 +94,8 @@ export function inputBinderFor(
   options: ParseOptions,
   caller: string,
 ): (input: unknown) => object | Promise<object> {
-  const { format, request, ...own } = options;
-  const plan = planOf(type, own, caller);
+  const { format, request } = options;
+  const plan = planOf(type, options, caller);
   const isValue = format === undefined && plan.bodyType.kind !== 'stream';
   return (input) =>
     andThen(decode(input, format, plan, request, caller), (decoded) => {

@@ -8,36 +8,40 @@ import { Settings } from '../options/settings';
 import { isObject } from '../runtime/plain-data';
 
 const MAX_CACHED = 256;
+const [START, END] = [Symbol('start of list'), Symbol('end of list')];
 
-const cache = new Map<string, Settings>();
-const ids = new WeakMap<object, number>();
-let lastId = 0;
+/** A tree of the options that have been seen, with a step for each name and each value. */
+class Known {
+  settings: Settings | undefined;
+  private readonly next = new Map<unknown, Known>();
 
-/** A function or an object, such as a converter, counts by its identity. */
-function spell(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(spell).join()}]`;
-  if (typeof value !== 'function' && !isObject(value))
-    return typeof value === 'string' ? JSON.stringify(value) : String(value);
-  if (!ids.has(value)) ids.set(value, ++lastId);
-  return `#${ids.get(value)}`;
+  /** A function or an object, such as a converter, counts by its identity, and a list by its items. */
+  after(value: unknown): Known {
+    if (Array.isArray(value)) return value.reduce<Known>((at, item) => at.after(item), this.after(START)).after(END);
+    return this.next.get(value) ?? this.next.set(value, new Known()).get(value)!;
+  }
 }
+
+let root = new Known();
+let count = 0;
+
+/** These are for one call, and no settings. */
+const isOwn = (name: string): boolean => name === 'format' || name === 'request';
 
 /** The settings for some options. Callers write those anew for each call, and equal ones must not be compiled again. */
 export function settingsFor(options: Options, caller: string): Settings {
-  const entries = Object.entries(options);
-  if (entries.length === 0) return Settings.DEFAULT;
-  const key = spell(
-    entries.map(([name, value]: [string, unknown]) => [
-      name,
-      name === 'limits' && isObject(value) ? Object.entries(value) : value,
-    ]),
-  );
-  let settings = cache.get(key);
-  if (!settings) {
-    if (cache.size >= MAX_CACHED) cache.clear();
-    cache.set(key, (settings = Settings.DEFAULT.with(layerOf(options, caller))));
+  if (count >= MAX_CACHED) [root, count] = [new Known(), 0];
+  let known = root;
+  for (const name of Object.keys(options)) {
+    const value: unknown = options[name as keyof Options];
+    if (!isOwn(name))
+      known = known.after(name).after(name === 'limits' && isObject(value) ? Object.entries(value) : value);
   }
-  return settings;
+  if (known === root) return Settings.DEFAULT;
+  if (known.settings) return known.settings;
+  count++;
+  const own = Object.fromEntries(Object.entries(options).filter(([name]) => !isOwn(name)));
+  return (known.settings = Settings.DEFAULT.with(layerOf(own, caller)));
 }
 
 /** The format that a name or a Content-Type stands for. `stack` is `undefined` if none of these does. */
