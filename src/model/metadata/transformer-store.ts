@@ -9,6 +9,7 @@ import {
   type TransformMetadata,
   type TypeMetadata,
 } from 'class-transformer';
+import { getMetadataStorage } from 'class-validator';
 // @ts-expect-error class-transformer exports no metadata store, and has no types for the file that holds it.
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
 
@@ -64,16 +65,34 @@ export function transformerStore(): TransformerStore {
   return (store ??= findStore());
 }
 
-const checked = new WeakSet<object>();
+/** The stores of the other loaded copies, by file. */
+const others = new Map<string, TransformerStore>();
+/** Classes that were decorated before `others` was last searched for, so that any copy that they use is among those. */
+const older = new WeakSet<object>();
+let validated: { readonly classes: Iterator<unknown>; count: number } | undefined;
+
+/** The search takes a look at every loaded module, so it is not made for each class. */
+function findOthers(type: object): void {
+  const modules = typeof require === 'function' ? require.cache : undefined;
+  for (const file of Object.keys(modules ?? {})) {
+    if (!file.endsWith('storage.js') || !/class-transformer[\\/]\w+[\\/]storage\.js$/.test(file)) continue;
+    const other = (modules![file]?.exports as { defaultMetadataStorage?: TransformerStore }).defaultMetadataStorage;
+    if (other && other._exposeMetadatas !== transformerStore()._exposeMetadatas) others.set(file, other);
+  }
+  older.add(type);
+  const { validationMetadatas: all } = getMetadataStorage() as unknown as { validationMetadatas: unknown };
+  if (!(all instanceof Map)) return;
+  // An iterator that has not reached its end goes on to the keys that are added later.
+  for (validated ??= { classes: all.keys(), count: 0 }; validated.count < all.size; validated.count++) {
+    const one: unknown = validated.classes.next().value;
+    if (typeof one === 'function') older.add(one);
+  }
+}
 
 /** Refuses a class that another loaded copy of class-transformer has decorated: its `@Exclude` would go unseen. */
 export function assertOneCopy(type: { name: string }): void {
-  if (checked.has(type)) return;
-  const modules = typeof require === 'function' ? require.cache : undefined;
-  for (const file in modules) {
-    if (!/class-transformer[\\/]\w+[\\/]storage\.js$/.test(file)) continue;
-    const other = (modules[file]?.exports as { defaultMetadataStorage?: TransformerStore }).defaultMetadataStorage;
-    if (!other || other._exposeMetadatas === transformerStore()._exposeMetadatas) continue;
+  if (!older.has(type)) findOthers(type);
+  for (const [file, other] of others) {
     const tables = [other._typeMetadatas, other._transformMetadatas, other._exposeMetadatas, other._excludeMetadatas];
     if (tables.some((table) => table.has(type))) {
       throw new TypeError(
@@ -82,5 +101,4 @@ export function assertOneCopy(type: { name: string }): void {
       );
     }
   }
-  checked.add(type);
 }
