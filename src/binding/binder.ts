@@ -1,7 +1,8 @@
 import { refusal } from '../errors/http-error';
+import type { Limits } from '../input/limits';
 import type { Model } from '../model/model';
-import { itemTypeOf, shapesIn, type Class, type Property, type Shape, type ValueType } from '../model/shape';
-import { canGenerate, Generator } from '../runtime/generate';
+import { itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
+import { canGenerate } from '../runtime/generate';
 import { isObject, isPlainObject } from '../runtime/plain-data';
 import { hintOnBody, isEmptyRecord } from './convert/convert-scalar';
 import { KeyGuard } from './convert/key-guard';
@@ -9,27 +10,26 @@ import { ObjectBuilder } from './convert/object-builder';
 import { PropertyConverter } from './convert/property-converter';
 import { mergeSources, type Sources } from './convert/sources';
 import { EarlyCheck } from './early-check';
-import { FusedBinder, type CompiledClass } from './fused/fused-binder';
+import { FusedBinder } from './fused/fused-binder';
+import type { CompiledClass } from './fused/obstacles';
+import { Pass } from './fused/pass';
 import { isMisfit } from './issues';
 import type { BinderOptions } from './options';
 import type { Path } from './path';
 import type { Run } from './run';
-import { generateCheck, passTest } from './validate/generate-check';
+import { generateCheck } from './validate/generate-check';
 import { PropertyChecker, type Check, type CheckFinder } from './validate/property-checker';
 
-/** How one property is validated. */
-export interface PropertyPath {
-  /** Such as `Line.quantity`. */
-  property: string;
-  /** `'inlined'` is generated code, `'compiled'` calls its validators directly, `'reference'` calls `validate`. */
-  path: 'inlined' | 'compiled' | 'reference';
-}
+/** Binds and validates one row. It calls `runOf`, which must give one run for the row, only if it needs that run. */
+export type RowBinder = (sent: unknown, typed: boolean, index: number, runOf: () => Run) => unknown;
 
 /** Turns plain values into validated instances, under one set of options. */
 export class Binder {
   /** What to try before {@link build} and {@link check}. */
   readonly fused: FusedBinder | undefined;
   readonly guard: KeyGuard;
+  readonly isReference: boolean;
+  private readonly parts = new WeakMap<Shape, CompiledClass>();
   private readonly builders = new WeakMap<Shape, ObjectBuilder>();
   private readonly checks = new WeakMap<Class, Check>();
 
@@ -38,11 +38,8 @@ export class Binder {
     private readonly options: BinderOptions,
   ) {
     this.guard = new KeyGuard(model, this.builderOf, options.rejectsUnknown);
-    const partsOf = (shape: Shape): CompiledClass => ({
-      builder: this.builderOf(shape),
-      checkers: this.checkersOf(shape),
-    });
-    this.fused = options.engine === 'compiled' && canGenerate ? new FusedBinder(partsOf) : undefined;
+    this.isReference = options.engine === 'reference';
+    this.fused = !this.isReference && canGenerate ? new FusedBinder(this.partsOf) : undefined;
   }
 
   /** Makes the instance. Values that do not fit are reported to `run`. */
@@ -85,12 +82,18 @@ export class Binder {
   }
 
   /** Gives the function that binds and validates one row of a `@MessageItems` property. */
-  rowBinderOf(property: Property): (sent: unknown, typed: boolean, index: number, run: Run) => unknown {
+  rowBinderOf(property: Property, limits: Limits): RowBinder {
     const converter = new PropertyConverter(property, this.builderOf, this.options);
     const [type, parent] = [itemTypeOf(property.type), { parent: undefined, key: property.name }];
-    return (sent, typed, key, run) => {
-      const row = converter.item(type, sent, typed, parent, key, run);
-      if (isObject(row) && !isMisfit(row) && !run.full) this.findCheck(row, type)?.(row, { parent, key }, run);
+    return (sent, typed, key, runOf) => {
+      const path = { parent, key };
+      const pass = new Pass(limits.depth, limits.objects, runOf, path);
+      const valid = type.kind === 'object' && this.fused?.bindRow(type.shape, sent, typed, pass);
+      if (valid) return valid;
+      if (!pass.unchecked) pass.handOver();
+      const run = runOf();
+      const row = pass.unchecked ?? converter.item(type, sent, typed, parent, key, run);
+      if (isObject(row) && !isMisfit(row) && !run.full) this.findCheck(row, type)?.(row, path, run);
       return row;
     };
   }
@@ -100,18 +103,15 @@ export class Binder {
     new EarlyCheck(this.builderOf, this.options, run).checkRequest(shape, sources);
   }
 
-  /** Compiles all that a shape needs, and tells how each of its properties is validated. */
-  prepare(root: Shape): PropertyPath[] {
-    return [...shapesIn({ kind: 'object', shape: root })].flatMap((shape) => {
-      this.builderOf(shape);
-      this.checkOf(shape.type);
-      return this.checkersOf(shape).map((checker): PropertyPath => {
-        const inlined = canGenerate && passTest(checker, new Generator()) !== undefined;
-        const path = this.options.engine === 'reference' ? 'reference' : inlined ? 'inlined' : 'compiled';
-        return { property: `${shape.name}.${checker.property.key}`, path };
-      });
-    });
-  }
+  /** What is compiled of a class. Nothing is, until a request needs it. */
+  readonly partsOf = (shape: Shape): CompiledClass => {
+    let parts = this.parts.get(shape);
+    if (!parts) {
+      const checkers = shape.validated.map((property) => new PropertyChecker(property, this.options, this.findCheck));
+      this.parts.set(shape, (parts = { builder: this.builderOf(shape), checkers }));
+    }
+    return parts;
+  };
 
   private readonly builderOf = (shape: Shape): ObjectBuilder => {
     let builder = this.builders.get(shape);
@@ -132,16 +132,12 @@ export class Binder {
         : () => undefined;
   };
 
-  private checkersOf(shape: Shape): PropertyChecker[] {
-    return shape.validated.map((property) => new PropertyChecker(property, this.options, this.findCheck));
-  }
-
   private checkOf(type: Class): Check {
     let check = this.checks.get(type);
     if (!check) {
-      const checkers = this.checkersOf(this.model.shapeOf(type, 'in'));
+      const { checkers } = this.partsOf(this.model.shapeOf(type, 'in'));
       check = (object, path, run) => checkers.forEach((checker) => checker.check(object, path, run));
-      if (this.options.engine === 'compiled' && canGenerate) check = generateCheck(checkers, check);
+      if (this.fused) check = generateCheck(checkers, check);
       this.checks.set(type, check);
     }
     return check;

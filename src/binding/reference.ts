@@ -4,7 +4,7 @@ import type { Rule } from '../model/metadata/rules';
 import type { Property, Shape } from '../model/shape';
 import type { PlainObject } from '../runtime/plain-data';
 import { isMisfit } from './issues';
-import { shareRequest } from './run';
+import { notedRequestOf, noteRequest } from './requests';
 
 const SCALARS = new Set(['string', 'number', 'boolean', 'date', 'enum']);
 
@@ -65,7 +65,8 @@ export function passesInLibrary(rule: Rule, args: ValidationArguments): boolean 
   const value: unknown = args.value;
   // class-validator reads the property itself, and must find what is inside a wrapper or a record.
   const same = Object.is((object as PlainObject)[property], value);
-  const subject = same ? object : shareRequest(object, Object.create(object, { [property]: { value } }) as object);
+  const subject = same ? object : (Object.create(object, { [property]: { value } }) as object);
+  if (!same) noteRequest(subject, notedRequestOf(object));
   if (rule.builtIn) return withOnly(rule, () => validateSync(subject)).length === 0;
   return withOnly(rule, () => validate(subject)).then((errors) => errors.length === 0);
 }

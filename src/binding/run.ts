@@ -17,6 +17,8 @@ export class Run extends IssueList {
   bodyLevel = 0;
   /** What the debug log has been told of dropped keys. */
   dropped: Set<string> | undefined;
+  /** The results of the transforms that the one pass has run before it gave up. The next is the last. */
+  transformed: unknown[] | undefined;
   private pending = 0;
   /** The next step is the last. */
   private readonly postponed: Postponed[] = [];
@@ -114,14 +116,4 @@ export class Run extends IssueList {
 
 function rethrow(error: unknown): void {
   throw error;
-}
-
-/** The request that each validated object came with. It holds across a validator's `await`s. */
-export const requests = new WeakMap<object, object>();
-
-/** Gives a stand-in the request of the object that it stands for. */
-export function shareRequest(object: object, standIn: object): object {
-  const request = requests.get(object);
-  if (request) requests.set(standIn, request);
-  return standIn;
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
-import { requests } from '../binding/run';
+import { notedRequestOf } from '../binding/requests';
 import { FromRequest as fromAnyRequest } from '../model/decorators';
 import type { Class } from '../model/shape';
 import { hasBody } from '../request/body-stream';
@@ -98,5 +98,5 @@ export function getResponseBody(res: Response): Buffer {
  * validate(owner: string, args: ValidationArguments) { return owner === requestOf(args.object)?.get('X-User'); }
  */
 export function requestOf(object: object): Request | undefined {
-  return requests.get(object) as Request | undefined;
+  return notedRequestOf(object) as Request | undefined;
 }

@@ -81,6 +81,10 @@ export class ObjectBudget {
 
   constructor(private readonly limit: number) {}
 
+  get left(): number {
+    return this.limit - this.spent;
+  }
+
   spend(count = 1): void {
     if ((this.spent += count) <= this.limit) return;
     throw refusal(

@@ -3,6 +3,7 @@ import { spreadOverInputs } from '../binding/blank-groups';
 import { instanceFrom } from '../binding/convert/key-guard';
 import type { Sources } from '../binding/convert/sources';
 import { validationError, type FieldIssue, type Reporting } from '../binding/field-errors';
+import { Pass } from '../binding/fused/pass';
 import type { Issue } from '../binding/issues';
 import { Run } from '../binding/run';
 import { HttpError } from '../errors/http-error';
@@ -60,18 +61,29 @@ export class DtoBinding {
   /** The same for a body that is at hand, with no custom binder. */
   bindDecoded(given: Decoded | undefined): Attempt | Promise<Attempt> {
     const { shape, settings } = this.plan;
-    let [decoded, dto]: [Decoded | undefined, object | undefined] = [given, undefined];
+    const { limits } = settings;
+    const budget = this.item?.budget;
+    const pass = new Pass(limits.depth, budget?.left ?? limits.objects, () => this.run);
+    let decoded = given;
+    let valid: object | undefined;
     let sources: Sources;
     try {
       sources = sourcesOf(this.req, this.plan, decoded);
-      dto = this.item ? undefined : settings.binder.fused?.bind(shape, sources, settings.limits);
+      valid = settings.binder.fused?.bind(shape, sources, pass);
     } finally {
-      // A body that is bound in one pass has had its depth and its digits checked on the way.
-      if (!dto && decoded?.finish) decoded = decoded.finish();
+      // A body that is built in one pass has had its depth and its digits checked on the way.
+      if (!valid && !pass.unchecked && decoded?.finish) decoded = decoded.finish();
     }
-    if (dto) return dto;
-    sources.body = decoded?.value;
-    return this.validate(this.build(decoded, sources));
+    const dto = valid ?? pass.unchecked;
+    if (!dto) {
+      pass.handOver();
+      sources.body = decoded?.value;
+      return this.validate(this.build(decoded, sources));
+    }
+    budget?.spend(pass.spent);
+    if (valid && !this.started) return valid;
+    [this.decoded, this.query] = [decoded, sources.query];
+    return valid ? this.outcomeOf(valid) : this.validate(dto);
   }
 
   /** Validates an instance that was made elsewhere, after filling its `@FromRequest` properties. */

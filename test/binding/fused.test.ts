@@ -138,7 +138,10 @@ test.each<[string, boolean, unknown, ParseOptions?]>([
   ['quoted numbers in JSON in a query', false, undefined, { request: { url: '/?ids=["1","x"]' } }],
   ['a number that may have been rounded', false, { big: 2 ** 60 }],
   ['a free-form scalar', true, { free: 'a', big: '12' }],
-  ['a free-form object', false, { free: {} }],
+  ['a free-form object', true, { free: { a: [{}, null, 2 ** 60] } }],
+  ['a free-form object that is too deep', false, { free: { a: nested(63) } }],
+  ['a free-form object with too many lists', false, { free: [[], [], []] }, { limits: { objects: 4 } }],
+  ['a free-form object with an instance in it', false, { free: { a: new Map() } }],
 ])('%s: one pass is %s', (...[, isFused, input, options]) => {
   expect(compare(Tree, input, options)).toBe(isFused && hasFastPaths);
 });

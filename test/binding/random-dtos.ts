@@ -1,6 +1,7 @@
 import { Exclude, Expose, Transform, Type } from 'class-transformer';
 import * as v from 'class-validator';
 import fc from 'fast-check';
+import { FromRequest } from 'express-dto-binder';
 
 /** Every call of a user's transform or validator, as `what:property`. */
 export const calls: string[] = [];
@@ -120,6 +121,13 @@ const TRANSFORMS = {
   trim: (value) => value.trim(),
 };
 
+/** What only the one pass tells apart: it goes on with a list of scalars, and gives up on an object. */
+export const MORE_TRANSFORMS = {
+  list: (value) => [value],
+  object: (value) => ({ value }),
+  tagged: (value) => `<${JSON.stringify(value)}>`,
+};
+
 export interface PropertySpec {
   of: string | PropertySpec[];
   container: 'one' | 'list' | 'set' | 'record' | 'map';
@@ -130,6 +138,8 @@ export interface PropertySpec {
   renamed: boolean;
   hidden: boolean;
   transform: string | null;
+  /** It has no type, or `@FromRequest` fills it. */
+  oddity?: 'free' | 'supplied';
 }
 
 const some = (names: string[]) => fc.subarray(names, { maxLength: Math.min(2, names.length) });
@@ -169,11 +179,16 @@ function decoratorsOf(spec: PropertySpec, index: number): PropertyDecorator[] {
   const containerRule = { list: v.IsArray(), set: v.IsInstance(Set), map: v.IsInstance(Map), record: v.IsObject() }[
     container
   ];
-  return [
-    containerRule,
+  const typing = [
     scalar ? scalar.is({ each }) : v.ValidateNested({ each }),
     !scalar && v.IsDefined(),
     type && Type(() => type as any),
+  ];
+  const transforms = { ...TRANSFORMS, ...MORE_TRANSFORMS };
+  return [
+    containerRule,
+    ...(spec.oddity === 'free' ? [v.Allow()] : typing),
+    spec.oddity === 'supplied' && FromRequest(() => (calls.push(`supply:p${index}`), scalar?.values[index])),
     ...spec.rules.map((name) => ({ ...ANY_RULES, ...scalar?.rules })[name]!({ each })),
     ...(container === 'list' ? spec.listRules.map((name) => LIST_RULES[name]!({})) : []),
     presence === 'optional' && v.IsOptional(),
@@ -181,7 +196,7 @@ function decoratorsOf(spec: PropertySpec, index: number): PropertyDecorator[] {
     spec.renamed && Expose({ name: wireName(spec, index) }),
     spec.hidden && Exclude({ toPlainOnly: true }),
     transform &&
-      Transform(({ value }) => (calls.push(`transform:p${index}`), TRANSFORMS[transform](value)), {
+      Transform(({ value }) => (calls.push(`transform:p${index}`), transforms[transform](value)), {
         toClassOnly: true,
       }),
   ].filter(Boolean) as PropertyDecorator[];

@@ -4,7 +4,7 @@ import type { Property, Shape } from '../../model/shape';
 import type { Reviver } from '../../model/value-classes';
 import { debug } from '../../runtime/diagnostics';
 import { canGenerate, Generator } from '../../runtime/generate';
-import { clip, getKey, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
+import { clip, getKey, setKey, type PlainObject } from '../../runtime/plain-data';
 import { synchronous } from '../../runtime/promises';
 import { isMisfit } from '../issues';
 import type { BinderOptions } from '../options';
@@ -12,6 +12,7 @@ import type { Path } from '../path';
 import { instantiateWithLibrary } from '../reference';
 import type { Run } from '../run';
 import { freeForm } from './free-form';
+import { absentTest, hasScalarCode, scalarCode } from './inline-scalars';
 import type { KeyGuard } from './key-guard';
 import { PropertyConverter, SuppliedConverter, type Build } from './property-converter';
 import { Slot } from './slot';
@@ -19,6 +20,7 @@ import { Slot } from './slot';
 /** What generated code calls on for all that it does not do itself. */
 interface Builder {
   readonly shape: Shape;
+  readonly options: BinderOptions;
   readonly slots: readonly Slot[];
   readonly needsObject: boolean;
   readonly revives: boolean;
@@ -29,21 +31,13 @@ interface Builder {
   revive(instance: object, run: Run): object;
 }
 
-/** Code that is true when `value` can go on the instance as it is. */
-function readyTest({ type, transformed, wrapper, typeFor }: Property, value: string): string {
-  if (transformed || wrapper || typeFor) return 'false';
-  if (type.kind === 'number') return `typeof ${value} === 'number' && ${value} - ${value} === 0`;
-  if (type.kind === 'string' && !type.normalise) return `typeof ${value} === 'string'`;
-  return type.kind === 'boolean' ? `typeof ${value} === 'boolean'` : 'false';
-}
-
 /**
- * Writes straight-line code for the usual case: keys in their exact spelling, and scalars of the right type. Any other
+ * Writes straight-line code for the usual case: keys in their exact spelling, and scalars that convert at once. Any other
  * value goes to its slot, and an object with any other key to `general`, before any of the user's code has run.
  */
 function generateBuild(builder: Builder, general: Build): Build {
   const code = new Generator();
-  const { shape, slots } = builder;
+  const { shape, slots, options } = builder;
   const self = code.constant(builder);
   const named = slots.flatMap(({ property }, index) =>
     shape.find(property.name) === property ? [[property.name, `v${index} = input[key];`] as const] : [],
@@ -51,14 +45,18 @@ function generateBuild(builder: Builder, general: Build): Build {
   const sentValue = `(property) => ${code.constant(getKey)}(input, property.name)`;
   const steps = slots.map((slot, index) => {
     const [value, ready, theSlot] = [`v${index}`, `ready${index}`, code.constant(slot)];
+    const { key, type, transformed, wrapper, typeFor } = slot.property;
     // A setter may throw, which its slot reports.
-    const plain = !(slot.property.key in shape.type.prototype);
+    const isPlain = hasScalarCode(type) && !transformed && !wrapper && !typeFor && !(key in shape.type.prototype);
+    const converted = isPlain
+      ? `${absentTest(slot.property, value, options, code)} ? undefined : ${scalarCode(type, value, options, code)}`
+      : 'undefined';
     return {
-      resolve: `const ${ready} = ${plain ? readyTest(slot.property, value) : 'false'};
-        if (!${ready} && (${value} !== undefined || ${Number(slot.fillsAbsent)})) {
+      resolve: `const ${ready} = ${converted};
+        if (${ready} === undefined && (${value} !== undefined || ${Number(slot.fillsAbsent)})) {
           ${value} = ${theSlot}.resolve(${value}, typed, object, path, run);
         }`,
-      store: `if (${ready}) instance[${code.constant(slot.property.key)}] = ${value};
+      store: `if (${ready} !== undefined) instance[${code.constant(key)}] = ${ready};
         else if (${value} !== undefined) ${theSlot}.store(instance, ${value}, path, run);`,
       settle: slot.conditions.length > 0 ? `${theSlot}.settle(instance, ${value}, run);` : '',
     };
@@ -93,14 +91,14 @@ const MAX_LOGGED = 100;
 /** Makes the instances of one class. */
 export class ObjectBuilder {
   /** The fastest way that this class has from an object to an instance. */
-  readonly build: Build;
+  build: Build;
   readonly slots: readonly Slot[];
+  readonly suppliedSlots: readonly Slot[];
   readonly needsObject: boolean;
   /** Whether, as a request's own class, it says where any of its values come from. */
   readonly pinsSources: boolean;
   /** What an instance counts as under `limits.objects`. */
   readonly weight: number;
-  private readonly suppliedSlots: readonly Slot[];
   private readonly revivers: readonly Reviver[];
 
   constructor(
@@ -115,14 +113,16 @@ export class ObjectBuilder {
     this.suppliedSlots = shape.supplied.map(
       (property) => new Slot(property, new SuppliedConverter(property, builderOf, options), options),
     );
-    this.needsObject = this.slots.some((slot) => slot.needsObject);
+    this.needsObject = [...this.slots, ...this.suppliedSlots].some((slot) => slot.needsObject);
     this.pinsSources = shape.body !== undefined || shape.properties.some(({ from }) => from !== undefined);
     const defaults = shape.validated.filter(({ defaultValue }) => defaultValue !== undefined).length;
     this.weight = weightOf(Math.max(shape.validated.length - defaults, shape.unsetKeys.length), defaults);
     this.revivers = options.revivers.filter(({ type }) => extendsClass(shape.type, type));
     const general: Build = (input, typed, path, run) =>
       this.fill(this.match(input, typed, path, run), input, path, run);
-    this.build = options.engine === 'compiled' && canGenerate ? generateBuild(this, general) : general;
+    // Most classes are bound in one pass, and never need this code.
+    const generated: Build = (...args) => (this.build = generateBuild(this, general))(...args);
+    this.build = options.engine === 'compiled' && canGenerate ? generated : general;
   }
 
   /** True for a key that names no property and may be dropped. */
@@ -199,7 +199,8 @@ export class ObjectBuilder {
   /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
   objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject {
     run.budget.spend(weightOfRecord(input) - 1);
-    const object = recordOf(Object.entries(input));
+    const object: PlainObject = {};
+    for (const key of Object.keys(input)) setKey(object, key, input[key]);
     for (const property of this.shape.properties) {
       const value = valueOf(property);
       if (value === undefined) delete object[property.exposedName];

@@ -29,7 +29,8 @@ import { ignoreRejection, isPromise } from '../../runtime/promises';
 import { FAILED, fittingPart, isMisfit, Partly } from '../issues';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Key, type Path } from '../path';
-import { requests, type Run } from '../run';
+import { noteRequest } from '../requests';
+import type { Run } from '../run';
 import { argumentsFor, messageOf } from '../validate/run-rule';
 import { adviceOn, convertScalar, expectation, isEmptyRecord, problemWith } from './convert-scalar';
 import { freeForm } from './free-form';
@@ -48,6 +49,9 @@ function needsValue(property: Property): boolean {
 
 const matchesMediaType = (type: string, pattern: string): boolean =>
   pattern === '*/*' || (pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern);
+
+export const takesFile = ({ upload }: Property, file: ReceivedFile): boolean =>
+  upload?.types?.some((pattern) => matchesMediaType(file.type, pattern.toLowerCase())) ?? true;
 
 /** Converts the values of one property, at any depth down to the next class. */
 export class PropertyConverter {
@@ -186,7 +190,7 @@ export class PropertyConverter {
     // These tokens were written for a value that has the type.
     if (typeof message === 'string' && /\$(value|target|constraint)/.test(message)) return undefined;
     const object = Object.create(this.property.owner.prototype as object) as object;
-    if (run.request) requests.set(object, run.request);
+    noteRequest(object, run.request);
     try {
       return messageOf(rule, argumentsFor(rule, object, value), this.options.validator);
     } catch {
@@ -195,8 +199,8 @@ export class PropertyConverter {
   }
 
   private file(file: ReceivedFile, parent: Path | undefined, key: Key, run: Run): unknown {
-    const types = this.property.upload?.types;
-    if (!types || types.some((pattern) => matchesMediaType(file.type, pattern.toLowerCase()))) return file;
+    if (takesFile(this.property, file)) return file;
+    const types = this.property.upload!.types!;
     return run.refuse(parent, key, `must be a file of type ${types.join(', ')}`, 'FileTypeRefused', {
       constraints: [types],
     });

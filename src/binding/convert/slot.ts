@@ -9,10 +9,12 @@ import { ignoreRejection, isPromise, synchronous } from '../../runtime/promises'
 import { Doubtful, FAILED, fittingPart, isMisfit } from '../issues';
 import type { BinderOptions } from '../options';
 import type { Path } from '../path';
-import { requests, type Run } from '../run';
+import { noteRequest } from '../requests';
+import type { Run } from '../run';
 import { convertScalar } from './convert-scalar';
 import type { KeyGuard } from './key-guard';
 import type { PropertyConverter } from './property-converter';
+import { mayReadObject, transformOnce } from './transforms';
 
 const takesBlank = (type: ValueType): boolean => type.kind === 'any' || !!scalarOf(type)?.takesBlank;
 
@@ -48,7 +50,7 @@ export class Slot {
   ) {
     const { transformed, exposed, typeFor, wrapper, defaultValue, partial } = property;
     this.conditions = wrapper ? [] : conditionsOf(property);
-    this.needsObject = transformed || typeFor !== undefined;
+    this.needsObject = typeFor !== undefined || property.transforms.some(mayReadObject);
     // class-transformer runs an exposed property's transform on nothing too, and computed properties count on that.
     this.fillsAbsent = !partial && defaultValue === undefined && (wrapper !== undefined || (transformed && exposed));
   }
@@ -79,7 +81,7 @@ export class Slot {
   }
 
   private isValidated(instance: object, run: Run): boolean {
-    if (run.request) requests.set(instance, run.request);
+    noteRequest(instance, run.request);
     return this.conditions.every((condition) => {
       try {
         const result = condition(instance, (instance as PlainObject)[this.property.key]);
@@ -140,7 +142,8 @@ export class Slot {
     const { transformer: options } = this.options;
     try {
       for (const transform of transforms) {
-        value = transform({ value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options });
+        const params = { value, key, obj, type: TransformationType.PLAIN_TO_CLASS, options };
+        value = transformOnce(transform, params, run.transformed);
         if (typeof value === 'object') this.watch(value, sent, path, run);
       }
     } catch (error) {

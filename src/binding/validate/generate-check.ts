@@ -1,43 +1,79 @@
+import { constraintOf, type Rule } from '../../model/metadata/rules';
 import { Generator } from '../../runtime/generate';
-import { quickTest } from './inline-rules';
+import { noteRequest } from '../requests';
+import { quickTest, usualTest } from './inline-rules';
 import type { Check, PropertyChecker } from './property-checker';
+import { argumentsFor, builtInTest, holds } from './run-rule';
 
-/** Code that is true if the property's rules apply to `value`. */
-export function isCheckedTest(checker: PropertyChecker, code: Generator): string {
-  const { excusesDefault, defaultValue } = checker.property;
-  const excused = [undefined, null].filter((none) => checker.excuses(none)).map(String);
-  if (excusesDefault) excused.push(code.constant(defaultValue));
-  return ['true', ...excused.map((value) => `value !== ${value}`)].join(' && ');
+/** Gives the code that takes over at a property's rule of this index. `call` is code for its `RuleCall`, if it has been tested. */
+type HandOver = (index: number, call?: string) => string;
+
+/** Code that calls a custom rule, and goes on only if that has plainly passed. */
+function customCode(rule: Rule, code: Generator, handOver: (call?: string) => string): string {
+  return `if (run.busy || run.skipsCustomRules) ${handOver()}
+    {
+      const validator = ${code.constant(constraintOf(rule.metadata))}?.instance;
+      if (validator) {
+        const args = ${code.constant(argumentsFor)}(${code.constant(rule)}, object, value);
+        let result = true;
+        try { result = validator.validate(value, args); } catch (error) { run.holdBack(error); }
+        if (result !== true) ${handOver('{ validator, args, result }')}
+      }
+    }`;
 }
 
-/** What `value` must pass even with no validator to say so. */
-export const presenceTests = ({ property: { required, refusesNull } }: PropertyChecker): string[] =>
-  required ? ['value !== undefined && value !== null'] : refusesNull ? ['value !== null'] : [];
-
-/** Code that is true only if the property's value, in `value`, passes. It is `undefined` if a rule has no such code. */
-export function passTest(checker: PropertyChecker, code: Generator): string | undefined {
-  const { property, runsUserCode } = checker;
-  // A getter is the app's own code too.
-  if (runsUserCode || property.wrapper || property.key in property.owner.prototype) return undefined;
-  const tests = property.rules.filter(({ kind }) => kind === 'check').map((rule) => quickTest(rule, 'value', code));
-  return tests.includes(undefined) ? undefined : ['true', ...tests, ...presenceTests(checker)].join(' && ');
+function ruleCode(checker: PropertyChecker, rule: Rule, code: Generator, handOver: (call?: string) => string): string {
+  if (rule.conditional || (!rule.builtIn && rule.each)) return handOver();
+  if (!rule.builtIn) return customCode(rule, code, handOver);
+  const quick = quickTest(rule, 'value', code) ?? usualTest(rule, 'value', code) ?? 'false';
+  const subject = rule.each ? `${code.constant(checker)}.itemsIn(value)` : 'value';
+  return `if (!(${quick}) && !${code.constant(builtInTest(rule))}(object, ${subject})) ${handOver('false')}`;
 }
 
 /**
- * Writes straight-line code that lets good values through. A property that does not pass at once, or has a rule with
- * no quick test, goes to its own checker, and the others stay fast.
+ * Code that runs the conditions and rules of a property of `object`, in the checker's order, for as long as each passes. If
+ * all do, it runs `passed`. It needs a variable `value`, and for the app's own code also `run`.
  */
+export function rulesCode(checker: PropertyChecker, code: Generator, handOver: HandOver, passed: string): string {
+  const { property, conditions, checks } = checker;
+  const { key, required, refusesNull, excusesDefault, defaultValue } = property;
+  const leaveAt = (values: string[]): string => values.map((one) => `if (value === ${one}) break rules;`).join(' ');
+  const excused = [undefined, null].filter((none) => checker.excuses(none)).map(String);
+  const skipped = leaveAt([undefined, null].filter((none) => checker.skips(none)).map(String));
+  const rules = checks.map(
+    (rule, index) => `${rule.name === 'isDefined' ? '' : skipped}
+      ${ruleCode(checker, rule, code, (call) => handOver(index, call))}`,
+  );
+  const isMissing = required ? 'value === undefined || value === null' : `${refusesNull} && value === null`;
+  return `rules: {
+    value = object[${code.constant(key)}];
+    ${leaveAt(excusesDefault ? [...excused, code.constant(defaultValue)] : excused)}
+    ${checker.runsUserCode ? `${code.constant(noteRequest)}(object, run.request);` : ''}
+    ${conditions.map((one) => `if (!${code.constant(holds)}(${code.constant(one)}(object, value), run)) break rules;`).join('\n')}
+    ${rules.join('\n')}
+    ${skipped}
+    if (${isMissing}) ${handOver(checks.length)}
+    ${passed}
+  }`;
+}
+
+/** Whether good values of a property pass with no call of any validator. */
+export function isInlined({ property, runsUserCode, checks }: PropertyChecker): boolean {
+  // A getter is the app's own code too.
+  if (runsUserCode || property.wrapper || property.key in property.owner.prototype) return false;
+  return checks.every((rule) => quickTest(rule, 'value', new Generator()) !== undefined);
+}
+
+/** Writes straight-line code that lets good values through. From a rule that does not pass at once, its checker goes on. */
 export function generateCheck(checkers: readonly PropertyChecker[], general: Check): Check {
   const code = new Generator();
   const steps = checkers.map((checker) => {
-    const [test, self] = [passTest(checker, code), code.constant(checker)];
-    const slowly = `${self}.check(object, path, run);`;
-    if (test === undefined) return slowly;
-    return `value = object[${code.constant(checker.property.key)}];
-      if (${isCheckedTest(checker, code)}) {
-        if (${test}) { ${checker.descends ? `${self}.descend(object, value, path, run);` : ''} }
-        else ${slowly}
-      }`;
+    const self = code.constant(checker);
+    if (checker.property.wrapper) return `${self}.check(object, path, run);`;
+    const handOver: HandOver = (index, call) =>
+      `{ ${self}.resume(object, value, path, run, ${index}, ${call}); break rules; }`;
+    const descend = checker.descends ? `${self}.descend(object, value, path, run);` : '';
+    return `try { ${rulesCode(checker, code, handOver, descend)} } catch (error) { run.holdBack(error); }`;
   });
   return code.build(
     'object, path, run',

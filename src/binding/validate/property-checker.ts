@@ -4,8 +4,18 @@ import { unwrap } from '../../model/value-classes';
 import { isObject, isPlainObject, type PlainObject } from '../../runtime/plain-data';
 import type { BinderOptions } from '../options';
 import { formatPath, stepsOf, type Path } from '../path';
-import { requests, type Run } from '../run';
-import { argumentsFor, holds, messageOf, runnerFor, type Outcome, type RuleRunner } from './run-rule';
+import { noteRequest } from '../requests';
+import type { Run } from '../run';
+import {
+  argumentsFor,
+  holds,
+  messageOf,
+  runnerAfter,
+  runnerFor,
+  type Outcome,
+  type RuleCall,
+  type RuleRunner,
+} from './run-rule';
 
 /** Validates one object against the rules of its class. */
 export type Check = (object: object, path: Path | undefined, run: Run) => void;
@@ -55,10 +65,12 @@ export class PropertyChecker {
   readonly descends: boolean;
   /** Whether any of the user's own code runs for it. */
   readonly runsUserCode: boolean;
+  readonly conditions: readonly ((object: object, value: unknown) => unknown)[];
+  /** The rules that test the value, in the order in which they run. */
+  readonly checks: readonly Rule[];
   /** Whether any of the user's code may call `requestOf`. */
   private readonly showsRequest: boolean;
   private readonly optional: boolean;
-  private readonly conditions: ((object: object, value: unknown) => unknown)[];
   /** `@IsOptional({ each: true })` spares a null item the other `each` rules. */
   private readonly takesNullItems: boolean;
   private readonly nested: Rule | undefined;
@@ -76,12 +88,13 @@ export class PropertyChecker {
     // As in class-validator, `@IsDefined` goes first, and no option skips it.
     this.presenceSteps = steps.filter(({ rule }) => rule.name === 'isDefined');
     this.steps = [...new Set([...this.presenceSteps, ...steps])];
+    this.checks = this.steps.map(({ rule }) => rule);
     this.hasSizeRule = steps.some(isSizeStep);
     this.optional = rules.some(({ kind }) => kind === 'optional');
     this.conditions = conditionsOf(property);
     this.takesNullItems = rules.some(({ kind, each }) => kind === 'optional' && each);
     this.nested = rules.find(({ kind }) => kind === 'nested');
-    this.runsUserCode = rules.some((rule) => !rule.builtIn || rule.conditional || rule.kind === 'condition');
+    this.runsUserCode = this.conditions.length > 0 || this.checks.some((rule) => !rule.builtIn || rule.conditional);
     this.showsRequest = this.runsUserCode || rules.some(({ metadata }) => typeof metadata.message === 'function');
     const { kind } = leafOf(type);
     this.descends = property.descends && (kind === 'object' || kind === 'union' || !!typeFor || !!this.nested);
@@ -106,10 +119,17 @@ export class PropertyChecker {
     }
     if ((partial && held === undefined) || (this.optional && (value === undefined || value === null))) return;
     if (excusesDefault && held === defaultValue) return;
-    if (this.showsRequest && run.request) requests.set(object, run.request);
+    if (this.showsRequest) noteRequest(object, run.request);
     for (const condition of this.conditions) if (!holds(condition(object, value), run)) return;
+    this.resume(object, value, parent, run, 0);
+  }
 
-    const { steps, wrongSize } = this.measure(this.skips(value) ? this.presenceSteps : this.steps, object, value, run);
+  /** Goes on from one of the `checks`. The conditions hold, and the earlier checks have passed. `call` is of this one. */
+  resume(object: object, value: unknown, parent: Path | undefined, run: Run, from: number, call?: RuleCall): void {
+    if (this.showsRequest) noteRequest(object, run.request);
+    const left = (this.skips(value) ? this.presenceSteps : this.steps).slice(from);
+    if (call !== undefined) left[0] = { rule: left[0]!.rule, run: runnerAfter(call, left[0]!.rule, this.options) };
+    const { steps, wrongSize } = this.measure(left, object, value, run);
     const descend = (): void => this.descend(object, value, parent, run, wrongSize);
     if (this.options.validator.stopAtFirstError) return this.checkInTurn(steps, object, value, parent, run, descend);
     const outcomes: Outcome[] = [];
@@ -124,10 +144,9 @@ export class PropertyChecker {
     descend();
   }
 
-  /** Whether a missing value of this kind meets no rule. */
+  /** Whether a missing value of this kind meets no condition and no rule. */
   excuses(none: undefined | null): boolean {
-    const isSkipped = this.skips(none) && this.presenceSteps.length === 0;
-    return this.optional || (this.property.partial && none === undefined) || isSkipped;
+    return this.optional || (this.property.partial && none === undefined);
   }
 
   descend(owner: object, value: unknown, parent: Path | undefined, run: Run, wrongSize = false): void {
@@ -138,7 +157,7 @@ export class PropertyChecker {
     const { type, name, transformed, typeFor } = this.property;
     const isFreeForm = !typeFor && leafOf(type).kind === 'any';
     if (transformed ? this.holdsOnlyInstances(value, type) : !isFreeForm || holdsOnlyObjects(value)) return;
-    if (run.request) requests.set(owner, run.request);
+    noteRequest(owner, run.request);
     const message = messageOf(this.nested, argumentsFor(this.nested, owner, value), this.options.validator);
     run.add({ parent, key: name }, this.nested.name, message, { context: this.nested.metadata.context as unknown });
   }
@@ -163,17 +182,21 @@ export class PropertyChecker {
     return { steps, wrongSize };
   }
 
-  private skips(value: unknown): boolean {
+  /** Whether an option spares a value all rules but `@IsDefined`. */
+  skips(value: unknown): boolean {
     const { skipMissingProperties, skipNullProperties, skipUndefinedProperties } = this.options.validator;
     if (value === undefined) return !!(skipMissingProperties || skipUndefinedProperties);
     return value === null && !!(skipMissingProperties || skipNullProperties);
   }
 
+  /** A value as the rules with `each` get it. class-validator's `each` knows a Map, but not a record. */
+  itemsIn(value: unknown): unknown {
+    const items = isRecordType(this.property.type) && isPlainObject(value) ? new Map(Object.entries(value)) : value;
+    return this.takesNullItems ? withoutNulls(items) : items;
+  }
+
   private runStep(step: Step, object: object, value: unknown, run: Run, done: (outcome: Outcome) => void): void {
-    // class-validator's `each` knows a Map, but not a record.
-    const asMap = step.rule.each && isRecordType(this.property.type) && isPlainObject(value);
-    const subject = asMap ? new Map(Object.entries(value)) : value;
-    step.run(object, step.rule.each && this.takesNullItems ? withoutNulls(subject) : subject, run, done);
+    step.run(object, step.rule.each ? this.itemsIn(value) : value, run, done);
   }
 
   /** Each rule waits for the one before it, also for an async one. `passed` runs if none is broken. */

@@ -114,8 +114,12 @@ export function builtInTest(rule: Rule, engine?: BinderOptions['engine']): (obje
   };
 }
 
-function builtInRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
-  const [validator, passes] = [builtInValidator(rule.metadata), builtInTest(rule, engine)];
+function builtInRunner(
+  rule: Rule,
+  { engine, validator: options }: BinderOptions,
+  passes = builtInTest(rule, engine),
+): RuleRunner {
+  const validator = builtInValidator(rule.metadata);
   function message(args: ValidationArguments): string {
     try {
       return messageOf(rule, args, options, validator);
@@ -161,6 +165,22 @@ function testAll(
     settle(true);
   };
   proceed();
+}
+
+/** A test that has been made: the call of a custom validator with what it gave, or a built-in rule that has failed. */
+export type RuleCall =
+  | { readonly validator: ValidatorConstraintInterface; readonly args: ValidationArguments; readonly result: unknown }
+  | false;
+
+/** Goes on with a rule from such a test. */
+export function runnerAfter(call: RuleCall, rule: Rule, options: BinderOptions): RuleRunner {
+  if (!call) return builtInRunner(rule, options, () => false);
+  const { validator, args, result } = call;
+  const given = (): unknown => result;
+  return (_object, value, run, done) =>
+    testAll([value], given, run, (passed) =>
+      done(passed ? undefined : messageOf(rule, args, options.validator, validator)),
+    );
 }
 
 function customRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {
