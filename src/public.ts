@@ -46,7 +46,7 @@ export { JsvSyntaxError, parseJsv } from './formats/jsv/parse';
 export type { JsvValue } from './formats/jsv/parse';
 export { stringifyJsv } from './formats/jsv/stringify';
 
-export type { PropertyPath } from './binding/binder';
+export type { ClassPath, PropertyPath } from './binding/explain';
 
 export type { FieldIssue } from './binding/field-errors';
 export { HttpResult } from './results/http-result';

@@ -1,5 +1,5 @@
 import type { NextFunction, RequestHandler, Response } from 'express';
-import type { PropertyPath } from '../binding/binder';
+import { classPathsOf, propertyPathsOf, type ClassPath, type PropertyPath } from '../binding/explain';
 import type { DtoClass } from '../model/shape';
 import { layerOf } from '../options/layer';
 import type { Options, RouteOptions } from '../options/options';
@@ -91,7 +91,15 @@ export async function reply(res: Response, value?: unknown): Promise<void> {
  * @example
  * console.table(explain(PlaceOrder)); // PlaceOrder.customer: inlined, PlaceOrder.email: compiled, …
  */
-export function explain(type: DtoClass, options?: Options): PropertyPath[] {
+export function explain(type: DtoClass, options?: Options): PropertyPath[];
+/**
+ * Tells which path binds a DTO, and each class inside it, and why that is not the fastest.
+ *
+ * @example
+ * console.table(explain(PlaceOrder, {}, 'classes')); // PlaceOrder: general, PlaceOrder.payment has a discriminator
+ */
+export function explain(type: DtoClass, options: Options | undefined, subject: 'classes'): ClassPath[];
+export function explain(type: DtoClass, options?: Options, subject?: 'classes'): PropertyPath[] | ClassPath[] {
   const { settings, shape } = new Endpoint(type, layerOf(options, 'explain()'), 'explain()').planFor(Settings.DEFAULT);
-  return settings.binder.prepare(shape);
+  return (subject === 'classes' ? classPathsOf : propertyPathsOf)(shape, settings.binder);
 }

@@ -27,16 +27,18 @@ export function messageItemsOf(
   const whole = rowsOf(decoded);
   const { items: batches = whole && [whole], typed, progress = { rowsRead: 0 } } = decoded;
   if (!batches) throw refusal('MalformedBody', 'The body must be a list of rows. Send a JSON list, JSON Lines or CSV');
-  const bindRow = settings.binder.rowBinderOf(property);
+  const bindRow = settings.binder.rowBinderOf(property, settings.limits);
+  let run: Run | undefined;
+  // A good row seldom needs one.
+  const runOf = (): Run => (run ??= Object.assign(newRun(), { budget: settings.budgetFor() }));
   async function* items(): AsyncGenerator<unknown> {
     let index = 0;
     for await (const rows of batches!) {
       for (const row of rows) {
         progress.rowsRead++;
-        const run = newRun();
-        run.budget = settings.budgetFor();
-        const item = bindRow(row.value, typed, index++, run);
-        const found = run.issues();
+        const item = bindRow(row.value, typed, index++, runOf);
+        const found = run?.issues() ?? [];
+        run = undefined;
         const issues = isPromise(found) ? await found : found;
         if (issues.length > 0)
           throw refuse(

@@ -98,7 +98,6 @@ export class Plan {
     // At start-up, a route does not know its app's `exact`.
     const ofResponses = options.exact ? responseFaultsOf(this.shape.type, model, true) : [];
     for (const { type, message } of [...checkDto(this.shape), ...ofResponses]) warn(type, message);
-    this.settings.binder.prepare(this.shape);
     this.checked = true;
     return this;
   }
@@ -132,7 +131,6 @@ export class Endpoint {
     checkAtStartUp(this, needsCheck ? faultsOf(shape, false) : [], () =>
       responseFaultsOf(type, settings.model, settings.options.exact),
     );
-    if (needsCheck) settings.binder.prepare(shape);
   }
 
   /** `entry` has the options of the entry point, such as SOAP. They override all others. */
