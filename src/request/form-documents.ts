@@ -55,7 +55,7 @@ export async function readDocuments(
   decode: DecodeFile,
 ): Promise<{ fields: FormEntry[]; locator: Locator }> {
   const fields: FormEntry[] = [];
-  const places: { steps: string[]; document: FileContent }[] = [];
+  const places: { steps: readonly string[]; document: FileContent }[] = [];
   let size = 0;
   for (const entry of entries) {
     const { name } = entry;

@@ -109,6 +109,9 @@ class FieldFitter {
   constructor(private readonly options: FieldOptions) {}
 
   fit(node: FieldNode, type: ValueType, level: number, property?: Property): unknown {
+    const first = node.values[0];
+    const isOneValue = node.values.length === 1 && first !== '' && !node.children && !node.listed;
+    if (isOneValue && type.kind !== 'list') return this.fitValue(first, type, level);
     // A transform's fields are read as they came, but its own type says whether a blank is kept.
     const values = this.keepsBlank(property?.type ?? type) ? node.values : node.values.filter((value) => value !== '');
     if (node.children && values.length === 0) return this.fitChildren(node.children, type, level);
@@ -138,7 +141,9 @@ class FieldFitter {
     this.holdPlaces(children, own);
     if (rows) return this.fitItems(rows, typeAt(type, ''), level);
     const object: PlainObject = {};
-    let [sent, clears, lacksValue] = [level === 0, false, false];
+    let sent = level === 0;
+    let clears = false;
+    let lacksValue = false;
     for (const [key, child] of children) {
       const property = own.kind === 'object' ? own.shape.find(key) : undefined;
       const childType = property ? fieldTypeOf(property) : typeAt(own, key);

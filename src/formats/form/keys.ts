@@ -1,5 +1,6 @@
 import { tooDeep, type ObjectBudget } from '../../input/limits';
-import type { ValueType } from '../../model/shape';
+import { MAX_DEPTH, type ValueType } from '../../model/shape';
+import { memoised } from '../../runtime/memo';
 import type { Pair } from './pairs';
 
 const NO_VALUES: readonly unknown[] = [];
@@ -26,19 +27,27 @@ export class FieldNode {
 
 const STEP = /\[([^[\]]*)\]|\.([^.[\]]+)/y;
 
+/** No limit allows more steps than this, so a longer key is not split to its end. */
+const stepsOf = memoised((key): readonly string[] => {
+  const first = key.search(/[.[]/);
+  if (first <= 0) return [key];
+  const steps = [key.slice(0, first)];
+  for (STEP.lastIndex = first; STEP.lastIndex < key.length && steps.length <= MAX_DEPTH;) {
+    const match = STEP.exec(key);
+    if (!match) return [key];
+    steps.push(match[1] ?? match[2]!);
+  }
+  return steps;
+});
+
 /**
  * Splits `a[0].b` and `a[0][b]`. A key that follows neither pattern is one name, and so is one that a property has,
  * such as `hub.mode`.
  */
-export function splitKey(key: string, type: ValueType, depth: number): string[] {
-  const first = key.search(/[.[]/);
-  if (first <= 0 || (type.kind === 'object' && type.shape.find(key))) return [key];
-  const steps = [key.slice(0, first)];
-  for (STEP.lastIndex = first; STEP.lastIndex < key.length;) {
-    const match = STEP.exec(key);
-    if (!match) return [key];
-    if (steps.push(match[1] ?? match[2]!) > depth) throw tooDeep(depth);
-  }
+export function splitKey(key: string, type: ValueType, depth: number): readonly string[] {
+  const steps = stepsOf(key);
+  if (steps.length > 1 && type.kind === 'object' && type.shape.find(key)) return [key];
+  if (steps.length > depth) throw tooDeep(depth);
   return steps;
 }
 
@@ -55,19 +64,20 @@ function lastOpenItem(node: FieldNode, rest: readonly string[]): FieldNode {
 /** Sorts pairs into a tree by their keys. No index becomes an array's, so a large one costs nothing. */
 export function fieldTree(pairs: readonly Pair[], type: ValueType, depth: number, budget: ObjectBudget): FieldNode {
   const root = new FieldNode();
-  for (const [key, value] of pairs) {
-    const steps = splitKey(key, type, depth);
+  for (const pair of pairs) {
+    const steps = splitKey(pair[0], type, depth);
     let node = root;
-    steps.forEach((step, index) => {
+    for (let index = 0; index < steps.length; index++) {
+      const step = steps[index]!;
       if (step !== '' || index === 0) {
         if (!node.children) budget.spend();
         node = node.child(step);
-        return;
+        continue;
       }
       node.listed = true;
       if (index < steps.length - 1) node = lastOpenItem(node, steps.slice(index + 1));
-    });
-    node.add(value);
+    }
+    node.add(pair[1]);
   }
   return root;
 }

@@ -3,12 +3,12 @@ import { HttpError } from '../../errors/http-error';
 import { tooManyFields } from '../../input/limits';
 import { Undecodable, type Unreadable } from '../../input/read-marks';
 import { parseBytes } from '../../model/scalars/scalar-text';
+import { memoised } from '../../runtime/memo';
 import { clip } from '../../runtime/plain-data';
 import { decodeAs, isUtf8Label } from '../text/charset';
 
 export type Pair = readonly [key: string, value: unknown];
 
-const IS_ESCAPED = /[+%]/;
 const ESCAPE = /%([0-9a-f]{2})/gi;
 
 /** The bytes that ASCII text with percent-escapes stands for. A percent sign that starts no escape stands for itself. */
@@ -36,31 +36,39 @@ function decodeRun(run: string, charset: string): string | undefined {
 function unescape(part: string, charset: string): string | Unreadable {
   const spaced = part.includes('+') ? part.replaceAll('+', ' ') : part;
   if (!spaced.includes('%')) return spaced;
+  if (charset === 'utf8') return decodeRun(spaced, charset) ?? undecodable(bytesOfEscapes(spaced), charset);
   let isValid = true;
   const text = spaced.replace(/[ -~]+/g, (run) => decodeRun(run, charset) ?? ((isValid = false), run));
   return isValid ? text : undecodable(bytesOfEscapes(spaced), charset);
 }
 
+const utf8Key = memoised((key) => {
+  const text = unescape(key, 'utf8');
+  return typeof text === 'string' ? text : undefined;
+});
+
 /** Splits a query string or an urlencoded form. A key with no `=` has a blank value. `charset` is that of the escapes. */
 export function parsePairs(text: string, limit: number, charset = 'utf8'): Pair[] {
   const pairs: Pair[] = [];
+  /** The next `=`, which may lie in a later pair. */
+  let equals = -1;
   for (let start = 0, end; start < text.length; start = end + 1) {
-    end = text.indexOf('&', start);
-    if (end < 0) end = text.length;
+    end = indexIn(text, '&', start);
     if (end === start) continue;
     if (pairs.length === limit) throw tooManyFields(limit);
-    const pair = text.slice(start, end);
-    const equals = pair.indexOf('=');
-    if (equals >= 0 && !IS_ESCAPED.test(pair)) {
-      pairs.push([pair.slice(0, equals), pair.slice(equals + 1)]);
-      continue;
-    }
-    const key = unescape(equals < 0 ? pair : pair.slice(0, equals), charset);
+    if (equals < start) equals = indexIn(text, '=', start);
+    const sent = text.slice(start, Math.min(equals, end));
+    const key = (charset === 'utf8' ? utf8Key(sent) : undefined) ?? unescape(sent, charset);
     // A bad key may lie below a property, as a record's does.
     if (typeof key !== 'string') pairs.push([key.sent as string, key]);
-    else pairs.push([key, equals < 0 ? '' : unescape(pair.slice(equals + 1), charset)]);
+    else pairs.push([key, equals < end ? unescape(text.slice(equals + 1, end), charset) : '']);
   }
   return pairs;
+}
+
+function indexIn(text: string, char: string, from: number): number {
+  const found = text.indexOf(char, from);
+  return found < 0 ? text.length : found;
 }
 
 /** A header comes with each byte as one character. Clients send UTF-8 there, and a few old ones Latin-1. */

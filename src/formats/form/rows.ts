@@ -32,7 +32,6 @@ const propertyOf = (item: ValueType, key: string): Property | undefined =>
  * `memos[note]`. Where no class can tell, it takes a digit: `ids[gt]=5` and `roles[admin]=on` are no rows.
  */
 function namesRow(key: string, { children, listed }: FieldNode, item: ValueType): boolean {
-  if (INDEX.test(key)) return true;
   if (shapesOf(item).length > 0) {
     const own = propertyOf(item, key);
     if (own && (own.transformed || own.type.kind === 'any' || isStructured(own.type))) return false;
@@ -54,24 +53,26 @@ const listsKeys = (key: string, { values }: FieldNode, children: Children): bool
  * @param limit - The highest index: `limits.fields`.
  */
 export function rowsOf(children: Children, type: ValueType, limit: number): FieldNode[] | Unreadable | undefined {
-  const rows: [index: number, row: FieldNode][] = [];
+  const rows: { index: number; row: FieldNode }[] = [];
   let hasOthers = false;
   const item = type.kind === 'list' && !type.orRecord ? type.item : undefined;
   for (const [key, child] of children) {
-    if (INDEX.test(key)) rows.push([Number(key), child]);
+    if (INDEX.test(key)) rows.push({ index: Number(key), row: child });
     else if (!item) return undefined;
-    else if (namesRow(key, child, item)) rows.push([Infinity, child]);
+    else if (namesRow(key, child, item)) rows.push({ index: Infinity, row: child });
     else hasOthers ||= !listsKeys(key, child, children) && !isBlank(child);
   }
   if (rows.length === 0) return undefined;
   if (hasOthers) return shapesOf(item!).length > 0 ? new Unreadable(ROWS_AND_FIELDS, null) : undefined;
-  if (rows.every(([index]) => index <= limit)) return rows.sort(([a], [b]) => a - b).map(([, row]) => row);
-  if (!item) return undefined;
-  if (!isStructured(item) && rows.some(([index]) => index > limit && index <= MAX_INDEX)) {
+  if (rows.every(({ index }) => index <= limit)) {
+    if (rows.some(({ index }, at) => index !== at)) rows.sort((a, b) => a.index - b.index);
+  } else if (!item) {
+    return undefined;
+  } else if (!isStructured(item) && rows.some(({ index }) => index > limit && index <= MAX_INDEX)) {
     const advice = 'Values that are sent by their ids need a record, with @IsObject()';
     throw refusal('TooManyFields', `A list index is higher than ${limit} (limits.fields). ${advice}`);
   }
-  return rows.map(([, row]) => row);
+  return rows.map(({ row }) => row);
 }
 
 /** A list of scalars, as it was sent. */

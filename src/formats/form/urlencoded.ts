@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { refusal } from '../../errors/http-error';
 import type { Format, ReadContext } from '../format';
 import { decodeText, evidentCharset, isCharset, wideUnitOf } from '../text/charset';
@@ -39,13 +40,15 @@ export const formFormat: Format = {
   textOf(bytes, { parameters }) {
     const { charset, skip } = evidentCharset(bytes, parameters.charset);
     if (charset && (skip > 0 || !isCharset(charset) || wideUnitOf(charset, bytes))) return decodeText(bytes, charset);
-    return bytes.toString('latin1').replace(/[\x80-\xff]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
+    const text = bytes.toString('latin1');
+    return isAscii(bytes) ? text : text.replace(/[\x80-\xff]/g, (char) => `%${char.charCodeAt(0).toString(16)}`);
   },
   read(text, context) {
     assertIsForm(text);
     // A form that was saved as a file ends with a line end. A value's own would be escaped.
-    const pairs = parsePairs(text.replace(/\r?\n$/, ''), context.limits.fields, charsetOf(text, context));
-    const isTaken = targetOf(CHARSET_FIELD, context.type, context.limits.depth).property !== undefined;
-    return fitFields(isTaken ? pairs : pairs.filter(([key]) => key !== CHARSET_FIELD), context.type, context);
+    const fields = text.endsWith('\n') ? text.replace(/\r?\n$/, '') : text;
+    const pairs = parsePairs(fields, context.limits.fields, charsetOf(text, context));
+    const isDropped = text.includes('charset') && !targetOf(CHARSET_FIELD, context.type, context.limits.depth).property;
+    return fitFields(isDropped ? pairs.filter(([key]) => key !== CHARSET_FIELD) : pairs, context.type, context);
   },
 };
