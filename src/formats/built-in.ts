@@ -42,6 +42,7 @@ const multipartFormat: Format = {
   mediaTypes: ['multipart/form-data'],
   checksDepth: true,
   readStream: (stream, context) => reader().readMultipart(stream, context),
+  readHeld: (bytes, context) => reader().readMultipart([bytes], context),
 };
 
 /** In order of preference. */

@@ -155,6 +155,8 @@ export interface Format {
   readBytes?(bytes: Buffer, context: ReadContext): unknown;
   /** Reads the body as it arrives. Only `limits.stream` bounds it. */
   readStream?(stream: Readable, context: ReadContext): unknown;
+  /** @internal What `readStream` does, for bytes that are in memory already. */
+  readHeld?(bytes: Buffer, context: ReadContext): unknown;
   /** @internal Reads the rows for `@MessageItems` from blocks of whole lines, a few hundred at a time. */
   readItems?(blocks: AsyncIterable<string>, context: ReadContext): AsyncIterable<readonly ReadItem[]>;
   /** Writes a value. */

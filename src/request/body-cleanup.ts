@@ -104,7 +104,8 @@ export class BodyCleanup {
       return awaitReader(req, flowing, () => this.rowsRead);
     }
     // Whoever comes to read it later must not take a part for the whole.
-    flowing?.destroy(new Error('The request ended before its @RequestStream() was read'));
+    if (flowing && !flowing.destroyed)
+      flowing.destroy(new Error('The request ended before its @RequestStream() was read'));
     discardUnread(req);
   }
 }

@@ -1,3 +1,4 @@
+import type { Readable } from 'node:stream';
 import { parse as parseContentType } from 'content-type';
 import type { FieldOptions } from '../formats/form/fit';
 import type { Format } from '../formats/format';
@@ -204,9 +205,13 @@ function decodeAt(place: BodyPlace, job: Decoding): Decoded | undefined | Promis
     const limit = bodyLimit(options);
     return body.bytes(stack.name === 'csv' ? { ...limit, advice: STREAM_IT } : limit).then(decodeWhole);
   }
-  const isMultipart = stack.names.includes('multipart');
-  const decoding = body
-    .stream((isMultipart ? formLimit : streamLimit)(options))
-    .then((stream) => reading.decodeAll(stream));
-  return isMultipart ? decoding : decoding.then(withSize);
+  const decodeStream = (stream: Readable): Decoded | Promise<Decoded> => reading.decodeAll(stream);
+  if (!stack.names.includes('multipart')) return body.stream(streamLimit(options)).then(decodeStream).then(withSize);
+  // A small form stays in memory anyway, and a stream would cost more than its bytes.
+  if (format.readHeld && declaredSize(body.req) <= IN_MEMORY) return body.bytes(formLimit(options)).then(decodeWhole);
+  // A chunked request can turn out to have no body.
+  return body
+    .stream(formLimit(options))
+    .then(decodeStream)
+    .then((decoded) => (decoded.value === undefined ? undefined : decoded));
 }

@@ -224,6 +224,7 @@ export class Reading implements ReadContext {
     }
     const bytes = typeof input === 'string' ? Buffer.from(input) : input;
     if (format.readBytes) return format.readBytes(bytes, this);
+    if (format.readHeld) return format.readHeld(bytes, this);
     return format.readStream?.(Readable.from([bytes], { objectMode: false }), this);
   }
 }
