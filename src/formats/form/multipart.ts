@@ -1,5 +1,4 @@
 import { isUtf8 } from 'node:buffer';
-import type { Readable } from 'node:stream';
 import { parse as parseDisposition } from 'content-disposition';
 import { parse as parseContentType } from 'content-type';
 import type { HttpError } from '../../errors/http-error';
@@ -9,7 +8,7 @@ import type { ReadContext } from '../format';
 import { documentTooLarge, maxSizeOf, takesDocument, targetOf, type FormEntry, type Target } from './entries';
 import { CHARSET_FIELD, isUnicode, legacyCharsetOf } from './form-charset';
 import { decodeWords, headerText, undecodable } from './pairs';
-import { partsOf, type FormPart } from './parts';
+import { PartReader, type Chunks, type PartHeaders } from './parts';
 
 /** Room for one part's usual headers beside its boundary, and for the text around the parts. */
 const [PART_OVERHEAD, FORM_OVERHEAD] = [256, 16 * 1024];
@@ -32,7 +31,7 @@ function parametersOf(header: string): Partial<Record<string, string>> {
   return parseDisposition(mended, { multipart: true }).parameters;
 }
 
-function dispositionOf({ headers }: FormPart): { name: string; filename?: string } {
+function dispositionOf(headers: PartHeaders): { name: string; filename?: string } {
   const { name, filename } = parametersOf(headers.get('content-disposition') ?? '');
   if (name === undefined) throw new SyntaxError('A part has no name in its Content-Disposition');
   const encoding = headers.get('content-transfer-encoding') ?? 'binary';
@@ -69,17 +68,20 @@ class FormReader {
   private fieldBytes = 0;
   private checkedBytes: number | undefined;
 
-  constructor(private readonly context: ReadContext) {}
+  private readonly reader: PartReader;
 
-  async read(stream: Readable): Promise<unknown> {
-    const { boundary } = this.context.parameters;
+  constructor(
+    input: Chunks,
+    private readonly context: ReadContext,
+  ) {
+    this.reader = new PartReader(input, context.parameters.boundary ?? '', (size) => this.countRead(size));
+  }
+
+  async read(): Promise<unknown> {
     try {
-      for await (const part of partsOf(this.bounded(stream), boundary ?? '')) {
-        this.parts++;
-        await this.readPart(part);
-      }
+      for (let headers; (headers = await this.reader.nextPart());) await this.readPart(headers);
     } catch (error) {
-      // A chunked request can turn out to have no body.
+      await this.reader.close();
       if (error instanceof SyntaxError && this.seen === 0) return undefined;
       throw error;
     }
@@ -112,23 +114,21 @@ class FormReader {
   }
 
   /** Whatever is not a file's content counts as body, also before the first part and after the last. */
-  private async *bounded(stream: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-    const { body } = this.context.limits;
-    const { boundary } = this.context.parameters;
-    for await (const chunk of stream) {
-      this.seen += chunk.length;
-      if (!boundary || boundary.length > 200) throw new SyntaxError(NO_BOUNDARY);
-      yield chunk;
-      const allowed = body + FORM_OVERHEAD + this.parts * (PART_OVERHEAD + boundary.length);
-      if (this.seen - this.fileBytes > allowed) throw tooLarge('The form without its files', body, 'limits.body');
-    }
+  private countRead(size: number): void {
+    const { limits, parameters } = this.context;
+    const { length } = parameters.boundary ?? '';
+    const allowed = limits.body + FORM_OVERHEAD + this.parts * (PART_OVERHEAD + length);
+    if (this.seen - this.fileBytes > allowed) throw tooLarge('The form without its files', limits.body, 'limits.body');
+    this.seen += size;
+    if (length === 0 || length > 200) throw new SyntaxError(NO_BOUNDARY);
   }
 
-  private async readPart(part: FormPart): Promise<void> {
+  private readPart(headers: PartHeaders): Promise<void> {
     const { limits, type: root, parameters } = this.context;
-    const { name, filename } = dispositionOf(part);
+    const { name, filename } = dispositionOf(headers);
+    this.parts++;
     this.countText(Math.max(0, name.length - USUAL_NAME) + Math.max(0, (filename?.length ?? 0) - USUAL_FILE_NAME));
-    const label = parseContentType(part.headers.get('content-type') ?? '');
+    const label = parseContentType(headers.get('content-type') ?? '');
     const { charset } = label.parameters;
     const target = targetOf(name, root, limits.depth);
     const wanted = leafOf(target.type).kind;
@@ -142,23 +142,26 @@ class FormReader {
         type: label.type || 'application/octet-stream',
         charset: charset ?? parameters.charset,
       };
-      return this.readFile(file, part.content, target);
+      return this.readFile(file, target);
     }
+    return this.readText(name, charset, isJson);
+  }
+
+  private async readText(name: string, charset: string | undefined, isJson: boolean): Promise<void> {
     this.countField();
-    const bytes = await this.gather(part.content);
+    const chunks: Buffer[] = [];
+    for (let chunk; (chunk = await this.reader.nextChunk()); chunks.push(chunk)) this.countText(chunk.length);
+    // A copy, since a slice would keep a whole chunk of a file in memory.
+    const bytes = Buffer.concat(chunks);
     this.fieldBytes += name.length + bytes.length + 1;
     this.received.push({ name, bytes, charset, isJson });
   }
 
-  private async readFile(
-    file: { field: string; name: string; type: string },
-    content: AsyncIterable<Buffer>,
-    target: Target,
-  ): Promise<void> {
-    const chunks = content[Symbol.asyncIterator]();
-    const first = await chunks.next();
+  private async readFile(file: { field: string; name: string; type: string }, target: Target): Promise<void> {
+    const { reader } = this;
+    const first = await reader.nextChunk();
     // This is what a file input sends when no file was chosen.
-    if (first.done && file.name === '') {
+    if (!first && file.name === '') {
       // In a list, it holds its row's place.
       if (target.property?.upload && target.property.type.kind === 'list')
         this.received.push({ name: file.field, value: '' });
@@ -172,9 +175,9 @@ class FormReader {
       if ((this.fileBytes += chunk.length) - start > limit) throw documentTooLarge(file.field, body);
     };
     async function* counted(): AsyncGenerator<Buffer> {
-      for (let next = first; !next.done; next = await chunks.next()) {
-        count(next.value);
-        yield next.value;
+      for (let chunk = first; chunk; chunk = await reader.nextChunk()) {
+        count(chunk);
+        yield chunk;
       }
     }
     const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target) }, counted());
@@ -197,16 +200,8 @@ class FormReader {
   private countField(): void {
     if (++this.fields > this.context.limits.fields) throw tooManyFields(this.context.limits.fields);
   }
-
-  private async gather(content: AsyncIterable<Buffer>): Promise<Buffer> {
-    const chunks: Buffer[] = [];
-    for await (const chunk of content) {
-      this.countText(chunk.length);
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
-  }
 }
 
-export const readMultipart = (stream: Readable, context: ReadContext): Promise<unknown> =>
-  new FormReader(context).read(stream);
+/** It gives `undefined` for no bytes at all. */
+export const readMultipart = (input: Chunks, context: ReadContext): Promise<unknown> =>
+  new FormReader(input, context).read();

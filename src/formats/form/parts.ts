@@ -1,3 +1,5 @@
+import { andThen } from '../../runtime/promises';
+
 /** A part's headers, by name in lower case. Each byte of a value is one character. */
 export type PartHeaders = ReadonlyMap<string, string>;
 
@@ -6,6 +8,9 @@ export interface FormPart {
   /** It must be read to its end before the next part is asked for. */
   readonly content: AsyncIterable<Buffer>;
 }
+
+/** A part's headers, or a chunk of its content. */
+type Taken = PartHeaders | Buffer | undefined;
 
 const [CR, LF, DASH] = [13, 10, 45];
 const MAX_HEADER_BYTES = 80 * 1024;
@@ -53,7 +58,7 @@ class Splitter {
   }
 
   /** The next headers or content, or `undefined` if that needs more input. */
-  take(): PartHeaders | Buffer | undefined {
+  take(): Taken {
     if (this.phase === 'start') this.begin();
     if (this.phase === 'preamble' || this.phase === 'content') {
       const content = this.takeContent();
@@ -113,7 +118,7 @@ class Splitter {
       return undefined;
     }
     const headers = headersOf(text, lineEnd);
-    if (text.includes(this.delimiter.toString('latin1'))) throw noHeaders();
+    if (text.includes(`\n--${this.boundary}`)) throw noHeaders();
     [this.phase, this.searched] = ['content', ''];
     [this.rest, this.start] = [rest.subarray(end + lineEnd.length), lineEnd.length];
     return headers;
@@ -129,25 +134,69 @@ class Splitter {
   }
 }
 
-/** The parts of a multipart body, in order. The input is read only as fast as they are. A body that is cut short throws. */
-export async function* partsOf(input: AsyncIterable<Buffer>, boundary: string): AsyncGenerator<FormPart> {
-  const splitter = new Splitter(boundary);
-  const chunks = input[Symbol.asyncIterator]();
-  async function more(): Promise<PartHeaders | Buffer | undefined> {
-    for (let chunk; !(chunk = await chunks.next()).done;) {
-      splitter.add(chunk.value);
-      const taken = splitter.take();
+export type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
+
+/** Reads a multipart body part by part, and only as fast as it is asked. A body that is cut short throws. */
+export class PartReader {
+  private readonly splitter: Splitter;
+  private readonly chunks: Iterator<Buffer> | AsyncIterator<Buffer>;
+  /** The headers that have ended the last part's content. */
+  private ahead: PartHeaders | undefined;
+  private isDone = false;
+
+  /** `onRead` hears the size of each chunk, or 0 for the end, once all before it has been taken. */
+  constructor(
+    input: Chunks,
+    boundary: string,
+    private readonly onRead?: (size: number) => void,
+  ) {
+    this.splitter = new Splitter(boundary);
+    this.chunks = Symbol.asyncIterator in input ? input[Symbol.asyncIterator]() : input[Symbol.iterator]();
+  }
+
+  /** The next part's headers. The last one's content must have been read to its end. */
+  nextPart(): PartHeaders | undefined | Promise<PartHeaders | undefined> {
+    const { ahead } = this;
+    this.ahead = undefined;
+    return ahead ?? (this.take() as PartHeaders | undefined | Promise<PartHeaders | undefined>);
+  }
+
+  /** The next chunk of the part's content, or `undefined` at its end. */
+  nextChunk(): Buffer | undefined | Promise<Buffer | undefined> {
+    return andThen(this.take(), (taken) => (Buffer.isBuffer(taken) ? taken : void (this.ahead = taken)));
+  }
+
+  /** Lets go of the input. */
+  close(): unknown {
+    return this.isDone ? undefined : this.chunks.return?.();
+  }
+
+  private take(): Taken | Promise<Taken> {
+    return this.isDone ? undefined : (this.splitter.take() ?? this.read());
+  }
+
+  private async read(): Promise<Taken> {
+    for (;;) {
+      const next = await this.chunks.next();
+      this.isDone = next.done === true;
+      this.onRead?.(next.done ? 0 : next.value.length);
+      if (next.done) return void this.splitter.end();
+      this.splitter.add(next.value);
+      const taken = this.splitter.take();
       if (taken) return taken;
     }
-    return void splitter.end();
   }
-  let next: PartHeaders | Buffer | undefined;
+}
+
+/** The parts of a multipart body, in order. */
+export async function* partsOf(input: Chunks, boundary: string): AsyncGenerator<FormPart> {
+  const reader = new PartReader(input, boundary);
   async function* content(): AsyncGenerator<Buffer> {
-    while (Buffer.isBuffer((next = splitter.take() ?? (await more())))) yield next;
+    for (let chunk; (chunk = await reader.nextChunk());) yield chunk;
   }
   try {
-    for (next = await more(); next;) yield { headers: next as PartHeaders, content: content() };
+    for (let headers; (headers = await reader.nextPart());) yield { headers, content: content() };
   } finally {
-    await chunks.return?.();
+    await reader.close();
   }
 }
