@@ -19,7 +19,6 @@ class Find {
   since: Filled<Date | null> = null;
   user!: Filled<User>;
   sort?: string = 'title';
-  reader!: User | undefined;
   readonly version = 2;
   private secret = 1;
   get offset(): Filled<number> { return this.page * this.secret; }
@@ -33,6 +32,7 @@ class Order { lines!: Line[]; byName?: Map<string, Line>; at?: Date; box?: Box; 
 class Files { one!: UploadedFile; many?: UploadedFile[]; }
 class Raw { content!: Readable; }
 class Rows { rows!: AsyncIterable<Line>; }
+class Visit { reader!: User | undefined; }
 class Empty {}
 class Open { [key: string]: unknown; id!: number; }
 class Generated { id!: number; createResponse() { return new Article(); } }
@@ -62,6 +62,7 @@ const COMPILES = [
   `client.get(new Open()); client.get(Open, { id: 1, other: 2 }); client.get(file ? new Add() : new Find());`,
   `const released = <T extends object>(dto: T, any: Client) => [any.get(dto), any.send(dto, 'GET'), any.raw(dto, 'GET')];`,
   `const get: Send = client.get; const logged: Send = (dto, own) => get(dto, own); client.get({} as object);`,
+  `const visit: ValuesOf<Visit> = {} as undefined extends string ? Visit : Record<never, never>;`,
   `const add = (values: ValuesOf<Add>) => client.post(Add, values);`,
 ];
 
