@@ -11,10 +11,10 @@ export {
   MessageItems,
   RequestStream,
   Route,
-  Upload,
   Wrapped,
   Xml,
 } from './model/decorators';
+export { Upload } from './model/upload-decorator';
 export { Returns, Throws } from './model/response-decorators';
 export type { ReturnsDecorator } from './model/response-decorators';
 export { GenericType } from './model/generic-type';

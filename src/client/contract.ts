@@ -1,7 +1,7 @@
 import { checkDto } from '../model/check-dto';
 import type { Direction } from '../model/metadata/transformer-metadata';
 import { Model, NAMING_POLICIES, type Naming } from '../model/model';
-import { TIME_ZONE, zoneNamed } from '../model/scalars/time-zone';
+import { TIME_ZONE } from '../model/scalars/time-zone';
 import type { Class, DtoClass, Property, Shape, TransformFunction } from '../model/shape';
 import type { Converter, Wrapper } from '../model/value-classes';
 import {
@@ -100,7 +100,7 @@ export class ClientContract {
       naming,
       converters,
       wrappers,
-      timeZone: zoneNamed(options.timeZone),
+      patternZone: options.timeZone,
       transformer: { groups: groups && [...groups], version },
     });
     this.baseUrl = baseUrl.replace(/\/+$/, '');

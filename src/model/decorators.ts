@@ -1,5 +1,4 @@
 import 'reflect-metadata';
-import bytes from 'bytes';
 import {
   annotationsOf,
   assertLegacyDecorator,
@@ -7,7 +6,6 @@ import {
   verbsOf,
   type PropertyAnnotations,
   type Source,
-  type UploadOptions,
 } from './annotations';
 import { checkCsvOptions, type CsvOptions } from './csv-options';
 import { markAsValidated, markedKeysOf, markOrigin } from './metadata/origins';
@@ -159,24 +157,6 @@ export function FromRequest<R>(get: (req: R) => unknown): PropertyDecorator {
  */
 export function RequestStream(): PropertyDecorator {
   return onProperty('RequestStream', { body: 'stream' });
-}
-
-/**
- * Gives a property the file, or files, of a multipart form. It is required unless it has `@IsOptional()` or a default.
- *
- * @example
- * ```ts
- * class SetAvatar { @Upload({ maxSize: '2mb', types: ['image/*'] }) picture!: UploadedFile; }
- * ```
- */
-export function Upload(options: UploadOptions = {}): PropertyDecorator {
-  const { multiple, maxSize, types, ...others } = options;
-  const size = maxSize === undefined ? undefined : (bytes.parse(maxSize) ?? NaN);
-  const typesFit = types === undefined || (Array.isArray(types) && types.every((type) => /^\S+\/\S+$/.test(`${type}`)));
-  if (Object.keys(others).length > 0 || !typesFit || (size !== undefined && !(size >= 0))) {
-    throw new TypeError(`@Upload takes multiple, maxSize (such as '2mb') and types (such as ['image/*'])`);
-  }
-  return onProperty('Upload', { upload: { multiple, maxSize: size, types } });
 }
 
 /**

@@ -9,10 +9,10 @@ export {
   MessageItems,
   RequestStream,
   Route,
-  Upload,
   Wrapped,
   Xml,
 } from './decorators';
+export { Upload } from './upload-decorator';
 export { GenericType } from './generic-type';
 export { Returns, Throws } from './response-decorators';
 export { IntersectionType, OmitType, PartialType, PickType } from './mapped-types';

@@ -39,6 +39,8 @@ export interface ModelOptions {
   keepsUnknown?: boolean;
   coerce?: boolean;
   timeZone?: TimeZone;
+  /** The client's `timeZone`, which only a `@DateFormat` needs. By its name, it brings no code into a bundle that has none. */
+  patternZone?: string;
   /** Whether responses are written under `exact`. */
   isExact?: boolean;
   requestType?: ShapeContext['requestType'];
@@ -62,6 +64,7 @@ export class Model implements ShapeContext {
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
   readonly timeZone: TimeZone | undefined;
+  readonly patternZone: TimeZone | string | undefined;
   readonly requestType: ShapeContext['requestType'];
   readonly isExact: boolean;
   private exactModel: Model | undefined;
@@ -78,6 +81,7 @@ export class Model implements ShapeContext {
     this.requestType = options.requestType;
     this.coerces = options.coerce ?? false;
     this.timeZone = options.timeZone;
+    this.patternZone = options.timeZone ?? options.patternZone;
     this.isExact = options.isExact ?? false;
     this.keepsUnknown = options.keepsUnknown ?? false;
   }

@@ -30,6 +30,7 @@ export interface ShapeContext {
   readonly keepsUnknown: boolean;
   readonly coerces: boolean;
   readonly timeZone: TimeZone | undefined;
+  readonly patternZone: TimeZone | string | undefined;
   /** A dialect's change to the type of a request's property. `rules` are those of every group. */
   readonly requestType: ((type: ValueType, rules: readonly Rule[]) => ValueType) | undefined;
   readonly isExact: boolean;
@@ -143,7 +144,7 @@ function spelled(
   const isDate = leaf.kind === 'date' || (leaf.kind === 'converted' && leaf.converter.type === Date);
   const zoned = context.timeZone && { zone: context.timeZone };
   if (spelling && (isDate || leaf.kind === 'any'))
-    return withLeaf(type, () => ({ kind: 'date', spelling: spelling.within(zoned?.zone), ...zoned }));
+    return withLeaf(type, () => ({ kind: 'date', spelling: spelling.within(context.patternZone), ...zoned }));
   const dates = isDate ? context.typeOfClass(Date, direction, true) : undefined;
   if (dates?.kind === 'converted') return withLeaf(type, () => dates);
   return isDate && zoned ? withLeaf(type, () => ({ ...leaf, ...zoned })) : type;

@@ -35,6 +35,28 @@ const isHeader = ([name, text]: [string, unknown]): boolean =>
 
 const isOptionalText = (text: unknown): boolean => text === undefined || typeof text === 'string';
 
+function checkReturns(type: ResponseType, options: ReturnsOptions): void {
+  if (!classIn(type)) {
+    throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
+  }
+  const { exact, status, itemName, headers = {}, description, ...others } = options;
+  if (itemName !== undefined && !(isXmlName(itemName) && Array.isArray(type))) {
+    throw new TypeError("@Returns's itemName is an XML name, for the items of a list");
+  }
+  const fits =
+    (exact === undefined || typeof exact === 'boolean') &&
+    (status === undefined || isBetween(status, 200, 299) || isBetween(status, 400, 599)) &&
+    isPlainObject(headers) &&
+    Object.entries(headers).every(isHeader) &&
+    isOptionalText(description);
+  if (!fits || Object.keys(others).length > 0) {
+    throw new TypeError(
+      '@Returns takes the option exact, which is true or false, and status, from 200 to 299 or from 400 to 599, ' +
+        "and description, and headers such as { Location: 'The new order' }",
+    );
+  }
+}
+
 /**
  * Says what a DTO is answered with. A plain object that the handler returns is cut down to that class's properties.
  * With `exact`, so is an entity that extends the class.
@@ -61,25 +83,8 @@ export function Returns<T>(
 /** The same for an error's status, which `$returns` says nothing of. */
 export function Returns(type: ResponseType, options?: ReturnsOptions): ClassDecorator;
 export function Returns(type: ResponseType, options: ReturnsOptions = {}): ClassDecorator {
-  if (!classIn(type)) {
-    throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
-  }
-  const { exact, status, itemName, headers = {}, description, ...others } = options;
-  if (itemName !== undefined && !(isXmlName(itemName) && Array.isArray(type))) {
-    throw new TypeError("@Returns's itemName is an XML name, for the items of a list");
-  }
-  const fits =
-    (exact === undefined || typeof exact === 'boolean') &&
-    (status === undefined || isBetween(status, 200, 299) || isBetween(status, 400, 599)) &&
-    isPlainObject(headers) &&
-    Object.entries(headers).every(isHeader) &&
-    isOptionalText(description);
-  if (!fits || Object.keys(others).length > 0) {
-    throw new TypeError(
-      '@Returns takes the option exact, which is true or false, and status, from 200 to 299 or from 400 to 599, ' +
-        "and description, and headers such as { Location: 'The new order' }",
-    );
-  }
+  checkReturns(type, options);
+  const { exact, status, itemName, headers, description } = options;
   return (target: object, context?: unknown) => {
     assertLegacyDecorator('Returns', context);
     annotationsOf(target).returns.unshift({ type, exact, status, itemName, headers: { ...headers }, description });

@@ -1,5 +1,5 @@
 import { fromEpoch, fromParts, fullYear, monthOf, MONTHS } from './dates';
-import type { TimeZone } from './time-zone';
+import { TimeZone } from './time-zone';
 
 /** How one token of a pattern is read and written. `clock` shows the local time in its UTC fields. */
 interface Token {
@@ -124,7 +124,8 @@ export class DateSpelling {
   }
 
   /** This spelling under the `timeZone` option. It keeps a zone of its own, and so does a pattern with a literal `Z`. */
-  within(zone: TimeZone | undefined): DateSpelling {
+  within(given: TimeZone | string | undefined): DateSpelling {
+    const zone = typeof given === 'string' ? new TimeZone(given) : given;
     const namesUtc = this.#pieces.some((piece) => typeof piece === 'string' && UTC.test(piece));
     return !zone || this.#zone || namesUtc ? this : new DateSpelling(this.pattern, zone, () => this.#pieces);
   }

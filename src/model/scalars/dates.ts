@@ -111,10 +111,16 @@ const REMARK =
 
 /** A date's parts as {@link fromParts} takes them. */
 function partsOf(text: string): DatePart[] | undefined {
-  let m = ISO.exec(text) ?? ISO_BASIC.exec(text);
+  const m = ISO.exec(text) ?? ISO_BASIC.exec(text);
   // `2025-01-31 10:00` must not be taken for a date with an offset, so a zone with a space needs a time before it.
   if (m) return m[4] === undefined && m[8]?.startsWith(' ') ? undefined : m.slice(1);
-  if ((m = RFC_1123.exec(text))) return [m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]];
+  return wordedPartsOf(text);
+}
+
+/** The same for a date that spells its month out. */
+function wordedPartsOf(text: string): DatePart[] | undefined {
+  let m = RFC_1123.exec(text);
+  if (m) return [m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]];
   if ((m = JS_TO_STRING.exec(text))) return [m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]];
   if ((m = RFC_850.exec(text))) return [m[3]![2] ? m[3] : fullYear(m[3]!), monthOf(m[2]), m[1], ...m.slice(4), 0, 'Z'];
   return (m = ASCTIME.exec(text)) ? [m[6], monthOf(m[1]), ...m.slice(2, 6)] : undefined;

@@ -105,7 +105,7 @@ export class TimeZone {
 
 function isTimeZone(name: unknown): boolean {
   try {
-    return typeof name === 'string' && Boolean(new TimeZone(name));
+    return typeof name === 'string' && Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
   } catch {
     return false;
   }
