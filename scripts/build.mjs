@@ -1,34 +1,11 @@
 // Writes dist/: the declarations file by file, and the code in a few chunks, since each file costs a start-up time.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, isAbsolute, resolve } from 'node:path';
-import { rollup } from 'rollup';
-import ts from 'typescript';
+import { writeClientModule } from './build/client-module.mjs';
+import { compile, manifest, sourceOf } from './build/compile.mjs';
 
-const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const names = Object.values(manifest.exports).flatMap((one) => /^\.\/dist\/(.*)\.js$/.exec(one.default)?.[1] ?? []);
-const sourceOf = (name) => resolve('src', `${name}.ts`);
-const fileOf = (path, importer) =>
-  [`${path}.ts`, `${path}/index.ts`].map((one) => resolve(dirname(importer), one)).find(existsSync);
-
-const { compilerOptions } = ts.readConfigFile('tsconfig.json', ts.sys.readFile).config;
-
-const typescript = {
-  name: 'typescript',
-  resolveId: (path, importer) => (isAbsolute(path) ? path : path.startsWith('.') && fileOf(path, importer)),
-  transform(source, fileName) {
-    const options = { ...compilerOptions, module: 'esnext', removeComments: true };
-    const { outputText } = ts.transpileModule(source, { fileName, compilerOptions: options });
-    // What is loaded on first use becomes a chunk of its own, and its `require` keeps a literal path.
-    return outputText.replace(/\brequire\('(\.[^']+)'\)/g, (_, path) => {
-      const id = fileOf(path, fileName);
-      const name = `${basename(dirname(id))}-${basename(id, '.ts')}`;
-      return `require(import.meta.ROLLUP_FILE_URL_${this.emitFile({ type: 'chunk', id, name })})`;
-    });
-  },
-  resolveFileUrl: ({ relativePath }) => JSON.stringify(relativePath.replace(/^(?!\.)/, './')),
-};
 
 /** The main entry point is three chunks: what it shares with the client, what with `standalone`, and the rest. */
 function chunkOf(id, { getModuleInfo }) {
@@ -46,14 +23,7 @@ function chunkOf(id, { getModuleInfo }) {
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--emitDeclarationOnly'], { stdio: 'inherit' });
-const bundle = await rollup({
-  input: Object.fromEntries(names.map((name) => [name, sourceOf(name)])),
-  plugins: [typescript],
-  onwarn(warning) {
-    // TypeScript's helper for decorators looks at `this`.
-    if (warning.code !== 'THIS_IS_UNDEFINED') throw new Error(warning.message);
-  },
-});
+const bundle = await compile(names);
 await bundle.write({
   dir: 'dist',
   format: 'cjs',
@@ -65,3 +35,4 @@ await bundle.write({
   hoistTransitiveImports: false,
   minifyInternalExports: false,
 });
+await writeClientModule('dist/module');

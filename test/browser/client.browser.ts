@@ -6,7 +6,7 @@ import { after, before, test } from 'node:test';
 import express from 'express';
 import { services } from 'express-dto-binder';
 import type { Browser, Page } from 'playwright-core';
-import { bundleClient } from '../client/bundle';
+import { bundleBuilt } from '../client/bundle';
 import { Attach, EchoNote, PutRaw } from '../client/shared-dtos';
 import { launchChromium } from './chromium';
 
@@ -19,7 +19,7 @@ before(async () => {
   api.add(EchoNote, (note) => note);
   api.add(Attach, async ({ caption, file }) => [caption, file.name, file.type, await file.text()]);
   api.add(PutRaw, ({ content }) => content);
-  const { script } = bundleClient({ minify: true, keepNames: true });
+  const { script } = bundleBuilt("export * from 'express-dto-binder/client'; export * from './shared-dtos';", { minify: true, keepNames: true, globalName: 'shop' });
   server = express()
     .get('/', (_, res) => void res.send('<script src="/shop.js"></script>'))
     .get(
