@@ -74,6 +74,8 @@ export default defineConfig(
     ['express', 'node:*'],
     { allowTypeImports: true },
   ),
+  // Its types need its own dependencies, which only `npm run test:conduit` installs.
+  { files: ['sample-server/conduit/**'], extends: [tseslint.configs.disableTypeChecked] },
   { files: ['test/**'], rules: { '@typescript-eslint/no-explicit-any': 'off' } },
   // Formats and plugins are loaded on first use.
   {
