@@ -7,9 +7,11 @@ import { compile, nameOf, sourceOf } from './compile.mjs';
 
 /** By file: members of its classes and object literals, and local variables. The build fails if one is still read. */
 const LEFT_OUT = {
-  'model/class-shape': 'supplied isOnlyDescribed setterOf keeps taken guarded closed omitted caseSensitive keepsUnknown',
+  'model/class-shape':
+    'supplied isOnlyDescribed setterOf keeps taken guarded closed omitted caseSensitive keepsUnknown',
   'model/model': 'bareShapeOf bareShapes caseSensitive coerces isExact keepsUnknown requestType',
-  'model/property': 'nullableItems required refusesNull listType descends undesigned mustBeThere holdsObjects isNested outOfGroup',
+  'model/property':
+    'nullableItems required refusesNull listType descends undesigned mustBeThere holdsObjects isNested outOfGroup',
   'model/scalars/scalar-table': 'take expectation schema xmlName takesBlank isHeavy',
 };
 
@@ -73,19 +75,28 @@ function withoutServerCode(code, file) {
 /** No constant's value is computed for a side effect, which a bundler cannot know. */
 const withPureConstants = (code) =>
   rewrite(code, (node) => {
-    const isValue = node.parent?.initializer === node && node.parent.parent.parent.parent?.kind === ts.SyntaxKind.SourceFile && ts.isVariableDeclaration(node.parent);
-    const isComputed = isValue && !ts.isArrowFunction(node) && !ts.isLiteralExpression(node) && /[(`]|\.\.\./.test(node.getText());
+    const isValue =
+      node.parent?.initializer === node &&
+      node.parent.parent.parent.parent?.kind === ts.SyntaxKind.SourceFile &&
+      ts.isVariableDeclaration(node.parent);
+    const isComputed =
+      isValue && !ts.isArrowFunction(node) && !ts.isLiteralExpression(node) && /[(`]|\.\.\./.test(node.getText());
     return isComputed ? `/* @__PURE__ */ (() => (${node.getText()}))()` : undefined;
   });
 
 /** These files have members of their own by the same names. */
-const NAMESAKES = { 'model/xml-options': 'schema', 'model/mapped-instances': 'keeps omitted', 'model/mapped-types': 'keeps' };
+const NAMESAKES = {
+  'model/xml-options': 'schema',
+  'model/mapped-instances': 'keeps omitted',
+  'model/mapped-types': 'keeps',
+};
 
 function assertNothingLacks({ code, name: file }) {
   const names = Object.values(LEFT_OUT).flatMap((list) => list.split(' '));
   visit(parse(code), (node) => {
     if (!ts.isIdentifier(node) || !names.includes(node.text) || NAMESAKES[file]?.includes(node.text)) return;
-    const isMember = node.parent.name === node && (ts.isPropertyAccessExpression(node.parent) || ts.isBindingElement(node.parent));
+    const isMember =
+      node.parent.name === node && (ts.isPropertyAccessExpression(node.parent) || ts.isBindingElement(node.parent));
     if (isMember || LEFT_OUT[file]?.split(' ').includes(node.text)) {
       throw new Error(`src/${file}.ts reads ${node.text}, which the ES module build leaves out`);
     }
@@ -100,10 +111,13 @@ const forBrowsers = {
       if (path === 'reflect-metadata') return sourceOf('client/reflect-metadata');
       // A bundler gives the decorators another build of class-transformer than this file's, so the probe finds the store.
       if (path === 'class-transformer/cjs/storage') return sourceOf('no-storage');
-      return path.startsWith('/') || path.startsWith('.') ? null : { id: path, external: true, moduleSideEffects: false };
+      return path.startsWith('/') || path.startsWith('.')
+        ? null
+        : { id: path, external: true, moduleSideEffects: false };
     },
   },
-  load: (id) => (id === sourceOf('no-storage') ? 'export const defaultMetadataStorage = { _exposeMetadatas: new Map() };' : null),
+  load: (id) =>
+    id === sourceOf('no-storage') ? 'export const defaultMetadataStorage = { _exposeMetadatas: new Map() };' : null,
   transform: (code, id) => withPureConstants(withoutServerCode(code, nameOf(id))),
   generateBundle: (_, files) => Object.values(files).forEach(assertNothingLacks),
 };

@@ -1,4 +1,7 @@
 // All that a browser needs: the client, and the decorators, so that one DTO file serves both sides.
+// A DTO's `@Type` needs it, also in a bundle that keeps none of our decorators.
+import 'reflect-metadata';
+
 export * from '../model/dto-exports';
 export type { FieldError, HttpErrorOptions } from '../errors/http-error';
 

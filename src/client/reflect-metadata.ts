@@ -4,7 +4,8 @@ type Name = string | symbol | undefined;
 
 const tables = new WeakMap<object, Map<Name, Map<unknown, unknown>>>();
 
-const ownOf = (target: object, name: Name): Map<unknown, unknown> => tables.get(target)?.get(name) ?? new Map<unknown, unknown>();
+const ownOf = (target: object, name: Name): Map<unknown, unknown> =>
+  tables.get(target)?.get(name) ?? new Map<unknown, unknown>();
 
 const allOf = (target: object | null, name: Name): Map<unknown, unknown> =>
   new Map(target ? [...allOf(Object.getPrototypeOf(target) as object | null, name), ...ownOf(target, name)] : []);

@@ -56,14 +56,22 @@ for (const [conditions, options, builds] of [
 ] as [string, BuildOptions, number][]) {
   test(`a server that is bundled ${conditions} has one set of metadata and one HttpError`, async (t) => {
     const external = ['express', 'debug', 'sax', 'xml2js', 'raw-body', 'iconv-lite', 'node:*', 'stream'];
-    const { script, inputs } = bundleBuilt("export * from '../browser/small-server';", { ...options, external, format: 'cjs' });
+    const { script, inputs } = bundleBuilt("export * from '../browser/small-server';", {
+      ...options,
+      external,
+      format: 'cjs',
+    });
     assert.equal(1 + Number(inputs.includes('dist/module/client/index.js')), builds);
     const module = { exports: {} as typeof import('./small-server') };
     runInThisContext(`(module, require) => { ${script} }`)(module, createRequire(__filename));
     const baseUrl = `${await serve(t, module.exports.createApp())}/v2`;
     assert.deepEqual(await module.exports.visit(baseUrl), VISIT);
     assert.doesNotMatch(await (await fetch(`${baseUrl}/articles`)).text(), /secret/);
-    const refusal = await fetch(`${baseUrl}/articles`, { method: 'POST', body: '{"headline":""}', headers: { 'Content-Type': 'application/json' } });
+    const refusal = await fetch(`${baseUrl}/articles`, {
+      method: 'POST',
+      body: '{"headline":""}',
+      headers: { 'Content-Type': 'application/json' },
+    });
     assert.match(await refusal.text(), /Untitled/);
   });
 }

@@ -19,7 +19,11 @@ before(async () => {
   api.add(EchoNote, (note) => note);
   api.add(Attach, async ({ caption, file }) => [caption, file.name, file.type, await file.text()]);
   api.add(PutRaw, ({ content }) => content);
-  const { script } = bundleBuilt("export * from 'express-dto-binder/client'; export * from './shared-dtos';", { minify: true, keepNames: true, globalName: 'shop' });
+  const { script } = bundleBuilt("export * from 'express-dto-binder/client'; export * from './shared-dtos';", {
+    minify: true,
+    keepNames: true,
+    globalName: 'shop',
+  });
   server = express()
     .get('/', (_, res) => void res.send('<script src="/shop.js"></script>'))
     .get(

@@ -64,6 +64,7 @@ export async function visit(baseUrl: string): Promise<unknown[]> {
   const { items } = await client.get(FindArticles);
   const { status } = await client.raw(FindArticles, { size: 0 }, 'GET');
   const seen: unknown[] = [added.tags, added.author instanceof Author, items[0]!.createdAt.getTime(), status];
-  for await (const news of client.items(WatchArticles, { tag: 'a.json' })) seen.push(news instanceof Article && news.title);
+  for await (const news of client.items(WatchArticles, { tag: 'a.json' }))
+    seen.push(news instanceof Article && news.title);
   return [...seen, error instanceof HttpError && error.body instanceof Duplicate];
 }

@@ -25,5 +25,11 @@ export function bundleClient(options: BuildOptions = {}) {
 /** A script that imports the built package, as an app's bundler finds it. Its own paths start in this folder. */
 export function bundleBuilt(contents: string, options: BuildOptions = {}) {
   const tsconfigRaw = { compilerOptions: { experimentalDecorators: true } };
-  return bundleClient({ stdin: { contents, resolveDir: __dirname }, alias: {}, globalName: undefined, tsconfigRaw, ...options });
+  return bundleClient({
+    stdin: { contents, resolveDir: __dirname },
+    alias: {},
+    globalName: undefined,
+    tsconfigRaw,
+    ...options,
+  });
 }

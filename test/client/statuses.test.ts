@@ -196,9 +196,9 @@ test.each([{ errorBody: Problem }, { envelope: { type: Envelope } }])('the optio
 test("the client knows each of class-validator's validators by its name, and takes no other for one", () => {
   class Probe {}
   const own = Object.entries<any>(classValidator).filter(([name]) =>
-    /^(Is|Array|M|Len|Eq|Not|Contains)[a-zA-Z\d]*$/.test(name),
+    /^(Is|Array|Min|Max|Matches|Length|Equals|Not|Contains)[a-zA-Z\d]*$/.test(name),
   );
-  for (const [name, decorator] of own) if (name !== 'MetadataStorage') decorator({})(Probe.prototype, name);
+  for (const [name, decorator] of own) decorator({})(Probe.prototype, name);
   const validate = () => true;
   const defaultMessage = () => '$property is wrong';
   classValidator.ValidateBy({ name: 'min', validator: { validate } })(Probe.prototype, 'own');
