@@ -1,5 +1,6 @@
 import { refusal } from '../errors/http-error';
 import type { Limits } from '../input/limits';
+import { Unreadable } from '../input/read-marks';
 import type { Model } from '../model/model';
 import { itemTypeOf, type Class, type Property, type Shape, type ValueType } from '../model/shape';
 import { canGenerate } from '../runtime/generate';
@@ -48,6 +49,7 @@ export class Binder {
     const builder = this.builderOf(shape);
     const isEmpty = this.options.readField && isEmptyRecord({ kind: 'object', shape }, body);
     const fields = shape.body || body === undefined || isEmpty ? {} : body;
+    if (fields instanceof Unreadable) throw refusal('MalformedBody', fields.messageFor('The body'));
     if (!isPlainObject(fields)) {
       throw refusal('MalformedBody', `The body must be an object with the fields of ${shape.name}${hintOnBody(body)}`);
     }

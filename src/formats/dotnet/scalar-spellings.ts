@@ -3,15 +3,7 @@ import { Unreadable } from '../../input/read-marks';
 import { parseDate, shortIsoDate } from '../../model/scalars/dates';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { spellingOf, type ValueType } from '../../model/shape';
-import { writeText, type XmlSpelling } from '../xml/spelling';
-
-/** C#'s `decimal` and its integers cannot be read with an exponent. */
-function withoutExponent(text: string): string {
-  const [, sign, first, rest = '', exponent] = /^(-?)(\d)(?:\.(\d+))?e([+-]\d+)$/.exec(text) ?? [];
-  if (exponent === undefined) return text;
-  const places = Number(exponent);
-  return sign + (places < 0 ? `0.${'0'.repeat(-places - 1)}${first}${rest}` : `${first}${rest.padEnd(places, '0')}`);
-}
+import { withoutExponent, writeText, type XmlSpelling } from '../xml/spelling';
 
 /** The two members of a `DateTimeOffset`. */
 export class Offset {

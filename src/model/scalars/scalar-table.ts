@@ -86,7 +86,7 @@ const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
     declared: [{ kind: 'date' }, Date],
     json: 'text',
     mayBeLenient: true,
-    coerce: (value: string) => new Date(value),
+    coerce: (value: string | Date) => (value instanceof Date ? value : new Date(value)),
     parse: (text, { spelling, zone }) => (spelling ? spelling.read(text) : parseDate(text.trim(), zone)),
     take: (value) => (value instanceof Date && !Number.isNaN(value.getTime()) ? value : undefined),
     expectation: ({ spelling }) =>
