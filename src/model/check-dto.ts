@@ -55,7 +55,7 @@ function faultOf(property: Property, shape: Shape, complete: boolean): string | 
   if (shape.body && property !== shape.body && (property.upload || from?.source === 'body')) {
     return `can get nothing from the body: ${shape.body.key} takes all of it`;
   }
-  if ((xml.as ?? 'element') !== 'element' && (leaf.kind === 'union' || leaf !== type)) {
+  if (!shape.xml.schema && (xml.as ?? 'element') !== 'element' && (leaf.kind === 'union' || leaf !== type)) {
     return `is no scalar, so it cannot be an XML ${xml.as}`;
   }
   if (annotations?.items && leaf.kind !== 'object') return 'has @MessageItems, but its function gives no DTO class';

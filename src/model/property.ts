@@ -238,6 +238,7 @@ export function readProperty(facts: PropertyFacts, context: ShapeContext): Prope
     partial,
     supply,
     nullableItems:
+      Boolean(annotations.xml?.nillable) ||
       allRules.some((rule) => rule.kind === 'optional' && rule.each) ||
       (optional && nestedRules.length === 0 && leafOf(type).kind !== 'union'),
     defaultValue,
