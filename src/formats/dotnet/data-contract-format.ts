@@ -1,4 +1,5 @@
 import { HttpError } from '../../errors/http-error';
+import { classXmlOf } from '../../model/class-shape';
 import type { ValueType } from '../../model/shape';
 import type { Format } from '../format';
 import { XML_DECLARATION } from '../xml/document';
@@ -56,6 +57,8 @@ export function dataContractFormat(namespace: string, errorsAsResponse: boolean)
     mediaTypes: ['application/xml'],
     rich: true,
     keepsNulls: true,
+    // A schema has settled the layout of such a class.
+    canWrite: (type) => !type || !classXmlOf(type).schema,
     write(value, context) {
       if (context.error && !context.hasOwnLayout)
         return XML_DECLARATION + errorElement(context.error, contracts, errorsAsResponse ? context.returns : undefined);

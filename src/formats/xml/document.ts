@@ -2,10 +2,12 @@ import type { XmlOptions } from '../../model/xml-options';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { typeAt, type ValueType } from '../../model/shape';
 import type { ReadContext, WriteContext } from '../format';
-import { fitDocument } from './fit';
+import { fitAsParsed } from './early-fit';
+import type { XmlElement } from './element';
 import { propertyElementName } from './names';
-import { parseXml } from './parse';
 import { PlainDialect } from './plain-dialect';
+import { fitDocument, fitRoot } from './root';
+import { asDeclared } from './spelling';
 import { XmlWriter } from './writer';
 
 export const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>';
@@ -19,14 +21,26 @@ function doctypeOf(declared: XmlOptions['doctype'], document: string): string {
 }
 
 export function readXml(text: string, context: ReadContext): unknown {
+  const { type, limits, dialect } = context;
+  const spell = dialect?.xmlSpeller ?? asDeclared;
+  context.locate((path) => placeInXml(type, path));
+  return fitAsParsed(text, limits.depth, type, spell, (root) => fitDocument(root, type, spell));
+}
+
+/** Reads one element of a larger document, whatever its name. */
+export function readElement(element: XmlElement, context: Pick<ReadContext, 'type' | 'locate'>): unknown {
   context.locate((path) => placeInXml(context.type, path));
-  return fitDocument(parseXml(text, context.limits.depth), context.type, context.dialect?.xmlSpeller);
+  return fitRoot(element, context.type, asDeclared);
+}
+
+/** Writes a projected value as an element that declares all its namespaces. */
+export function writeElement(value: unknown, context: Pick<WriteContext, 'type' | 'limits' | 'shapeOf'>): string {
+  const dialect = new PlainDialect((object) => context.shapeOf(object));
+  return new XmlWriter(dialect).root(dialect.rootOf(value, context.type, 'Response'), value, context.limits.expansion);
 }
 
 export function writeXml(value: unknown, context: WriteContext): string {
-  const dialect = new PlainDialect((object) => context.shapeOf(object));
-  const root = dialect.rootOf(value, context.type, 'Response');
-  const document = new XmlWriter(dialect).root(root, value, context.limits.expansion);
+  const document = writeElement(value, context);
   const shape = isContainer(value) ? context.shapeOf(value) : undefined;
   return XML_DECLARATION + doctypeOf(shape?.xml.doctype, document) + document;
 }
@@ -46,6 +60,8 @@ function placeInXml(root: ValueType, path: readonly (string | number)[]): string
       const property = shapes.map((shape) => shape.find(key)).find(Boolean);
       if (!property) return undefined;
       const { as, name } = property.xml;
+      // These have no element of their own.
+      if (as === 'group' || as === 'any' || as === 'anyAttribute') return undefined;
       renamed ||= as === 'text' || name !== undefined;
       place += as === 'text' ? '/text()' : `/${as === 'attribute' ? '@' : ''}${propertyElementName(property)}`;
     } else {

@@ -5,6 +5,16 @@ import type { ValueType } from '../../model/shape';
 export interface Declarations {
   readonly attributes: Readonly<Record<string, string>>;
   readonly outer: Declarations | undefined;
+  /** How many characters of its namespaces' names the document's values may still repeat. */
+  readonly allowance: { left: number };
+}
+
+/** A comment or a processing instruction. */
+export interface Aside {
+  readonly markup: string;
+  /** How many child elements, and how much text, stand before it. */
+  readonly index: number;
+  readonly at: number;
 }
 
 /** An element of a parsed document. */
@@ -19,15 +29,18 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
   /** Its own text and CDATA, joined. */
   readonly text: string;
-  /** The text of its parent between the sibling before it and itself. */
-  readonly lead?: string;
-  /** Its own text after its last child. */
-  readonly tail?: string;
+  /** How much of its parent's text stands before it. */
+  readonly at?: number;
+  readonly asides?: readonly Aside[];
   /** All between its tags as it was written, if it has children. */
   readonly markup?: string;
   /** The namespace declarations in force. */
   readonly declarations?: Declarations;
+  /** What was made of it as soon as it ended. Its children are gone then. */
+  readonly fitted?: { readonly type: ValueType; readonly value: unknown };
 }
+
+export const NO_ATTRIBUTES: XmlElement['attributes'] = Object.freeze({});
 
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 export const XML_NAMESPACE = 'http://www.w3.org/XML/1998/namespace';
@@ -55,12 +68,19 @@ export function namespaceOf(element: XmlElement, prefix = element.prefix): strin
   return UNDECLARED.get(prefix) ?? '';
 }
 
+/** Counts a namespace's name that goes into a value. One long name could otherwise be copied for each of many elements. */
+export function copied(namespace: string, { declarations }: XmlElement): string {
+  if (!declarations || (declarations.allowance.left -= namespace.length) >= 0) return namespace;
+  throw refusal('PayloadTooLarge', "The document's namespaces are too long to be kept with each value that uses them");
+}
+
 /** An attribute with no prefix is in no namespace, whatever the default one is. */
 const attributeNamespace = (element: XmlElement, name: string): string =>
   name.includes(':') ? namespaceOf(element, prefixOf(name)) : '';
 
 /** The value of `xsi:nil` or `xsi:type`, under any prefix. */
 export function schemaAttribute(element: XmlElement, name: 'nil' | 'type'): string | undefined {
+  if (element.attributes === NO_ATTRIBUTES) return undefined;
   for (const key in element.attributes) {
     if (localName(key) === name && attributeNamespace(element, key) === XSI) return element.attributes[key];
   }
@@ -68,7 +88,7 @@ export function schemaAttribute(element: XmlElement, name: 'nil' | 'type'): stri
 }
 
 export function isNil(element: XmlElement): boolean {
-  const nil = schemaAttribute(element, 'nil');
+  const nil = schemaAttribute(element, 'nil')?.trim();
   return nil === 'true' || nil === '1';
 }
 
@@ -91,10 +111,21 @@ export const isLeaf = (element: XmlElement): boolean =>
 
 /** Its text and that of the elements inside it, in order. The children for which `keeps` is false give none. */
 export function wordsOf(element: XmlElement, keeps: (child: XmlElement) => boolean = () => true): string {
-  const { children, text, tail = '' } = element;
-  return children.length === 0
-    ? text
-    : children.map((child) => (child.lead ?? '') + (keeps(child) ? wordsOf(child) : '')).join('') + tail;
+  return contentOf(element)
+    .map((node) => (typeof node === 'string' ? node : keeps(node) ? wordsOf(node) : ''))
+    .join('');
+}
+
+/** Its children, and the runs of text around them. */
+export function contentOf({ children, text }: XmlElement): (XmlElement | string)[] {
+  const nodes: (XmlElement | string)[] = [];
+  let from = 0;
+  for (const child of children) {
+    if (child.at! > from) nodes.push(text.slice(from, (from = child.at!)));
+    nodes.push(child);
+  }
+  if (from < text.length) nodes.push(text.slice(from));
+  return nodes;
 }
 
 // Elements are matched by local name. Namespaces count only where siblings have the same local name.
@@ -132,16 +163,4 @@ export function sortNamesakes(
   const isOwn = ({ name }: XmlElement, index: number): boolean =>
     best.get(name.toLowerCase())!.namespace === namespaces[index];
   return { own: group.filter(isOwn), foreign: group.filter((element, index) => !isOwn(element, index)) };
-}
-
-/** Refuses another kind of document, which would bind as an empty one. Either the name or the namespace may differ. */
-export function assertDeclaredRoot(element: XmlElement, type: ValueType): void {
-  if (type.kind !== 'object') return;
-  const { name, namespace } = type.shape.xml;
-  if (name === undefined || namespace === undefined) return;
-  if (element.name.toLowerCase() === name.toLowerCase() || namespaceOf(element) === namespace) return;
-  throw refusal(
-    'MalformedBody',
-    `The document is not the <${name}> in the namespace "${namespace}" that is taken here`,
-  );
 }

@@ -1,10 +1,10 @@
+import { expectation } from '../../binding/convert/convert-scalar';
 import { repeated, Unreadable } from '../../input/read-marks';
 import { parseDate } from '../../model/scalars/dates';
 import { ANY, itemTypeOf, type Shape, type TypeOfKind, type ValueType, type Variant } from '../../model/shape';
-import { getKey, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
+import { getKey, isPlainObject, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
 import { offsetText } from '../dotnet/scalar-spellings';
 import {
-  assertDeclaredRoot,
   dataAttributes,
   hasText,
   isLeaf,
@@ -18,10 +18,19 @@ import {
   type XmlElement,
 } from './element';
 import { escapeText } from './escape';
-import { holdsRecord, isEntry, wrapsItems } from './lists';
+import { hidesItems, holdsRecord, isEntry, wrapsItems } from './lists';
 import { classElementName, ITEM_NAME, namedVariantsOf, propertyElementName } from './names';
 import { indexOf } from './property-index';
-import { asDeclared, itemSpelling, NO_SPELLING, readText, type Speller, type XmlSpelling } from './spelling';
+import { fitBySchema, type PlainFitter } from './schema/read';
+import {
+  asDeclared,
+  HOLDS_TEXT,
+  itemSpelling,
+  NO_SPELLING,
+  readText,
+  type Speller,
+  type XmlSpelling,
+} from './spelling';
 
 const childNamed = ({ children }: XmlElement, name: string): XmlElement | undefined =>
   children.find((child) => child.name === name);
@@ -37,7 +46,14 @@ function groupBy<K>(elements: readonly XmlElement[], keyOf: (element: XmlElement
   return groups;
 }
 
-const isWrapped = ({ list, itemName }: XmlSpelling): boolean => list === 'wrapped' || itemName !== undefined;
+export const isWrapped = ({ list, itemName }: XmlSpelling): boolean => list === 'wrapped' || itemName !== undefined;
+
+const HIDES_ITEMS =
+  "holds items beside other content. A class with a list of @Xml({ list: 'repeated' }) takes such an element";
+
+/** An element that is one item of a list, and has no wrapper round it. */
+const fitBareItem = (element: XmlElement, item: ValueType, spell: Speller, xml: XmlSpelling): unknown =>
+  hidesItems(element, item) ? new Unreadable(HIDES_ITEMS, undefined) : fitElement(element, item, spell, xml);
 
 function fitList(element: XmlElement, type: TypeOfKind<'list'>, spell: Speller, xml: XmlSpelling): unknown {
   const options = itemSpelling(xml);
@@ -46,12 +62,12 @@ function fitList(element: XmlElement, type: TypeOfKind<'list'>, spell: Speller, 
     return fitEntries(element, type.item, spell, options);
   if (!isWrapped(xml)) {
     if (type.orRecord && holdsRecord(element, type.item)) return fitEntries(element, type.item, spell, options);
-    if (!wrapsItems(element, type.item)) return [fitElement(element, type.item, spell, options)];
+    if (!wrapsItems(element, type.item)) return [fitBareItem(element, type.item, spell, options)];
   }
   const itemName = xml.itemName?.toLowerCase();
   if (hasText(element) || (itemName && element.children.some(({ name }) => name.toLowerCase() !== itemName))) {
     return new Unreadable(
-      `must hold nothing but one ${itemName ? `<${xml.itemName}> ` : ''}element for each item`,
+      `must hold nothing but one ${itemName ? `<${xml.itemName}> ` : ''}element for each item. Items with no element round them need @Xml({ list: 'repeated' })`,
       fitFreeForm(element),
     );
   }
@@ -108,7 +124,8 @@ function fitGroup(group: readonly XmlElement[], type: ValueType, spell = asDecla
     return isItem ? [value] : value;
   }
   if (!repeats) return repeated(group.map(fitFreeForm));
-  return group.map((element) => fitElement(element, type.kind === 'list' ? type.item : type, spell, itemSpelling(xml)));
+  const [item, options] = [itemTypeOf(type), itemSpelling(xml)];
+  return group.map((element) => (xml.list === 'repeated' ? fitElement : fitBareItem)(element, item, spell, options));
 }
 
 const UNCLEAR_NAMESPACE = 'was sent in several namespaces. @Xml({ namespace }) can choose one';
@@ -117,13 +134,27 @@ const ONLY_ELEMENTS = 'must be a string, but holds only elements. @Xml({ markup:
 
 const markupOf = ({ markup, text }: XmlElement): string => markup ?? escapeText(text);
 
+/** A property that `@Xml` renames must not be filled by an element with its JSON name. */
+function unknownKey(name: string, shape: Shape): string {
+  const property = shape.find(name);
+  return property && (property.xml.name !== undefined || shape.xml.schema) ? `<${name}>` : name;
+}
+
+const PLAIN: PlainFitter = {
+  element: (element, type) => fitElement(element, type),
+  unknown(object, shape, elements) {
+    for (const [name, group] of groupBy(elements, (element) => element.name))
+      setKey(object, unknownKey(name, shape), fitGroup(group, ANY));
+  },
+  unknownKey,
+};
+
 function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
+  if (shape.xml.schema) return fitBySchema(element, shape, PLAIN);
   const index = indexOf(shape);
   if (!index.text && hasText(element) && element.children.length === 0) return element.text;
   const object: PlainObject = {};
-  // A property that `@Xml` renames must not be filled by an element with its JSON name.
-  const setUnknown = (name: string, value: unknown): void =>
-    setKey(object, shape.find(name)?.xml.name === undefined ? name : `<${name}>`, value);
+  const setUnknown = (name: string, value: unknown): void => setKey(object, unknownKey(name, shape), value);
   const groups = groupBy(
     element.children,
     (child) => index.find(child.name, false, () => namespaceOf(child)) ?? child.name,
@@ -185,11 +216,11 @@ function fitUnion(element: XmlElement, { discriminator, variants }: TypeOfKind<'
     sent === undefined ? (namedBy(String) ?? namedBy(fold)) : variants.find(({ name }) => sent === String(name));
   if (!variant) return {};
   const object = fitObject(element, variant.shape, spell);
-  if (typeof object === 'string') return object;
-  const entries = Object.entries(object as PlainObject);
+  if (!isPlainObject(object)) return object;
+  const entries = Object.entries(object);
   const own = entries.filter(([key]) => fold(key) !== fold(discriminator));
   // An undeclared discriminator that came twice has been read as a list.
-  const given = getKey(object as PlainObject, discriminator);
+  const given = getKey(object, discriminator);
   const chosen = given instanceof Unreadable ? given : Array.isArray(given) ? repeated(given) : variant.name;
   return recordOf([[discriminator, chosen], ...own]);
 }
@@ -199,9 +230,11 @@ export function fitElement(element: XmlElement, type: ValueType, spell = asDecla
   if (isNil(element)) return null;
   switch (type.kind) {
     case 'object':
-      return fitObject(element, type.shape, spell);
-    case 'union':
-      return fitUnion(element, type, spell);
+    case 'union': {
+      if (element.fitted?.type === type) return element.fitted.value;
+      const value = type.kind === 'object' ? fitObject(element, type.shape, spell) : fitUnion(element, type, spell);
+      return typeof value === 'string' && !xml.isTransformed ? new Unreadable(HOLDS_TEXT, value) : value;
+    }
     case 'list':
       return fitList(element, type, spell, xml);
     case 'map':
@@ -218,18 +251,9 @@ export function fitElement(element: XmlElement, type: ValueType, spell = asDecla
       if (instant && offset && xml.offset) return offsetText(instant.text, offset.text);
       if (type.kind === 'string')
         return hasText(element) ? wordsOf(element) : new Unreadable(ONLY_ELEMENTS, fitFreeForm(element));
-      return fitEntries(element, ANY);
+      const entries = fitEntries(element, ANY);
+      if (xml.isTransformed) return entries;
+      return new Unreadable(`must be ${expectation(type)}, but holds elements. A class or a list takes those`, entries);
     }
   }
-}
-
-/** The root may have any name unless `@Xml` declares one. `ArrayOf…` is a list, so it is refused where a DTO is wanted. */
-export function fitDocument(root: XmlElement, type: ValueType, spell?: Speller): unknown {
-  const misplacedList =
-    type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape);
-  if (misplacedList) return [];
-  const holdsItems = type.kind === 'list' && wrapsItems(root, type.item);
-  if (type.kind !== 'map')
-    for (const element of holdsItems ? root.children : [root]) assertDeclaredRoot(element, itemTypeOf(type));
-  return fitElement(root, type, spell);
 }

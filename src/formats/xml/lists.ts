@@ -5,6 +5,37 @@ import { indexOf } from './property-index';
 
 const isScalarText = (element: XmlElement): boolean => isLeaf(element) && hasText(element);
 
+/** Whether an attribute or a child of an element names a property of one of these classes. */
+export function namesProperty(element: XmlElement, shapes: readonly Shape[]): boolean {
+  const isProperty = (name: string): boolean => shapes.some((shape) => indexOf(shape).find(name));
+  return (
+    element.fitted !== undefined ||
+    element.children.some(({ name }) => isProperty(name)) ||
+    dataAttributes(element).some(([name]) => isProperty(name))
+  );
+}
+
+export const isNamedLike = ({ name }: XmlElement, shapes: readonly Shape[]): boolean =>
+  shapes.some((shape) => classElementName(shape).toLowerCase() === name.toLowerCase());
+
+/** The last letter is left off, so that `categories` goes with `category`. */
+export const isPluralOf = (plural: string, name: string): boolean =>
+  name.length > 2 && plural.toLowerCase().startsWith(name.slice(0, -1).toLowerCase());
+
+/** Whether a child names no property of the items' class, and is plainly one of the items. */
+function isItemIn(element: XmlElement, child: XmlElement, shapes: readonly Shape[]): boolean {
+  if (shapes.some((shape) => indexOf(shape).find(child.name))) return false;
+  const isNamedSo = isNamedLike(child, shapes) || isPluralOf(element.name, child.name);
+  return isNamedSo && (namesProperty(child, shapes) || shapes.some((shape) => indexOf(shape).text));
+}
+
+/** Whether an element that would be read as one item has items inside it, which would then be lost. */
+export function hidesItems(element: XmlElement, item: ValueType): boolean {
+  const shapes = shapesOf(item);
+  if (element.fitted || isNamedLike(element, shapes)) return false;
+  return element.children.some((child) => isItemIn(element, child, shapes));
+}
+
 function wrapsObjects(element: XmlElement, shapes: readonly Shape[]): boolean {
   const { children } = element;
   const takesText = shapes.some((shape) => indexOf(shape).text);
@@ -13,7 +44,14 @@ function wrapsObjects(element: XmlElement, shapes: readonly Shape[]): boolean {
   if (children.length > 0 && children.every((child) => names.includes(child.name) && couldBeItem(child))) return true;
   const propertyFor = (name: string): Property | undefined =>
     shapes.map((shape) => indexOf(shape).find(name)).find(Boolean);
-  if (hasText(element) || dataAttributes(element).some(([name]) => propertyFor(name))) return false;
+  if (hasText(element)) return false;
+  if (dataAttributes(element).some(([name]) => propertyFor(name))) {
+    // A wrapper may have an `id` or a `count` of its own.
+    const isItem = (child: XmlElement): boolean =>
+      isItemIn(element, child, shapes) ||
+      (child.name === children[0]!.name && !propertyFor(child.name) && namesProperty(child, shapes));
+    return children.length > 0 && !isNamedLike(element, shapes) && children.every(isItem);
+  }
   return children.every((child) => {
     const property = propertyFor(child.name);
     if (!property) return couldBeItem(child);
@@ -42,11 +80,7 @@ export function holdsRecord(element: XmlElement, item: ValueType): boolean {
   const { children } = element;
   if (children.some(isEntry)) return true;
   if (new Set(children.map(({ name }) => name)).size < children.length || !wrapsItems(element, item)) return false;
-  const classNames = shapesOf(item).map((shape) => classElementName(shape).toLowerCase());
-  // The last letter is left off, so that `categories` goes with `category`.
-  const isSingular = (name: string): boolean =>
-    name.length > 2 && element.name.toLowerCase().startsWith(name.slice(0, -1).toLowerCase());
   return !children.every(
-    ({ name }) => ITEM_NAME.test(name) || classNames.includes(name.toLowerCase()) || isSingular(name),
+    (child) => ITEM_NAME.test(child.name) || isNamedLike(child, shapesOf(item)) || isPluralOf(element.name, child.name),
   );
 }

@@ -12,6 +12,8 @@ import {
   typeOfScalar,
   variantElementName,
 } from './names';
+import { assertNoSchemaOptions } from './property-index';
+import { misfit, SchemaWriter, type PlainFiller } from './schema/write';
 import { asDeclared, itemSpelling, NO_SPELLING, resultSpelling, writeText, type XmlSpelling } from './spelling';
 import {
   NO_SPACE,
@@ -53,6 +55,7 @@ const KEY_AS_NAME = /^(?!KeyValueOf)[A-Za-z_À-ÖØ-öø-ÿ][\w.À-ÖØ-öø-ÿ-
 function layoutOf(shape: Shape): ClassLayout {
   let layout = layouts.get(shape);
   if (!layout) {
+    assertNoSchemaOptions(shape);
     const members = shape.properties.map((property) => ({
       property,
       name: propertyElementName(property),
@@ -73,6 +76,8 @@ function layoutOf(shape: Shape): ClassLayout {
 const spaceOf = ({ namespace, prefix }: Partial<Space>, inherited: Space): Space =>
   namespace === undefined ? inherited : { namespace, prefix };
 
+const bySchema = (type: ValueType): boolean => type.kind === 'object' && !!type.shape.xml.schema;
+
 /** Plain XML, laid out by the shapes' `@Xml` options. */
 export class PlainDialect implements XmlDialect<PlainSlot> {
   readonly style: Style = { instancePrefix: 'xsi', declaresInstance: 'if used' };
@@ -81,7 +86,7 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
 
   /** A document's root is named after its class, or `ArrayOf…`, or else `fallbackName`. */
   rootOf(value: unknown, type: ValueType, fallbackName: string): PlainSlot {
-    const isList = Array.isArray(value);
+    const isList = Array.isArray(value) && !bySchema(type);
     const shape = this.classOf(isList ? value[0] : value, isList ? itemTypeOf(type) : type);
     const name = shape || isList ? this.nameOf(value, type) : fallbackName;
     return {
@@ -92,8 +97,10 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
     };
   }
 
-  open(element: OpenElement, slot: PlainSlot): PlainSlot {
+  open(element: OpenElement, slot: PlainSlot, value: unknown): PlainSlot {
     if (slot.key !== undefined) element.addAttribute('key', slot.key);
+    const isMisfit = element.isRoot && bySchema(slot.type) && !(isContainer(value) && this.shapeOf(value)?.xml.schema);
+    if (isMisfit) throw misfit(slot.name, 'must be an object of its class');
     return slot;
   }
 
@@ -104,12 +111,21 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
   fill(element: OpenElement, slot: PlainSlot, value: object, writer: PlainWriter): void {
     const shape = this.shapeOf(value);
     if (Array.isArray(value)) this.fillList(element, slot, value, writer);
+    else if (shape?.xml.schema) this.fillBySchema(element, slot, value, writer);
     else if (shape) this.fillObject(element, shape, value as PlainObject, writer, slot.implied);
     else this.fillRecord(element, slot, value as PlainObject, writer);
   }
 
+  private fillBySchema(element: OpenElement, slot: PlainSlot, object: object, writer: PlainWriter): void {
+    const add: PlainFiller['add'] = (parent, member, value) =>
+      writer.add(parent, { name: member.name, space: member, type: member.type, xml: NO_SPELLING }, value);
+    new SchemaWriter({ shapeOf: this.shapeOf, add }, slot.name).fill(element, object, slot.type);
+  }
+
   /** Where there is no value, the declared class counts. */
   private classOf(value: unknown, type: ValueType): Shape | undefined {
+    // A schema gives an element one name, whichever subclass its value is of.
+    if (type.kind === 'object' && bySchema(type)) return type.shape;
     if (isContainer(value)) return this.shapeOf(value);
     return type.kind === 'object' && (value === null || value === undefined) ? type.shape : undefined;
   }

@@ -1,5 +1,7 @@
+import { HttpError } from '../../errors/http-error';
 import { expectsValue } from '../../model/presence';
 import type { Property, Shape } from '../../model/shape';
+import type { XmlOptions } from '../../model/xml-options';
 import { classElementName, namedVariantsOf, propertyElementName } from './names';
 
 /** Properties by name. Several have one name where they differ in their namespaces. */
@@ -7,6 +9,19 @@ type ByName = Map<string, Property[]>;
 
 function add(names: ByName, name: string, property: Property): void {
   names.set(name, [...(names.get(name) ?? []), property]);
+}
+
+/** It shows at a class's first use in XML. Any other error of a reader would be taken for the body's fault. */
+export const misdeclared = (message: string): HttpError => new HttpError(500, 'InternalServerError', message);
+
+/** Throws for an option that would do nothing, since its class has no `schema`. */
+export function assertNoSchemaOptions({ name, properties, xml: own }: Shape): void {
+  const needsSchema = ({ as, list, type, nillable, default: empty, content, abstract }: XmlOptions): boolean =>
+    list === 'spaced' ||
+    /^(?:group|any)/.test(as ?? '') ||
+    (type ?? nillable ?? empty ?? content ?? abstract) !== undefined;
+  if (own.schema || !(needsSchema(own) || properties.some(({ xml }) => needsSchema(xml)))) return;
+  throw misdeclared(`${name} has an option of @Xml that needs @Xml({ schema }) on the class`);
 }
 
 /** A shape's properties by their XML names. */
@@ -19,6 +34,7 @@ class PropertyIndex {
   private readonly loose = { elements: new Map() as ByName, attributes: new Map() as ByName };
 
   constructor(shape: Shape) {
+    assertNoSchemaOptions(shape);
     const inBody = shape.properties.filter(({ from }) => from === undefined || from.source === 'body');
     this.text = inBody.find(({ xml }) => xml.as === 'text');
     this.bareLists = inBody.filter(

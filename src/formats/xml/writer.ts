@@ -30,6 +30,10 @@ class XmlDocument {
   /** The prefixes that were asked for by name. The root declares them all. */
   declarations = '';
   private readonly namespaces = new Map([['xml', XML_NAMESPACE]]);
+  private readonly prefixes = new Map([
+    [XML_NAMESPACE, 'xml'],
+    [XSI, 'xsi'],
+  ]);
 
   constructor(
     readonly style: Style,
@@ -40,6 +44,13 @@ class XmlDocument {
 
   instanceName(name: string): string {
     return this.qualify(name, this.style.instancePrefix, XSI);
+  }
+
+  /** A prefix for a namespace that was given none. */
+  prefixFor(namespace: string): string {
+    let prefix = this.prefixes.get(namespace);
+    if (!prefix) this.prefixes.set(namespace, (prefix = `ns${this.prefixes.size - 1}`));
+    return prefix;
   }
 
   qualify(name: string, prefix: string, namespace: string): string {
@@ -65,7 +76,7 @@ interface Declared {
 export class OpenElement {
   private readonly document: XmlDocument;
   private readonly depth: number;
-  private readonly tag: string;
+  private tag: string;
   private defaultNamespace: string;
   private declared: Declared | undefined;
   private ownPrefixes = 0;
@@ -95,9 +106,32 @@ export class OpenElement {
     this.declaration = ` xmlns="${escapeAttribute(this.defaultNamespace)}"`;
   }
 
+  get isRoot(): boolean {
+    return this.depth === 1;
+  }
+
   /** Gives a namespace the prefix that .NET would, unless it has one. No prefix can stand for the empty namespace. */
   use(namespace: string): string {
     return this.prefixOf(namespace) ?? (namespace && this.declare(`d${this.depth}p${++this.ownPrefixes}`, namespace));
+  }
+
+  /** Spells a name for use in this element's text or as one of its attributes. It must come before any child. */
+  qualify(name: string, namespace: string): string {
+    if (namespace !== '') return this.document.qualify(name, this.document.prefixFor(namespace), namespace);
+    this.leaveDefault();
+    return name;
+  }
+
+  /** Gives up the default namespace, so that a name with no prefix is in none. It must come before any child. */
+  leaveDefault(): void {
+    if (this.defaultNamespace === '') return;
+    if (!this.tag.includes(':')) this.tag = this.qualify(this.tag, this.defaultNamespace);
+    [this.defaultNamespace, this.declaration] = ['', this.depth === 1 ? '' : ' xmlns=""'];
+  }
+
+  /** Adds well-formed XML. `write` is told whether a default namespace is in force. */
+  addMarkup(write: (hasDefault: boolean) => string): void {
+    this.addChild(this.document.gauge.count(write(this.defaultNamespace !== '')));
   }
 
   setType(name: string, namespace: string): void {
