@@ -71,6 +71,17 @@ function withCauses(issues: readonly Issue[], { absence }: Reporting): Issue[] {
   });
 }
 
+/** The first advice that there is. The summary has only the first field's message, so advice on another names it. */
+function adviceAmong(
+  issues: readonly Issue[],
+  errors: readonly FieldError[],
+  { advise }: Reporting,
+): string | undefined {
+  const first = issues[0] && (advise?.(stepsOf(issues[0].path)) ?? issues[0].advice);
+  const index = first ? -1 : issues.findIndex(({ advice }) => advice);
+  return index < 0 ? first : `${issues[index]!.advice} (${errors[index]!.fieldName})`;
+}
+
 function withoutStack(make: () => HttpError): HttpError {
   const { stackTraceLimit } = Error;
   // It is read-only under --frozen-intrinsics.
@@ -115,8 +126,7 @@ export function validationError(found: readonly Issue[], reporting: Reporting): 
   const count = errors.length > 1 && !isTranslated ? `, and ${errors.length - 1} more` : '';
   const lacksBody =
     isEmpty && !isTranslated && issues.some(({ property }) => property && (property.from?.source ?? 'body') === 'body');
-  const advice =
-    isTranslated || !issues[0] ? undefined : (reporting.advise?.(stepsOf(issues[0].path)) ?? issues[0].advice);
+  const advice = isTranslated ? undefined : adviceAmong(issues, errors, reporting);
   const code = issues[0]?.code === 'InvalidEncoding' ? 'InvalidEncoding' : 'ValidationFailed';
   const message = `${lacksBody ? 'The body is empty: ' : ''}${first}${count}${advice ? `. ${advice}` : ''}`;
   const make = (): HttpError => refusal(code, message, { errors }, reporting.status);

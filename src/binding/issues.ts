@@ -100,7 +100,8 @@ export class IssueList {
 
   /** Reports a value that its reader has marked. */
   refuseMarked(mark: Unreadable, path: Path, detail?: Detail): typeof FAILED {
-    if (!this.full) this.add(path, mark.code, mark.messageFor(formatPath(stepsOf(path))), detail);
+    if (!this.full)
+      this.add(path, mark.code, mark.messageFor(formatPath(stepsOf(path))), { advice: mark.advice, ...detail });
     return FAILED;
   }
 

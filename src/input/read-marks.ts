@@ -6,11 +6,13 @@ export class Unreadable {
   /**
    * @param problem - The rest of a sentence that starts with the field's name.
    * @param sent - What stood there.
+   * @param advice - A sentence for the developer, which the error's summary has.
    */
   constructor(
     readonly problem: string,
     readonly sent: unknown,
     readonly code: FieldErrorCode = 'InvalidValue',
+    readonly advice?: string,
   ) {}
 
   /** The message for the field of this name. */
@@ -34,7 +36,12 @@ export class Undecodable extends Unreadable {
 }
 
 export const repeated = (sent: unknown): Unreadable =>
-  new Unreadable('takes one value, but was sent more than once', sent, 'RepeatedValue');
+  new Unreadable(
+    'takes one value, but was sent more than once',
+    sent,
+    'RepeatedValue',
+    'Send it once, or declare a list',
+  );
 
 /** A reader's tree with what was sent in place of each {@link Unreadable}. Only the parts that have one are copied. */
 export function asSent(value: unknown): unknown {

@@ -94,7 +94,7 @@ function adviceOnStructure(type: ValueType, value: unknown): string | undefined 
 }
 
 function adviceOnText(row: ScalarRow, type: ValueType, text: string): string | undefined {
-  if (text.trim() === '') return 'The coerce option takes a blank as not sent';
+  if (text.trim() === '') return 'Leave it out. In JSON, the coerce option does so for a blank property';
   if (isUnquoted(row) && row.parse(text, type) !== undefined) return 'The coerce option takes such a value in a string';
   if (type.kind === 'boolean') return 'Send true or false';
   if (type.kind !== 'number') return undefined;

@@ -15,6 +15,11 @@ export interface DigitOptions {
 
 const LOSES_DIGITS = 'is an integer too large to keep all its digits';
 
+const AFTER_PARSER = 'Send it in a string, or take that parser off the route';
+
+const tooLong = (value: number, advice: string): Unreadable =>
+  new Unreadable(LOSES_DIGITS, value, 'InvalidValue', advice);
+
 const takesDigits = (type: ValueType): boolean =>
   type.kind === 'converted' || (type.kind === 'string' && !!type.lenient);
 
@@ -58,7 +63,10 @@ function typeUnder(type: ValueType, object: PlainObject, key: string): ValueType
 function bigInteger(digits: string, value: number, mode: BigIntegers = 'number'): unknown {
   if (mode === 'number' || Number.isSafeInteger(value) || !/^-?\d+$/.test(digits)) return value;
   if (mode === 'string') return digits;
-  return (mode === 'bigint' ? parseBigInt(digits) : undefined) ?? new Unreadable(LOSES_DIGITS, value);
+  return (
+    (mode === 'bigint' ? parseBigInt(digits) : undefined) ??
+    tooLong(value, "Send it in a string, or set bigIntegers: 'string'")
+  );
 }
 
 /** Whether a field's number or boolean is meant as the text that JSV would have made of it. */
@@ -74,7 +82,9 @@ function restoreScalar(value: number | boolean, quoted: unknown, type: ValueType
   if (digits === undefined || typeof value === 'boolean') return value;
   if (type.kind === 'any') return bigInteger(digits, value, options.bigIntegers);
   if (takesDigits(type) || (type.kind === 'bigint' && Math.abs(value) > Number.MAX_SAFE_INTEGER)) return digits;
-  return type.kind === 'number' && losesDigits(digits, value) ? new Unreadable(LOSES_DIGITS, value) : value;
+  return type.kind === 'number' && losesDigits(digits, value)
+    ? tooLong(value, '@Type(() => BigInt) keeps them')
+    : value;
 }
 
 type Replace = (value: number | boolean, quoted: unknown, leaf: ValueType) => unknown;
@@ -106,7 +116,7 @@ export function restoreDigits(value: unknown, text: string, type: ValueType, opt
 export function markRounded(value: unknown, type: ValueType): unknown {
   return walk(value, value, type, (number, _, { kind }) =>
     kind === 'any' && Number.isInteger(number) && !Number.isSafeInteger(number)
-      ? new Unreadable(`${LOSES_DIGITS}, and an earlier parser has rounded it`, number)
+      ? new Unreadable(`${LOSES_DIGITS}, and an earlier parser has rounded it`, number, 'InvalidValue', AFTER_PARSER)
       : number,
   );
 }

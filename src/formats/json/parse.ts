@@ -68,12 +68,12 @@ const REMEDIES: readonly (readonly [before: RegExp, from: RegExp, remedy: string
 ];
 
 /** V8's message quotes the text, which must not be echoed. */
-function syntaxErrorIn(text: string): SyntaxError {
+function syntaxErrorIn(text: string, isWhole: boolean): SyntaxError {
   const position = faultIn(text);
   const lines = text.slice(0, position).split('\n');
   const place = lines.length > 1 ? ` (line ${lines.length}, column ${lines.at(-1)!.length + 1})` : '';
   const [before, from] = [text.slice(Math.max(position - 200, 0), position), text.slice(position, position + 200)];
-  const remedy = REMEDIES.find((row) => row[0].test(before) && row[1].test(from))?.[2];
+  const remedy = isWhole && REMEDIES.find((row) => row[0].test(before) && row[1].test(from))?.[2];
   const fault = position === text.length ? 'Unexpected end' : 'Unexpected character';
   return new SyntaxError(`${fault} at position ${position}${place}${remedy ? `. ${remedy}` : ''}`);
 }
@@ -88,18 +88,18 @@ export function finishJson(value: unknown, text: string, type: ValueType, option
   return needsText ? restoreDigits(value, text, type, options) : value;
 }
 
-/** `JSON.parse`, with an error that does not quote the text. */
-export function parseUnchecked(text: string): unknown {
+/** `JSON.parse`, with an error that does not quote the text. For a part of a body, such as a line, its reader has the remedy. */
+export function parseUnchecked(text: string, isWhole = true): unknown {
   try {
     return JSON.parse(text);
   } catch {
-    throw syntaxErrorIn(text);
+    throw syntaxErrorIn(text, isWhole);
   }
 }
 
 /** The same, bounded in depth, and exact where `type` needs the digits. `level` is the nesting around it. */
 export const parseJson = (text: string, type: ValueType, options: JsonOptions, level = 0): unknown =>
-  finishJson(parseUnchecked(text), text, type, options, level);
+  finishJson(parseUnchecked(text, level === 0), text, type, options, level);
 
 /** The same for text that may well be something else, which gives `undefined`. An exception would cost microseconds. */
 export function parseIfJson(text: string, type: ValueType, options: JsonOptions, level: number): unknown {
