@@ -54,6 +54,7 @@ const two = [
 test.each([
   ['text/csv', 'Prices\nsku;amount\na;1,5\nb;2\nTotal;3,5'],
   ['application/x-ndjson', '{"sku":"a","amount":1.5}\r\n\r\n{"sku":"b","amount":2}'],
+  ['text/jsonl', '\uFEFF{"sku":"a","amount":1.5}\n\uFEFF{"sku":"b","amount":2}'],
   ['application/json', JSON.stringify(two)],
   ['application/xml', '<all><Price sku="a" amount="1.5"/><Price sku="b" amount="2"/></all>'],
 ])('the rows of %s are instances', async (type, body) => {
@@ -73,6 +74,8 @@ test.each([
   ['text/jsonl', '{"sku":"a","amount":1}\n\n{"sku":"b"}', '(line 3)'],
   ['text/jsonl', '{"sku":"a","amount":1}\n{"sku":b}', 'Unexpected character at position 7 in line 2'],
   ['text/jsonl', '{"sku":"a","amount":1}\nnull', 'prices[1] must be an object (line 2)'],
+  ['text/jsonl', '{"sku":"a","amount":1}\n{\n}', 'one whole row'],
+  ['text/jsonl', '{"sku":"a","amount":1}\n[{}]', 'is sent as application/json'],
   ['application/json', '[{"sku":"a","amount":1},{"sku":1,"amount":1}]', 'prices[1].sku must be a string'],
 ])('a bad row of %s throws a 400 from the loop, after the good one (%#)', async (type, text, message) => {
   const { post, rows, logged } = importer();
@@ -157,6 +160,19 @@ test.each([
 test('a stream with no bytes is called empty', async () => {
   const { prices } = await parse(Import, Readable.from([]), { format: 'csv' });
   await expect(gather(prices)).rejects.toThrow('The body is empty');
+});
+
+test('rows that are asked for at once come in order, and none comes after a bad one', async () => {
+  const chunks = ['sku,amount\na,1\nb,2\n', 'c,3\ngone,4\nd,5\n'];
+  const { prices } = await parse(Import, Readable.from(chunks.map((chunk) => Buffer.from(chunk))), { format: 'csv' });
+  const rows = prices[Symbol.asyncIterator]();
+  const steps = Array.from({ length: 5 }, () =>
+    rows.next().then(
+      ({ value }) => value?.sku,
+      ({ status }) => status,
+    ),
+  );
+  expect(await Promise.all(steps)).toEqual(['a', 'b', 'c', 400, undefined]);
 });
 
 test('a handler may stop early or never read, but cannot read twice', async () => {

@@ -45,11 +45,18 @@ export function agrees(currency: string, named: string): boolean {
   return one?.normalize('NFKC') === other?.normalize('NFKC');
 }
 
+/** A typeset minus or apostrophe, and the full-width digits and marks of East Asian keyboards. */
+const inAscii = (text: string): string =>
+  text
+    .replaceAll('\u2212', '-')
+    .replaceAll('\u2019', "'")
+    .replace(/[＋-．０-９]/g, (char) => char.normalize('NFKC'));
+
 /** Reads `£1,240.50`, `(12.50)`, `12.50-` and their like. Any other cell stays as it is. */
 export function amountOf(cell: string): Amount {
   const text = cell.trim();
   if (text.length > LONGEST || /^-?[\d.,]*$/.test(text)) return { number: text };
-  const [, before, digits, after] = PARTS.exec(text.replaceAll('\u2212', '-').replaceAll('\u2019', "'")) ?? [];
+  const [, before, digits, after] = PARTS.exec(inAscii(text)) ?? [];
   const frame = `${before}#${after}`.replace(/\s/g, '');
   const currency = CURRENCY.exec(frame)?.[0];
   const sign = SIGNS[currency && isCurrency(currency) ? frame.replace(currency, '') : frame];

@@ -1,6 +1,6 @@
 import { Unreadable } from '../../input/read-marks';
 import type { CsvOptions } from '../../model/csv-options';
-import { parseBoolean, parseEnum } from '../../model/scalars/scalar-text';
+import { parseEnum } from '../../model/scalars/scalar-text';
 import { isStructured, type ValueType } from '../../model/shape';
 import { parseField } from '../form/fit';
 import type { ReadContext } from '../format';
@@ -40,10 +40,14 @@ const BOOLEANS = new Map([
   ...FALSE.split(' ').map((word) => [word, 'false'] as const),
 ]);
 
+const SERIAL = /^\d{5}(?:[.,]\d+)?$/;
+const NO_SERIAL =
+  "must be a real date, and not a spreadsheet's serial number. Format the column as dates before saving the file";
+
 const isPlainDate = (type: ValueType): boolean => type.kind === 'date' && !type.spelling;
 
 /** Whether a cell is a usual word for no value, and could be no value of its type. */
-function saysNothing(cell: string, type: ValueType): boolean {
+export function saysNothing(cell: string, type: ValueType): boolean {
   switch (type.kind) {
     case 'number':
     case 'bigint':
@@ -110,8 +114,9 @@ export class CellReader {
     if (this.isNull(cell) || (column.isOptional && saysNothing(text, type))) return undefined;
     if (type.kind === 'number') return this.readNumber(text, column, type.integer, beside);
     if (type.kind === 'boolean')
-      return parseBoolean(text) === undefined ? (BOOLEANS.get(text.trim().toLowerCase()) ?? text) : text;
-    if (isPlainDate(type)) return this.dates.respell(text);
+      return text === 'true' || text === 'false' ? text : (BOOLEANS.get(text.trim().toLowerCase()) ?? text);
+    if (isPlainDate(type))
+      return SERIAL.test(text) && !column.transform ? new Unreadable(NO_SERIAL, text) : this.dates.respell(text);
     return isStructured(type) ? parseField(text, type, this.context, 2, 'trimmed') : text;
   }
 

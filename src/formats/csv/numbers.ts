@@ -6,9 +6,6 @@ type Mark = ',' | '.';
 /** One mark with three digits after it: a decimal in one country, thousands in the next. */
 const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
-const WHOLE = /^-?\d*$/;
-/** The usual number that shows a decimal point. */
-const POINTED = /^-?\d+\.(?:\d\d?|\d{4,})$/;
 const SPELLINGS: Record<Mark, RegExp> = {
   ',': /^[+-]?(?:\d*|[1-9]\d{0,2}(?:[. '\u00A0\u202F]\d{3})+)(?:,\d+)?(?:e[+-]?\d+)?$/i,
   // India has groups of two before the last three digits.
@@ -23,6 +20,20 @@ const WRONG_CURRENCY = 'has another currency than the currency column of its row
 const CONTRADICTS =
   'has another decimal mark than the rows above it were read with. Use one mark, and declare it with @Csv({ decimal })';
 const UNDECLARED = 'has another decimal mark than @Csv({ decimal }) declares';
+
+/** The decimals of a cell such as `-12.5` or `7`, as nearly all are. It is -1 for any other cell, and for `1.250`. */
+function plainDecimalsOf(cell: string): number {
+  const first = cell.charCodeAt(0) === 45 ? 1 : 0;
+  let point = -1;
+  for (let at = first; at < cell.length; at++) {
+    const code = cell.charCodeAt(at);
+    if (code === 46 && point < 0 && at > first) point = at;
+    else if (code < 48 || code > 57) return -1;
+  }
+  if (point < 0) return cell.length > first ? 0 : -1;
+  const decimals = cell.length - point - 1;
+  return decimals === 0 || decimals === 3 ? -1 : decimals;
+}
 
 /** The decimal mark that a cell can only be read with. In `45.000 ₫`, which has no cents, it is not the dot. */
 function markOf({ number, currency }: Amount): Mark | undefined {
@@ -57,7 +68,8 @@ export class NumberStyle {
   }
 
   observe(cell: string): void {
-    const mark = WHOLE.test(cell) ? undefined : POINTED.test(cell) ? '.' : markOf(amountOf(cell));
+    const decimals = plainDecimalsOf(cell);
+    const mark = decimals > 0 ? '.' : decimals < 0 && cell !== '' ? markOf(amountOf(cell)) : undefined;
     if (mark === ',') this.hasComma = true;
     else if (mark === '.') this.hasPoint = true;
   }
@@ -68,7 +80,7 @@ export class NumberStyle {
 
   /** Whether more cells could still tell how to read this one. */
   isOpen(cell: string): boolean {
-    return !this.isKnown && !WHOLE.test(cell) && AMBIGUOUS.test(amountOf(cell).number);
+    return !this.isKnown && plainDecimalsOf(cell) < 0 && AMBIGUOUS.test(amountOf(cell).number);
   }
 
   /** It is `undefined` for a cell that is no number. `column` stands for the cells that share a currency. */
@@ -78,7 +90,8 @@ export class NumberStyle {
     column: unknown,
     beside?: () => string | undefined,
   ): string | Unreadable | undefined {
-    if ((WHOLE.test(cell) && cell !== '-') || (this.assumed !== ',' && POINTED.test(cell))) return cell;
+    const decimals = plainDecimalsOf(cell);
+    if (decimals === 0 || (decimals > 0 && this.assumed !== ',')) return cell;
     const amount = amountOf(cell);
     const { number, currency } = amount;
     if (!/\d/.test(number)) return undefined;

@@ -1,19 +1,31 @@
+import { locatorBy, type Locator } from '../../input/read-marks';
 import { itemTypeOf, type ValueType } from '../../model/shape';
 import type { Format, ReadContext, ReadItem } from '../format';
 import { batchOf, bodyOfRows, endOfLine, pathInRows, PIECE, rowsOf, rowTargetOf } from '../text/rows';
 import { writeJson } from './json-format';
 import { parseJson } from './parse';
 
-const ONE_A_LINE = 'Each line must be one whole JSON value. A JSON list is sent as application/json';
+const ONE_A_LINE = 'Each line must be one whole row in JSON. A JSON list of rows is sent as application/json';
 
 function readLine(line: string, number: number, item: ValueType, context: ReadContext): unknown {
   try {
-    return parseJson(line, item, context, 1);
+    // Files that were joined have each one's byte-order mark.
+    return parseJson(line.startsWith('\uFEFF') ? line.slice(1) : line, item, context, 1);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    throw new SyntaxError(`${error.message} in line ${number}. ${ONE_A_LINE}`, { cause: error });
+    const [problem, ...advice] = error.message.split('. ');
+    const isPart = /^[[\]]|[[{,]$/.test(line.trim());
+    throw new SyntaxError([`${problem} in line ${number}`, ...(isPart ? [ONE_A_LINE] : advice)].join('. '), {
+      cause: error,
+    });
   }
 }
+
+/** A whole JSON list on one line is well-formed, and fails only as a row. */
+const locatorOf = (row: unknown, number: number, item: ValueType): Locator => ({
+  locate: () => `line ${number}`,
+  advise: () => (Array.isArray(row) && item.kind !== 'list' ? ONE_A_LINE : undefined),
+});
 
 const LINE_END = /\r\n?|\n/;
 
@@ -33,10 +45,12 @@ export const jsonLinesFormat: Format = {
       rows.push(readLine(line, index + 1, target.item, context));
       lineNumbers.push(index + 1);
     });
-    context.locate((path) => {
-      const [row] = pathInRows(path, target);
-      return typeof row === 'number' ? `line ${lineNumbers[row]}` : undefined;
-    });
+    context.useLocator(
+      locatorBy((path) => {
+        const [row] = pathInRows(path, target);
+        return [typeof row === 'number' ? locatorOf(rows[row], lineNumbers[row]!, target.item) : {}, path];
+      }),
+    );
     return bodyOfRows(rows, target);
   },
   async *readItems(blocks, context) {
@@ -48,10 +62,8 @@ export const jsonLinesFormat: Format = {
       for (const line of lines) {
         const number = ++count;
         if (line.trim() === '') continue;
-        items.push({
-          value: readLine(line, number, item, context),
-          locator: () => ({ locate: () => `line ${number}` }),
-        });
+        const value = readLine(line, number, item, context);
+        items.push({ value, locator: () => locatorOf(value, number, item) });
       }
     };
     for await (const block of blocks) {

@@ -125,6 +125,7 @@ check('amounts', [
   ['price\n"¥1,200"', all('price', 1200)],
   ['price\n1.250 €', /@Csv\(\{ decimal \}\)/],
   ['price\n1.250 €\n"2,50 €"', all('price', 1250, 2.5)],
+  ['price\n－１２．５', all('price', -12.5)],
   ['price\n1.250 KWD', all('price', 1.25)],
   ['price\n1.250 €\n1,5', all('price', 1250, 1.5), { csv: { decimal: ',' } }],
   ['name;price\n;1.250\n;1,250', all('price', 1.25, 1250), { csv: { decimal: '.' } }],
@@ -154,7 +155,7 @@ check('cells with no value', [
   ['name,price\na,-', /@Csv\(\{ nulls/],
   ['name,price\na,1\nb,2\nc,3\nd,missing', /@Csv\(\{ nulls/],
   ['name,price,note,fee\na,-, ? ,NA', [{ name: 'a' }], { csv: { nulls: ['-', '?'] } }],
-  ['name,price\na,NA', /price must be a number/, { row: Line }],
+  ['name,price\na,NA', /price must be a number.*@IsOptional/, { row: Line }],
 ]);
 
 check('booleans and dates', [
@@ -259,6 +260,7 @@ check('a refusal names its remedy', [
     { row: Line },
   ]),
   ['name,cost\na,1', /missing from the file.*@Expose/, { row: Line }],
+  ['day\n45688', /serial number. Format the column/],
   ['name~price\na~1', /@Csv\(\{ columns \}\).*@Csv\(\{ delimiter \}\)/],
 ]);
 
