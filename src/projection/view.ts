@@ -136,10 +136,9 @@ export function envelopeMembersOf({ type, property }: EnvelopeLayout, given: obj
 export type FormatNeeds = Pick<Projection, 'shapes' | 'keepsNulls' | 'shares' | 'onUnwritable'>;
 
 function withContent(members: PlainObject, shape: Shape, key: string, content: unknown): PlainObject {
-  const index = shape.properties.findIndex((property) => property.key === key);
-  if (index < 0) throw new TypeError(`The envelope's property "${key}" is hidden from responses. Give it @Expose().`);
-  const before = shape.properties.slice(0, index).filter(({ name }) => Object.hasOwn(members, name));
-  const { name } = shape.properties[index]!;
+  const index = shape.validated.findIndex((property) => property.key === key);
+  const before = shape.validated.slice(0, index).filter(({ name }) => Object.hasOwn(members, name));
+  const { name } = shape.validated[index]!;
   const entries = Object.entries(members).filter(([other]) => other !== name);
   return recordOf(entries.toSpliced(before.length, 0, [name, content]));
 }

@@ -1,13 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Dialect } from '../formats/dialect';
-import type { Rule } from '../model/metadata/rules';
+import { conditionsOf, type Rule } from '../model/metadata/rules';
 import { checksOf, isRequired, isValid, passes, type SkipOptions } from '../model/presence';
 import { scalarOf } from '../model/scalars/scalar-table';
 import { formatBytes } from '../model/scalars/scalar-text';
-import { leafOf, typeAt, type Property, type Shape, type TypeOfKind, type ValueType } from '../model/shape';
+import {
+  isStructured,
+  leafOf,
+  typeAt,
+  type Property,
+  type Shape,
+  type TypeOfKind,
+  type ValueType,
+} from '../model/shape';
 import { formatWith, unwrap } from '../model/value-classes';
 import { isPlainObject, type PlainObject } from '../runtime/plain-data';
 import type { Components } from './components';
+import { dateSchemaOf } from './date-schema';
 import type { DescribeOptions } from './describe';
 import { docsOfClass, docsOfProperty } from './docs';
 import { BINARY, both, literalPattern, orNull, type Schema } from './json-schema';
@@ -79,8 +88,23 @@ interface ValueFacts {
 }
 
 /** A schema from `@Describe` with a type stands alone. Any other adds to what is known. */
-function described({ description, examples, deprecated, schema }: DescribeOptions, known: () => Schema): Schema {
-  return { ...(schema?.type === undefined && known()), description, examples, deprecated, ...schema };
+function described({ description, examples, deprecated, schema }: DescribeOptions, derive: () => Schema): Schema {
+  const known = schema?.type === undefined ? derive() : {};
+  return {
+    ...known,
+    description: description ?? known.description,
+    examples: examples ?? known.examples,
+    deprecated,
+    ...schema,
+  };
+}
+
+/** Where its `@ValidateIf` is false, a property takes any scalar, and what is inside it meets no rule. */
+function orExcused(schema: Schema, type: ValueType, asText: boolean): Schema {
+  if (type.kind === 'any' || leafOf(type).kind === 'file' || (asText && type.kind === 'string')) return schema;
+  // A parameter's own type says how it is spelled.
+  if (isStructured(type)) return asText ? schema : { anyOf: [schema, {}] };
+  return { anyOf: [schema, { type: asText ? 'string' : ['string', 'number', 'boolean'] }] };
 }
 
 /** Writes the JSON Schemas of one operation's request, or of its response. */
@@ -126,7 +150,9 @@ export class Schemas {
       const rules = unchecked ? [] : checksOf(property);
       const plain = asText && type.kind === 'list' ? { ...type, orNested: false, orRecord: false } : type;
       const value = inner.ofType(plain, { property: asText ? undefined : property, rules, name: docs.name });
-      const schema = asText ? value : this.nullable(value, type, this.takesNull(property));
+      const typed = asText ? value : this.nullable(value, type, this.takesNull(property));
+      const isConditional = this.isInput && !transformed && !property.wrapper && conditionsOf(property).length > 0;
+      const schema = isConditional ? orExcused(typed, type, asText) : typed;
       const initial = isValid(property, defaultValue, options) ? defaultOf(shape, property) : undefined;
       return {
         // Only the transform knows what it takes and gives, so the declared type is a hint.
@@ -175,6 +201,7 @@ export class Schemas {
       case 'file':
         return BINARY;
       default:
+        if (type.kind === 'date' && type.spelling) return dateSchemaOf(type.spelling);
         if (type.kind === 'bigint' && !this.isInput && this.context.options.clientDialect?.hasBareBigints)
           return { type: 'integer' };
         return scalarOf(type)?.schema(type, this.isInput ? undefined : (this.context.options.dates ?? 'iso')) ?? {};
@@ -197,7 +224,9 @@ export class Schemas {
     if (!property) return schema;
     const converts = property.nullableItems || !['object', 'union', 'file'].includes(leafOf(type).kind);
     const isOptional = property.rules.some(({ kind, each }) => kind === 'optional' && each);
-    const takesNull = isOptional || (this.isInput && converts && own.every((rule) => passes(rule, null)));
+    // A user's validator is never run here, and may well let null pass.
+    const mayPass = own.every((rule) => !rule.builtIn || passes(rule, null));
+    const takesNull = isOptional || (this.isInput && converts && mayPass);
     return this.nullable(schema, type, takesNull);
   }
 

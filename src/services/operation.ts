@@ -1,7 +1,7 @@
 import type { NextFunction, Request, RequestHandler, Response } from 'express';
 import { exchangeOf } from '../express/internals/attach';
 import { HttpError } from '../errors/http-error';
-import { offersSuffix, splitSuffix } from '../express/suffix/url-suffix';
+import { keepsEnding, offersSuffix, splitSuffix } from '../express/suffix/url-suffix';
 import type { FormatStack } from '../formats/registry';
 import { annotationsOf, verbsOf, type RouteDefinition } from '../model/annotations';
 import { isSuccess } from '../model/responses';
@@ -36,7 +36,8 @@ function bodiesOf(subject: Subject, settings: Settings): BodyDescription[] {
   }));
 }
 
-function describe({ shape, bodyType, responses, responseType, status, settings }: Plan): OperationDescription {
+function describe(plan: Plan): OperationDescription {
+  const { shape, bodyType, responses, responseType, status, settings } = plan;
   const readable = settings.consumes.filter((stack) => stack.readersFor(bodyType).length > 0);
   const usual: readonly View[] = responseType ? responses.usual : [NO_VIEW];
   const fitting = usual.flatMap((view) => writersFor(expectedSubject(view, settings), settings));
@@ -62,6 +63,9 @@ function describe({ shape, bodyType, responses, responseType, status, settings }
     consumes: readable.map(({ mediaTypes }) => mediaTypes[0]!),
     produces: writable.map(({ mediaTypes }) => mediaTypes[0]!),
     formats: writable.map(({ name }) => name),
+    suffixes: keepsEnding(plan)
+      ? []
+      : writable.flatMap(({ suffixes }) => suffixes).filter((one) => offersSuffix(plan, one)),
     limits: settings.limits,
     options: settings.options,
   };

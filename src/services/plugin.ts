@@ -47,6 +47,8 @@ export interface OperationDescription {
   readonly produces: readonly string[];
   /** The names of those formats, as `?format=` takes them. */
   readonly formats: readonly string[];
+  /** @internal The endings that are taken off its path. */
+  readonly suffixes: readonly string[];
   /** The limits in force. */
   readonly limits: Readonly<Limits>;
   /** The options in force, merged from all levels. */

@@ -131,7 +131,7 @@ test('the client and the OpenAPI document follow it', async () => {
       expect(await createClient({ baseUrl }).send(Object.assign(new EchoTask(), sent), verb)).toEqual(sent);
   });
   const { due, seen } = spec.document().components.schemas.Task!.properties as any;
-  expect([due.format, seen.items.type]).toEqual(['dd/MM/yyyy', 'integer']);
+  expect([due.format, due.examples, seen.items.type]).toEqual([undefined, ['31/01/2025'], 'integer']);
 });
 
 test('a transform gets the date', () => {

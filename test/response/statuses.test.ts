@@ -318,13 +318,11 @@ describe('an envelope', () => {
     await client.get('/').expect([article]);
   });
 
-  test('whose property is hidden is a logged 500', async () => {
-    const { client, logged } = serving(List, () => [], {
-      envelope: { ...envelope, property: 'version' },
-      strategy: 'excludeAll',
-    });
-    await client.get('/').expect(500);
-    expect(logged[0].message).toContain('"version" is hidden');
+  test('shows its property whatever its class hides', async () => {
+    const options = { envelope: { ...envelope, property: 'version' }, strategy: 'excludeAll' as const };
+    await serving(List, () => [], options)
+      .client.get('/')
+      .expect({ version: [] });
   });
 });
 

@@ -8,7 +8,8 @@ import type { ListedOperation } from '../../services/app-operations';
 import { checkSecurity, type OpenApiDocument, type OpenApiOptions } from './options';
 import { stopsOf, type PathOperation } from './paths';
 import { mergedRequest, needsBody, RequestDocs } from './request';
-import { isXml, responsesOf } from './responses';
+import { isXml, ResponseDocs } from './responses';
+import { SecurityDocs } from './security';
 
 /** A mount path can have variables, so this is the client's text. It must not turn into a host or a template. */
 function mountPathOf(baseUrl: string): string {
@@ -34,6 +35,7 @@ function draftOf(descriptions: ReadonlyMap<ListedOperation, OperationDescription
   );
   const xml = [...descriptions.values()].some(({ consumes, produces }) => [...consumes, ...produces].some(isXml));
   const components = new Components();
+  const guards = new SecurityDocs(options);
   const ids = idsOf(stops);
   const paths: Record<string, Record<string, object>> = {};
   stops.forEach((stop, index) => {
@@ -41,7 +43,10 @@ function draftOf(descriptions: ReadonlyMap<ListedOperation, OperationDescription
     checkSecurity(docs.security, options, name);
     const description = descriptions.get(stop.operation)!;
     const context = { components, options: description.options, xml };
-    const requests = [...(stop.operation.earlier ?? []), description].map(
+    const steps = [...(stop.operation.earlier ?? []), description];
+    const security = guards.of(docs.security, steps);
+    const responses = new ResponseDocs(stop, description, new Schemas({ ...context, direction: 'out' }), components);
+    const requests = steps.map(
       (one) => new RequestDocs(stop, one, new Schemas({ ...context, options: one.options, direction: 'in' })),
     );
     (paths[stop.path] ??= {})[stop.verb.toLowerCase()] = {
@@ -50,13 +55,13 @@ function draftOf(descriptions: ReadonlyMap<ListedOperation, OperationDescription
       description: docs.description ?? docsOfClass(type).description,
       tags: docs.tags,
       deprecated: docs.deprecated ?? docsOfClass(type).deprecated,
-      security: docs.security,
+      security,
       ...mergedRequest(requests),
-      responses: responsesOf(stop, description, new Schemas({ ...context, direction: 'out' }), components),
+      responses: responses.all(guards.takesCredentials(security)),
     };
   });
 
-  const { title, version, description, tags, security, securitySchemes } = options;
+  const { title, version, description, tags, security } = options;
   const draft = {
     openapi: '3.1.0',
     info: { title, version, description },
@@ -64,7 +69,7 @@ function draftOf(descriptions: ReadonlyMap<ListedOperation, OperationDescription
     tags,
     security,
     paths,
-    components: { schemas: components.finish(), securitySchemes },
+    components: { schemas: components.finish(), securitySchemes: guards.schemes },
   };
   // This spells the references, drops what is undefined, and leaves nothing shared with the options or the classes.
   return JSON.stringify(draft);

@@ -1,8 +1,9 @@
-import { isStructured, leafOf, shapesIn, type Property, type Shape, type ValueType } from '../../model/shape';
-import type { OperationDescription } from '../../public';
+import { leafOf, shapesIn, type Property, type Shape } from '../../model/shape';
+import type { OperationDescription, Options } from '../../public';
 import { propertyOfVariable } from '../../routing/route-template';
 import { BINARY, type Schema } from '../../schema/json-schema';
 import type { Schemas } from '../../schema/schemas';
+import { fieldSpellingOf, inHeader } from './field-spelling';
 import type { PathOperation } from './paths';
 import { contentOf, type Content } from './responses';
 
@@ -27,23 +28,21 @@ export function needsBody(description: OperationDescription): boolean {
   return request.body !== undefined || request.properties.some(onlyBody);
 }
 
-/** How a value goes into a query or a form: as text or repeated keys, as `key[name]`, or as JSON. */
-function spellingOf(type: ValueType): 'plain' | 'keys' | 'json' {
-  if (type.kind === 'list') return isStructured(type.item) ? 'json' : 'plain';
-  if (type.kind === 'map') return isStructured(type.item) ? 'json' : 'keys';
-  if (type.kind !== 'object') return type.kind === 'union' ? 'json' : 'plain';
-  return type.shape.properties.some((property) => isStructured(property.type)) ? 'json' : 'keys';
-}
-
 /** A path variable that fills no property. */
 const FREE_VARIABLE: Schema = { type: 'string' };
 
+/** OpenAPI ignores parameters with these names. It has `security` and the media types for them. */
+const RESERVED_HEADERS = /^(?:authorization|accept|content-type)$/i;
+
+const paragraphs = (...texts: unknown[]): string | undefined => texts.filter(Boolean).join('\n\n') || undefined;
+
 const DEEP_OBJECT = { style: 'deepObject', explode: true };
 
-function encodingOf(properties: readonly Property[], mediaType: string): object | undefined {
-  const entries = properties.flatMap(({ name, type, upload }): [string, object][] => {
+function encodingOf(properties: readonly Property[], mediaType: string, options: Options): object | undefined {
+  const entries = properties.flatMap((property): [string, object][] => {
+    const { name, upload } = property;
     if (upload?.types) return [[name, { contentType: upload.types.join(', ') }]];
-    const spelling = spellingOf(type);
+    const spelling = fieldSpellingOf(property, 'query', options);
     if (spelling === 'plain') return [];
     return [[name, spelling === 'keys' && mediaType === FORM ? DEEP_OBJECT : { contentType: 'application/json' }]];
   });
@@ -84,17 +83,18 @@ export class RequestDocs {
     const path = this.stop.variables.map(({ name, isWildcard }, index) => {
       const property = inPath[index];
       const parameter = property
-        ? this.parameter(property, name, 'path')
+        ? this.parameter(property, name, 'path', isWildcard)
         : { name, in: 'path', description: undefined, schema: FREE_VARIABLE };
       // OpenAPI's variables stop at a slash. Clients escape it, which comes to the same.
       const description = parameter.description ?? (isWildcard ? 'Any number of path segments.' : undefined);
-      return { ...parameter, description, required: true };
+      const ending = this.stop.path.endsWith(`{${name}}`) && !isWildcard && this.endingNote(property);
+      return { ...parameter, description: paragraphs(description, ending), required: true };
     });
     const others = shape.properties.flatMap((property) => {
       const { source, name } = property.from ?? { source: 'query', name: property.name };
       const isUnread = !property.from && !isOpen('query', this.description);
       if (source === 'route' || isUnread || inPath.includes(property) || inBody.includes(property)) return [];
-      return [this.parameter(property, name, source)];
+      return source === 'header' && RESERVED_HEADERS.test(name) ? [] : [this.parameter(property, name, source)];
     });
     return path.length + others.length > 0 ? [...path, ...others] : undefined;
   }
@@ -119,21 +119,37 @@ export class RequestDocs {
     };
   }
 
-  private parameter(property: Property, name: string, place: string): Record<string, unknown> {
+  /** What a client must know of a path's last variable, if its text may end like a file's name. */
+  private endingNote(property: Property | undefined): string | undefined {
+    const { suffixes } = this.description;
+    const isText = !property || ['string', 'any', 'converted'].includes(property.type.kind);
+    if (!isText || suffixes.length === 0 || /\.\{[^}]*\}$/.test(this.stop.path)) return undefined;
+    const [first] = suffixes;
+    return (
+      `An ending of ${suffixes.map((suffix) => `\`.${suffix}\``).join(', ')} chooses the response's format, and is taken off. ` +
+      `To keep one, add another: \`a.${first}.${first}\` arrives as \`a.${first}\`. ` +
+      'The server can turn this off with `extensions: false`.'
+    );
+  }
+
+  private parameter(property: Property, name: string, place: string, isWildcard = false): Record<string, unknown> {
     const { description, deprecated, ...schema } = this.schemas.ofProperty(this.shape, property, true);
     const required = this.schemas.isRequired(this.shape, property) || undefined;
     const common = { name, in: place, description, deprecated, required };
-    const spelling = property.transformed ? 'plain' : spellingOf(property.type);
+    const spelling =
+      property.transformed || isWildcard ? 'plain' : fieldSpellingOf(property, place, this.description.options);
+    // A generator that does not know `content` repeats the key, which is right for most items.
+    if (spelling === 'json list') return { ...common, content: { 'application/json': { schema } } };
     if (spelling === 'keys' && place === 'query') return { ...common, ...DEEP_OBJECT, schema };
     // Generators do not all know a parameter's `content`, and have no other way to send a nested value.
     if (spelling !== 'plain') {
-      const note = [description, 'Sent as JSON text.'].filter(Boolean).join('\n\n');
       return {
         ...common,
-        description: note,
+        description: paragraphs(description, 'Sent as JSON text.'),
         schema: { type: 'string', contentMediaType: 'application/json', contentSchema: schema },
       };
     }
+    if (place === 'header') return { ...common, schema: inHeader(property, schema) };
     // Of two cookies with one name, only the first is read.
     return { ...common, explode: place === 'cookie' && property.type.kind === 'list' ? false : undefined, schema };
   }
@@ -165,7 +181,7 @@ export class RequestDocs {
 
   private encoded(content: Content, properties: readonly Property[]): Content {
     for (const mediaType of [FORM, MULTIPART]) {
-      if (content[mediaType]) content[mediaType].encoding = encodingOf(properties, mediaType);
+      if (content[mediaType]) content[mediaType].encoding = encodingOf(properties, mediaType, this.description.options);
     }
     return content;
   }
