@@ -95,7 +95,7 @@ export class DateSpelling {
   /** For a count since 1970: the milliseconds in its unit. */
   readonly unit: number | undefined;
   readonly #zone: TimeZone | undefined;
-  readonly #pieces: readonly Piece[];
+  readonly pieces: readonly Piece[];
   /** What each group of `#syntax` holds. */
   readonly #parts: readonly string[];
   readonly #syntax: RegExp;
@@ -106,10 +106,10 @@ export class DateSpelling {
     split = (text: string): readonly Piece[] => checked(piecesOf(text)),
   ) {
     this.unit = Object.hasOwn(EPOCHS, pattern) ? EPOCHS[pattern] : undefined;
-    this.#pieces = this.unit ? [] : split(pattern);
-    this.#parts = partsOf(this.#pieces);
+    this.pieces = this.unit ? [] : split(pattern);
+    this.#parts = partsOf(this.pieces);
     this.#zone = zone;
-    const syntax = this.#pieces.map((piece) =>
+    const syntax = this.pieces.map((piece) =>
       typeof piece === 'string'
         ? piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll(' ', String.raw`\s`)
         : `(${piece.syntax})`,
@@ -126,8 +126,8 @@ export class DateSpelling {
   /** This spelling under the `timeZone` option. It keeps a zone of its own, and so does a pattern with a literal `Z`. */
   within(given: TimeZone | string | undefined): DateSpelling {
     const zone = typeof given === 'string' ? new TimeZone(given) : given;
-    const namesUtc = this.#pieces.some((piece) => typeof piece === 'string' && UTC.test(piece));
-    return !zone || this.#zone || namesUtc ? this : new DateSpelling(this.pattern, zone, () => this.#pieces);
+    const namesUtc = this.pieces.some((piece) => typeof piece === 'string' && UTC.test(piece));
+    return !zone || this.#zone || namesUtc ? this : new DateSpelling(this.pattern, zone, () => this.pieces);
   }
 
   read(text: string): Date | undefined {
@@ -154,7 +154,7 @@ export class DateSpelling {
     if (this.#parts.includes('zone') && this.#parts.includes('second'))
       offset = Math.sign(offset) * Math.round(Math.abs(offset) / 60_000) * 60_000;
     const clock = new Date(date.getTime() + offset);
-    return this.#pieces.map((piece) => (typeof piece === 'string' ? piece : piece.write(clock, offset))).join('');
+    return this.pieces.map((piece) => (typeof piece === 'string' ? piece : piece.write(clock, offset))).join('');
   }
 
   #instantOf(text: string): number | string | undefined {

@@ -91,10 +91,10 @@ const SCALARS: { readonly [K in ScalarKind]: ScalarRow<ScalarType<K>> } = {
     take: (value) => (value instanceof Date && !Number.isNaN(value.getTime()) ? value : undefined),
     expectation: ({ spelling }) =>
       spelling?.expectation ?? 'a real date in ISO 8601, such as 2025-01-31 or 2025-01-31T10:00:00Z',
-    schema: ({ spelling }, dates) =>
-      spelling
-        ? { type: spelling.unit ? 'integer' : 'string', format: spelling.pattern }
-        : { type: 'string', ...(dates === 'wcf' ? { pattern: '^/Date\\(-?[0-9]+\\)/$' } : { format: 'date-time' }) },
+    schema: (_, dates) => ({
+      type: 'string',
+      ...(dates === 'wcf' ? { pattern: '^/Date\\(-?[0-9]+\\)/$' } : { format: 'date-time' }),
+    }),
     xmlName: () => 'dateTime',
   },
   bigint: {
