@@ -58,7 +58,12 @@ describe("a request's property", () => {
     ['choices that are no list', [string, v.IsIn(null as never), v.IsNotIn(null as never)], text, true],
     ['anything but null', [string, v.NotEquals(null)], text, true],
     ['a validator of your own', [custom('minLength'), Type(() => String)], text, true],
-    ['a condition', [v.ValidateIf(() => true), v.MinLength(3)], { type: ['string', 'null'] }, false],
+    [
+      'a condition',
+      [v.ValidateIf(() => true), v.MinLength(3)],
+      { anyOf: [{ type: ['string', 'null'] }, { type: ['string', 'number', 'boolean'] }] },
+      false,
+    ],
     ['a condition on one rule', [string, v.MinLength(3, { validateIf: () => true })], text, true],
     [
       'an enum',
