@@ -69,27 +69,38 @@ function breaksRule(property: Property, held: unknown): boolean {
 /** More than any class has properties. */
 const STEP = 2 ** 16;
 
-/** An instance fits best, and best of all its own class. Else each broken rule counts more than all members that are there. */
-function fitOfObject(value: object, { type, properties }: Shape, spelling: Spelling): number {
-  if (value instanceof type) return STEP + lineageOf(type).length;
-  const held = properties.map((property): unknown =>
-    value instanceof Map ? value.get(property[spelling]) : (value as PlainObject)[property[spelling]],
-  );
-  const broken = properties.filter((property, index) => breaksRule(property, held[index]));
-  return held.filter((one) => one !== undefined).length - STEP * broken.length;
+/** How much of a value is looked at, so that choosing costs little beside writing. */
+const [LEVELS, ITEMS] = [4, 8];
+
+/** What is inside a member counts, but no more than a broken rule, and less than being an instance. */
+function fitOfMember(held: unknown, property: Property, spelling: Spelling, level: number): number {
+  if (breaksRule(property, held)) return -STEP;
+  const { type, transformed, wrapper } = property;
+  const isPlain = !transformed && !wrapper && (type.kind === 'object' || (type.kind === 'list' && !type.orRecord));
+  if (held === undefined || held === null || !isPlain || level >= LEVELS) return Number(held !== undefined);
+  return 1 + Math.max(-STEP, Math.min(fitOf(held, type, spelling, level + 1), STEP / 256));
 }
 
-function fitOf(value: unknown, type: ValueType, spelling: Spelling): number {
-  if (type.kind === 'any') return -STEP / 2;
+/** An instance fits best, and best of all its own class. Else each broken rule counts more than all members that are there. */
+function fitOfObject(value: object, { type, properties }: Shape, spelling: Spelling, level: number): number {
+  if (value instanceof type) return STEP + lineageOf(type).length;
+  const read = (name: string): unknown => (value instanceof Map ? value.get(name) : (value as PlainObject)[name]);
+  return properties.reduce((sum, one) => sum + fitOfMember(read(one[spelling]), one, spelling, level), 0);
+}
+
+function fitOf(value: unknown, type: ValueType, spelling: Spelling, level = 0): number {
+  if (type.kind === 'any') return -0.5;
   const isList = Array.isArray(value) || value instanceof Set;
   if (isList !== (type.kind === 'list')) return -Infinity;
-  if (isList && type.kind === 'list') {
-    const items = [...(value as Iterable<unknown>)].filter((item) => item !== null && item !== undefined);
-    return items.reduce<number>((sum, item) => sum + fitOf(item, type.item, spelling) / items.length, 0);
+  if (type.kind === 'list') {
+    const items = [...(value as Iterable<unknown>)]
+      .filter((item) => item !== null && item !== undefined)
+      .slice(0, ITEMS);
+    return items.reduce<number>((sum, item) => sum + fitOf(item, type.item, spelling, level) / items.length, 0);
   }
   if (type.kind === 'converted' && value instanceof type.converter.type) return STEP;
   if (isContainer(value) !== isStructured(type)) return -Infinity;
-  if (type.kind === 'object') return fitOfObject(value as object, type.shape, spelling);
+  if (type.kind === 'object') return fitOfObject(value as object, type.shape, spelling, level);
   const kind = value instanceof Date ? 'date' : value instanceof Uint8Array ? 'bytes' : typeof value;
   return Number(kind === type.kind);
 }

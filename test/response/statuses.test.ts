@@ -231,6 +231,13 @@ describe('several classes for one status', () => {
       .expect(200, body);
   });
 
+  test('what is inside a member counts', async () => {
+    const Dto = returning(...[String, Cat, Dog].map((data) => Returns(GenericType(Envelope, { data: [data] }))));
+    await serving(Dto, () => wrapped([{ ...pet, kind: 'dog' }]))
+      .client.get('/')
+      .expect(wrapped([dog]));
+  });
+
   test('so is a stream that a format gathers', async () => {
     const { text } = await serving(Any, dogs).client.get('/?format=xml');
     expect(text).toMatch(/<breed>pug<\/breed>/);

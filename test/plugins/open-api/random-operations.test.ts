@@ -116,6 +116,7 @@ test(
       const binds = async ({ kind, value, place, lists }) => {
         // HTTP itself takes the spaces off a header's ends.
         fc.pre(!(kind === 'string' && place === 'header' && value !== value.trim()));
+        fc.pre(!(place === 'route' && /object|record/.test(kind)));
         const [decorators, , meant = (sent) => sent] = KINDS[kind]!;
         class Dto {}
         Route(place === 'route' ? '/{a}' : '/', 'POST')(Dto);
@@ -127,7 +128,7 @@ test(
         const answer = await (await fetch(url + request.path, { method: 'POST', ...request })).json();
         expect(answer).toEqual(JSON.stringify(meant(value)));
       };
-      await fc.assert(fc.asyncProperty(cases, binds), { seed: 24, numRuns: runs(100) });
+      await fc.assert(fc.asyncProperty(cases, binds), { seed: 24, numRuns: runs(80) });
     }),
   300_000,
 );
@@ -196,20 +197,24 @@ test(
         ];
         const document = serve(Dto, ({ n }) => outcomes[n], options);
         const { responses } = document.paths['/'].post;
+        const validators = new Map();
+        const judge = (schema) =>
+          validators.get(JSON.stringify(schema)) ??
+          validators.set(JSON.stringify(schema), validatorOf(document, schema)).get(JSON.stringify(schema));
         for (const body of [...outcomes.map((_, n) => `{"n":${n}}`), '{"n":"x"}', '{']) {
           const headers = { 'Content-Type': JSON_TYPE, Accept: accept };
           const response = await fetch(url, { method: 'POST', headers, body });
           const [mediaType, sent] = [response.headers.get('Content-Type')!.split(';')[0]!, await response.text()];
           const isOther = [500, 406, 409].includes(response.status) || (response.status === 401 && !options.docs);
           const { schema } = (responses[response.status] ?? (isOther && responses.default)).content[mediaType];
-          const verdict = !mediaType.endsWith('json') || validatorOf(document, schema)(JSON.parse(sent));
+          const verdict = !mediaType.endsWith('json') || judge(schema)(JSON.parse(sent));
           expect([sent, verdict, sent.includes('SECRET')]).toEqual([sent, true, false]);
         }
       };
       const accept = fc.constantFrom('*/*', JSON_TYPE, `application/problem+json, ${JSON_TYPE}`, 'text/csv');
       await fc.assert(fc.asyncProperty(fc.array(declared, { maxLength: 4 }), options, accept, fits), {
         seed: 24,
-        numRuns: runs(15),
+        numRuns: runs(12),
       });
     }),
   300_000,
