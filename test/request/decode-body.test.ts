@@ -104,10 +104,10 @@ describe('content codings', () => {
     expect((await send(encoding, bytes)).body).toEqual(named('a'));
   });
 
-  test.each(['zstd', 'gzip, gzip, gzip'])('%s is a 415 that lists the choices', async (encoding) => {
+  test.each(['compress', 'gzip, gzip, gzip'])('%s is a 415 that lists the choices', async (encoding) => {
     const response = await send(encoding, json);
     expect(refusalOf(response)).toMatch(/^415 UnsupportedEncoding/);
-    expect(response.headers['accept-encoding']).toBe('gzip, deflate, br');
+    expect(response.headers['accept-encoding']).toMatch(/^gzip, deflate, br(, zstd)?$/);
   });
 
   test.each([

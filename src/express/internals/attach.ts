@@ -1,8 +1,10 @@
+import type { ServerHttp2Stream } from 'node:http2';
 import { Readable } from 'node:stream';
 import type { Request, Response } from 'express';
 import { scalarText } from '../../model/scalars/scalar-text';
 import { Exchange } from '../../pipeline/exchange';
 import type { BodyRequest } from '../../request/body-stream';
+import { http2StreamOf } from '../../request/http2';
 import { isPlainObject } from '../../runtime/plain-data';
 import { PATCHES, useDictionaryMode } from './patches';
 import { trailOf, type Trail } from './trail';
@@ -31,11 +33,24 @@ function completeMock(req: Request, res: Response): void {
   Object.assign(res, { req: res.req ?? req }, 'listenerCount' in res ? {} : { listenerCount: () => 0 });
 }
 
+/** Under HTTP/2, Node's response does not say that its client has gone, and a request that is cut off just ends. */
+function completeHttp2(req: Request, res: Response, stream: ServerHttp2Stream): void {
+  Object.defineProperties(res, {
+    destroyed: { configurable: true, get: () => stream.closed || stream.destroyed },
+    writableFinished: { configurable: true, get: () => stream.writableFinished && !stream.aborted },
+  });
+  const cutOff = (): void => void req.destroy();
+  if (stream.aborted) cutOff();
+  else stream.once('aborted', cutOff).prependOnceListener('close', () => stream.rstCode && cutOff());
+}
+
 /** A request's state. It hangs on the request, so nothing outlives that. */
 export function exchangeOf(req: Request, res: Response = req.res!): ExpressExchange {
   const existing = existingExchangeOf(req);
   if (existing) return existing;
   if (!((req as object) instanceof Readable)) completeMock(req, res);
+  const stream = http2StreamOf(req);
+  if (stream) completeHttp2(req, res, stream);
   useDictionaryMode(req, res);
   return ((req as Carrier)[EXCHANGE] = new Exchange(req, res, trailOf(req), PATCHES));
 }
