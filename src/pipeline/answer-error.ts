@@ -89,7 +89,8 @@ async function writeAnswer(thrown: unknown, exchange: Exchange, settings: Settin
   buffer?.reset();
   if (!exchange.req.readableEnded) exchange.body.cleanup.watch();
   clearContentHeaders(answer);
-  res.statusMessage = '';
+  // HTTP/2 has none, and Node warns of any use of it.
+  if (res.req.httpVersionMajor !== 2) res.statusMessage = '';
   // Headers such as Allow and Retry-After belong to the status.
   if (outcome !== thrown && status === unmapped.status) res.set(unmapped.headers ?? {});
   if (outcome instanceof HttpResult) {

@@ -4,6 +4,7 @@ import { clearInterval, setImmediate, setInterval } from 'node:timers';
 import { warn } from '../runtime/diagnostics';
 import { requestAborted, whenClosed } from './body-stream';
 import type { FileStore } from './files';
+import { http2StreamOf, resetOnceAnswered } from './http2';
 
 /** How long the rest of a refused body is taken, so that a client that is still sending can read the answer. */
 const DRAIN_MS = 5000;
@@ -38,6 +39,8 @@ function awaitReader(req: IncomingMessage, stream: Readable, rowsRead: () => num
 
 /** Once the answer is out, throws away what was not read of the body, or hangs up on a client that keeps sending. */
 function discardUnread(req: IncomingMessage): void {
+  const stream = http2StreamOf(req);
+  if (stream) resetOnceAnswered(stream);
   if (req.readableEnded || req.destroyed) return;
   req.unpipe().removeAllListeners('readable').resume();
   // A read that was waiting holds the stream paused until the next tick.

@@ -6,6 +6,8 @@ import rawBody from 'raw-body';
 import { HttpError, refusal } from '../errors/http-error';
 import { tooLarge } from '../input/limits';
 import { clip } from '../runtime/plain-data';
+import { http2StreamOf } from './http2';
+import { zstdFrames } from './zstd';
 
 /** A request, with what body parsers and hosts leave on it. */
 export type BodyRequest = IncomingMessage & { body?: unknown; rawBody?: unknown; _body?: boolean };
@@ -21,6 +23,10 @@ export interface SizeLimit {
 }
 
 const MAX_ENCODINGS = 2;
+
+/** Node has it from 22.15 on. */
+const { createZstdDecompress } = zlib as { createZstdDecompress?: (options: object) => Transform };
+const ENCODINGS = ['gzip', 'deflate', 'br', ...(createZstdDecompress ? ['zstd'] : [])];
 
 /** Each chunk takes a trip to the thread pool and through every generator below. This is the size that a socket gives. */
 const ZLIB = { chunkSize: 64 * 1024 };
@@ -52,22 +58,24 @@ export function encodingsOf({ headers }: IncomingMessage): string[] {
   const header = headers['content-encoding'];
   if (header === undefined) return [];
   const names = (header.toLowerCase().match(/[^\s,]+/g) ?? []).filter((name) => name !== 'identity');
-  if (names.length <= MAX_ENCODINGS && names.every((name) => /^(gzip|x-gzip|deflate|br)$/.test(name))) {
+  if (names.length <= MAX_ENCODINGS && names.every((name) => name === 'x-gzip' || ENCODINGS.includes(name))) {
     return names.reverse();
   }
-  throw refusal('UnsupportedEncoding', `The Content-Encoding "${clip(header)}" is not one of gzip, deflate and br`, {
-    headers: { 'Accept-Encoding': 'gzip, deflate, br' },
-  });
+  const known = ENCODINGS.join(', ');
+  const message = `The Content-Encoding "${clip(header)}" cannot be read. Send one or two of: ${known}`;
+  throw refusal('UnsupportedEncoding', message, { headers: { 'Accept-Encoding': known } });
 }
 
 function inflaterFor(encoding: string, first: Buffer): Transform {
   if (encoding === 'br') return zlib.createBrotliDecompress(ZLIB);
+  if (encoding === 'zstd') return createZstdDecompress!(ZLIB);
   if (encoding !== 'deflate') return zlib.createGunzip(ZLIB);
   // .NET and others send deflate without zlib's header, whose first byte names method 8.
   return (first[0]! & 0x0f) === 8 ? zlib.createInflate(ZLIB) : zlib.createInflateRaw(ZLIB);
 }
 
-async function* inflate(chunks: AsyncGenerator<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+async function* inflate(encoded: AsyncGenerator<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+  const chunks = encoding === 'zstd' ? zstdFrames(encoded) : encoded;
   const first = await chunks.next();
   if (first.done) return;
   const inflater = inflaterFor(encoding, first.value);
@@ -78,7 +86,11 @@ async function* inflate(chunks: AsyncGenerator<Buffer>, encoding: string): Async
   } catch (cause) {
     throw cause instanceof HttpError
       ? cause
-      : refusal('InvalidEncoding', `The body is not valid ${encoding}`, { cause });
+      : refusal(
+          'InvalidEncoding',
+          `The body is not valid ${encoding}. Send it whole, with a Content-Encoding only if it is compressed`,
+          { cause },
+        );
   } finally {
     source.destroy();
   }
@@ -184,9 +196,12 @@ export function peekBytes(req: IncomingMessage, limit: SizeLimit): Promise<Buffe
 
 /** Calls back when the response has been sent or its client has gone, also if that has happened already. */
 export function whenClosed(res: ServerResponse, callback: () => void): void {
-  if (res.closed || res.destroyed) return void setImmediate(callback);
+  // An HTTP/2 response says nothing until its request has ended too.
+  const stream = http2StreamOf(res.req);
+  if (res.closed || res.destroyed || stream?.writableFinished) return void setImmediate(callback);
   const call = (): void => {
     res.off('close', call).off('finish', callSoon);
+    stream?.off('finish', callSoon);
     clearImmediate(soon);
     callback();
   };
@@ -194,4 +209,5 @@ export function whenClosed(res: ServerResponse, callback: () => void): void {
   let soon: NodeJS.Immediate | undefined;
   const callSoon = (): void => void (soon = setImmediate(call));
   res.once('close', call).once('finish', callSoon);
+  stream?.once('finish', callSoon);
 }

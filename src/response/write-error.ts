@@ -30,8 +30,14 @@ export function toHttpError(error: unknown): HttpError {
   );
   if (given === undefined) return refusal('InternalServerError', 'Internal Server Error', { cause: error });
   // The messages of these two quote the request.
-  if (type === 'entity.parse.failed') return refusal('MalformedBody', 'The body cannot be parsed', { cause: error });
-  if (name === 'URIError') return refusal('MalformedPath', 'The path has an invalid percent-escape', { cause: error });
+  if (type === 'entity.parse.failed')
+    return refusal('MalformedBody', 'The body cannot be parsed as the format that its Content-Type names', {
+      cause: error,
+    });
+  if (name === 'URIError')
+    return refusal('MalformedPath', 'The path has an invalid percent-escape. Write % as %25, and text as UTF-8', {
+      cause: error,
+    });
   const title = STATUS_CODES[given as number] ?? 'Error';
   const options = { cause: error, headers: expose === undefined ? undefined : headers };
   return new HttpError(given as number, title.replace(/\W/g, ''), expose === true ? String(message) : title, options);

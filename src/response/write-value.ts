@@ -165,7 +165,7 @@ export async function itemOfBatch(answer: Answer, { value, results }: Unpacked):
   try {
     if (!isContent(answer, value, await source.peek(), results))
       return await gather(answer, source, 'Ask for it alone.');
-    throw refusal('NotAcceptable', 'This operation answers with a stream, which a batch cannot hold');
+    throw refusal('NotAcceptable', 'This operation answers with a stream, which a batch cannot hold. Ask for it alone');
   } finally {
     source.close();
   }

@@ -73,7 +73,15 @@ export function predefinedRoutes(host: ServiceHost, asksDto: boolean): RequestHa
     }
     const { format, batch, suffixed } = address;
     relabelPlainText(req, operation, batch);
-    operation.serve(req, res, next, { options: OPTIONS, format, batch, suffixed });
+    // Metrics and tracing middleware name a request by its route.
+    const before: unknown = req.route;
+    const path = `/${address.prefix}/${operation.name}${batch ? '[]' : ''}`;
+    req.route = { path, methods: { _all: true }, stack: [] };
+    const leave = (error?: unknown): void => {
+      if (typeof error !== 'object') req.route = before;
+      next(error);
+    };
+    operation.serve(req, res, leave, { options: OPTIONS, format, batch, suffixed });
   };
 }
 
@@ -81,6 +89,8 @@ export function predefinedRoutes(host: ServiceHost, asksDto: boolean): RequestHa
 export interface Address {
   /** The handlers of the DTO that it names. There is at least one. */
   readonly operations: readonly Operation[];
+  /** What stands before the name, in lower case. */
+  readonly prefix: string;
   /** The format that `/{format}/reply` and `/{format}/oneway` stand for. */
   readonly format: string | undefined;
   readonly batch: boolean;
@@ -108,7 +118,13 @@ export function addressOf(req: Request, host: ServiceHost): Address | undefined 
   const inRightCase = prefix === prefix.toLowerCase() && name === operations[0]!.name;
   if (!inRightCase && req.app.enabled('case sensitive routing')) return undefined;
   if (format && !operations.some((operation) => operation.describe(req).formats.includes(format))) return undefined;
-  return { operations, format, batch: brackets !== undefined, suffixed: suffix !== undefined };
+  return {
+    operations,
+    prefix: prefix.toLowerCase(),
+    format,
+    batch: brackets !== undefined,
+    suffixed: suffix !== undefined,
+  };
 }
 
 const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
