@@ -86,11 +86,7 @@ async function* inflate(encoded: AsyncGenerator<Buffer>, encoding: string): Asyn
   } catch (cause) {
     throw cause instanceof HttpError
       ? cause
-      : refusal(
-          'InvalidEncoding',
-          `The body is not valid ${encoding}. Send it whole, with a Content-Encoding only if it is compressed`,
-          { cause },
-        );
+      : refusal('InvalidEncoding', `The body is not valid ${encoding}`, { cause });
   } finally {
     source.destroy();
   }
