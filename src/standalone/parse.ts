@@ -10,7 +10,8 @@ import { Endpoint, type Plan } from '../pipeline/plan';
 import { bodyStream, bodyTooLarge, type BodyRequest } from '../request/body-stream';
 import { streamLimit } from '../request/decode-body';
 import { FileStore } from '../request/files';
-import { bodyLimit, Reading, unsupported, type Decoded } from '../request/reading';
+import { bodyLimit, Reading, type Decoded } from '../request/reading';
+import { unsupportedType } from '../request/unsupported-type';
 import { stringTagOf } from '../runtime/plain-data';
 import { andThen, ignoreRejection, isPromise } from '../runtime/promises';
 import { blankRequest, formatNamed, settingsFor } from './stand-ins';
@@ -68,7 +69,7 @@ function decode(
   );
   const readers = stack?.readersFor(bodyType) ?? [];
   const [reader] = readers;
-  if (!reader) throw unsupported(mediaType, bodyType, settings.consumes);
+  if (!reader) throw unsupportedType(undefined, mediaType, bodyType, settings);
   // No response tells when the files may go, so they stay in memory.
   let files: FileStore | undefined;
   const holder = {
