@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { Packr, Unpackr, type Options } from 'msgpackr';
 import { ObjectBudget, tooDeep, type Limits } from '../input/limits';
-import { setKey, type PlainObject } from '../runtime/plain-data';
+import { isPlainObject, setKey, type PlainObject } from '../runtime/plain-data';
+import { wellFormed } from '../runtime/unicode';
+import { decimalOf } from './float32';
 import type { Format } from './format';
 
 type Kind = 'scalar' | 'text' | 'extension' | 'list' | 'map';
@@ -32,6 +34,7 @@ const HEADS: readonly (Head | undefined)[] = [
 ];
 
 const [TIMESTAMP, UNDEFINED, RECORD] = [0xff, 0x00, 0x72];
+const [FLOAT_32, FLOAT_64] = [0xca, 0xcb];
 const MAX_SECONDS = 8_640_000_000_000n;
 
 function isText(bytes: Buffer, start: number, end: number): boolean {
@@ -50,7 +53,17 @@ function problemOfExtension(token: number, data: Buffer): string | undefined {
   if (data[0] === TIMESTAMP) return isTimestamp(data.subarray(1)) ? undefined : 'An invalid timestamp';
   // This is how msgpackr writes `undefined`.
   if (token === 0xd4 && data[0] === UNDEFINED) return undefined;
-  return data[0] === RECORD ? "A record (set msgpackr's useRecords to false)" : 'An extension other than the timestamp';
+  return data[0] === RECORD
+    ? "A record (set msgpackr's useRecords to false)"
+    : 'An extension other than the timestamp (send plain values)';
+}
+
+/** Where a body has values that the decoder would get wrong. */
+interface Inexact {
+  /** The first byte of each 32-bit float. */
+  readonly floats: number[];
+  /** The data of each timestamp that has nanoseconds, which the decoder would round, even into the next day. */
+  readonly timestamps: [start: number, size: number][];
 }
 
 /**
@@ -58,7 +71,8 @@ function problemOfExtension(token: number, data: Buffer): string | undefined {
  * that: it has no limits, mends broken text, and runs its extensions on any input, one of which compiles the keys
  * that it is sent. Older versions also reserve whatever length a list claims.
  */
-function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
+function checkStructure(bytes: Buffer, { depth, objects }: Limits): Inexact {
+  const inexact: Inexact = { floats: [], timestamps: [] };
   const budget = new ObjectBudget(objects);
   /** How many values each list or map around the innermost still lacks. */
   const outer: number[] = [];
@@ -86,14 +100,38 @@ function checkStructure(bytes: Buffer, { depth, objects }: Limits): void {
     } else if (kind === 'extension') {
       const problem = problemOfExtension(token, bytes.subarray(take(length + 1), position));
       if (problem) fail(problem);
+      if (length > 4) inexact.timestamps.push([position - length, length]);
     } else {
       const from = take(length);
       if (kind === 'text' && !isText(bytes, from, position)) fail('Text that is not UTF-8');
+      if (token === FLOAT_32) inexact.floats.push(start);
     }
     while (lacking === 0 && outer.length > 0) lacking = outer.pop()!;
   }
   start = position;
   if (position < bytes.length) fail('A second value');
+  return inexact;
+}
+
+/** The body with whole milliseconds, and with each float as the double of its decimal. Lists and maps count no bytes. */
+function mended(body: Buffer, { floats, timestamps }: Inexact): Buffer {
+  const bytes = timestamps.length > 0 ? Buffer.from(body) : body;
+  for (const [start, size] of timestamps) {
+    // In eight bytes, the two lowest bits of this word belong to the seconds.
+    const [word, scale] = [bytes.readUInt32BE(start), size === 8 ? 4 : 1];
+    bytes.writeUInt32BE(word - (word % (1e6 * scale)) + (word % scale), start);
+  }
+  // The decoder leaves a property of its own on what it reads, so it never gets the request's buffer.
+  if (floats.length === 0) return bytes.subarray();
+  const wide = Buffer.alloc(bytes.length + floats.length * 4);
+  let [from, to] = [0, 0];
+  for (const start of floats) {
+    if (start > from) to += bytes.copy(wide, to, from, start);
+    to = wide.writeDoubleBE(decimalOf(bytes.readFloatBE(start + 1)), wide.writeUInt8(FLOAT_64, to));
+    from = start + 5;
+  }
+  bytes.copy(wide, to, from);
+  return wide;
 }
 
 /** Makes of the decoder's result what JSON would have given. */
@@ -108,6 +146,18 @@ function plainOf(value: unknown): unknown {
     }
     if (item !== undefined) setKey(object, String(key), plainOf(item));
   }
+  return object;
+}
+
+/** The encoder would write a whole number beyond 32 bits as a float, and half a surrogate pair as invalid UTF-8. */
+function packable(value: unknown): unknown {
+  if (typeof value === 'string') return wellFormed(value);
+  if (typeof value === 'number')
+    return Number.isSafeInteger(value) && (value >= 2 ** 32 || value < -(2 ** 31)) ? BigInt(value) : value;
+  if (Array.isArray(value)) return value.map(packable);
+  if (!isPlainObject(value)) return value;
+  const object: PlainObject = {};
+  for (const key of Object.keys(value)) setKey(object, wellFormed(key), packable(value[key]));
   return object;
 }
 
@@ -130,11 +180,7 @@ export function msgpack(): Format {
     typed: true,
     rich: true,
     checksDepth: true,
-    readBytes(bytes, { limits }) {
-      checkStructure(bytes, limits);
-      // The decoder leaves a property of its own on what it reads, so it gets a view and not the request's buffer.
-      return plainOf(unpackr.unpack(bytes.subarray()));
-    },
-    write: (value) => packr.pack(value),
+    readBytes: (bytes, { limits }) => plainOf(unpackr.unpack(mended(bytes, checkStructure(bytes, limits)))),
+    write: (value) => packr.pack(packable(value)),
   };
 }

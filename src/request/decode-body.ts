@@ -12,16 +12,9 @@ import type { BodyPlace, BodySource } from './body-source';
 import { isGetOrHead, type BodyRequest, type SizeLimit } from './body-stream';
 import { IN_MEMORY } from './files';
 import { entriesOfParsed } from './parsed-body';
-import {
-  areTyped,
-  bodyLimit,
-  Reading,
-  unsupported,
-  type BodyOptions,
-  type Decoded,
-  type ReadingWishes,
-} from './reading';
+import { areTyped, bodyLimit, Reading, type BodyOptions, type Decoded, type ReadingWishes } from './reading';
 import { assertSignedLabel } from './signed-label';
+import { acceptHeaders, unsupportedType } from './unsupported-type';
 
 /** Up to this size, a stream may have been compressed by any ratio. */
 const INFLATED_FREELY = 10 * 1024 * 1024;
@@ -122,7 +115,7 @@ async function decodeUnknown(
   // A chunked request can turn out to have no body, and then its type does not matter.
   const mayBeEmpty = !mediaType && req.headers['content-length'] === undefined && ['wire', 'buffer'].includes(place.at);
   if (mayBeEmpty && (await body.bytes(bodyLimit(options))).length === 0) return undefined;
-  throw unsupported(mediaType, type, options.consumes);
+  throw unsupportedType(req.method, mediaType, type, options);
 }
 
 /** Decodes a request's body for a type, or uses what earlier middleware left. `undefined`: there is none. */
@@ -140,7 +133,7 @@ export function decodeBody(
   const { type: mediaType, parameters } = contentTypeOf(req);
   const { stack, readers } = chooseReaders(mediaType, type, options);
   // Any page can make a browser post an empty form, which must not run a route that takes no forms.
-  if (!stack && mediaType && consumes) throw unsupported(mediaType, type, options.consumes);
+  if (!stack && mediaType && consumes) throw unsupportedType(req.method, mediaType, type, options);
   if (place.at === 'nowhere' && !readers[0]?.readsEmpty) return undefined;
   if (!stack || readers.length === 0) return decodeUnknown(place, body, type, options);
 
@@ -156,7 +149,7 @@ export function decodeBody(
   if (!verify || place.at === 'nowhere') return decodeAt(place, job);
   return body.bytes(bodyLimit(options)).then((bytes) => {
     const takesJson = stackFor('application/json', options.consumes) !== undefined;
-    assertSignedLabel(bytes, { stack, parameters, type, takesJson });
+    assertSignedLabel(bytes, { stack, parameters, type, takesJson }, () => acceptHeaders(req.method, type, options));
     return decodeAt(place, job);
   });
 }

@@ -10,11 +10,12 @@ import { assertBounded, Meter } from '../input/limits';
 import type { Locator } from '../input/read-marks';
 import type { UploadedFile } from '../input/uploaded-file';
 import type { ValueType } from '../model/shape';
-import { clip, isThenable } from '../runtime/plain-data';
+import { isThenable } from '../runtime/plain-data';
 import { synchronous } from '../runtime/promises';
 import { readBytes, type BodyRequest, type SizeLimit } from './body-stream';
 import type { FileInfo, FileStore, StoreOptions } from './files';
 import { readDocuments } from './form-documents';
+import { unsupportedType } from './unsupported-type';
 
 export interface BodyOptions extends FieldOptions, Pick<ReadContext, 'charset'> {
   readonly lists: ReadContext['lists'];
@@ -66,12 +67,6 @@ export interface BodyHolder {
 export const bodyLimit = ({ limits }: FieldOptions): SizeLimit => ({ bytes: limits.body, option: 'limits.body' });
 export const areTyped = (readers: readonly Format[]): boolean =>
   readers.find((reader) => reader.typed !== undefined)?.typed ?? false;
-
-export function unsupported(mediaType: string, type: ValueType, consumes: readonly FormatStack[]): HttpError {
-  const choices = consumes.filter((stack) => stack.readersFor(type).length > 0).map((stack) => stack.mediaTypes[0]);
-  const cause = mediaType ? `A body of type "${clip(mediaType)}" cannot be read here` : 'The body has no Content-Type';
-  return refusal('UnsupportedMediaType', `${cause}. Send one of: ${choices.join(', ')}`);
-}
 
 /** A failing disk is the server's fault. Anything else that a reader throws is the body's. */
 function blame(error: unknown, format: Format): unknown {
@@ -155,7 +150,8 @@ export class Reading implements ReadContext {
   }
 
   fallback(): unknown {
-    if (++this.turn >= this.readers.length) throw unsupported(this.mediaType, this.type, this.options.consumes);
+    if (++this.turn >= this.readers.length)
+      throw unsupportedType(this.request.method, this.mediaType, this.type, this.options);
     return this.read(this.input);
   }
 

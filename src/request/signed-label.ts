@@ -61,8 +61,8 @@ function fitsCharset(bytes: Buffer, { stack: { names }, parameters: { charset } 
   return !isUtf8(plain) || decodeText(plain, charset) === decodeText(plain, 'utf8');
 }
 
-/** Refuses a verified body whose Content-Type is not what its bytes show. */
-export function assertSignedLabel(bytes: Buffer, label: Label): void {
+/** Refuses a verified body whose Content-Type is not what its bytes show. `accepted` gives the headers of a 415. */
+export function assertSignedLabel(bytes: Buffer, label: Label, accepted: () => Record<string, string>): void {
   // Syntax is ASCII in every charset, but for a byte-order mark and the zero bytes of UTF-16 and UTF-32.
   const text = bytes
     .toString('latin1')
@@ -70,9 +70,13 @@ export function assertSignedLabel(bytes: Buffer, label: Label): void {
     .replace(/^(?:\xEF\xBB\xBF|\xFF\xFE|\xFE\xFF)/, '')
     .trim();
   if (!fitsFormat(text, label)) {
-    throw refusal('UnsupportedMediaType', `The signed body is not the ${label.stack.name} that its Content-Type names`);
+    const message = `The signed body is not the ${label.stack.name} that its Content-Type names. Send it as the type that it has`;
+    throw refusal('UnsupportedMediaType', message, { headers: accepted() });
   }
   if (!fitsCharset(bytes, label)) {
-    throw refusal('UnsupportedCharset', 'The signed body is UTF-8, but its Content-Type names another charset');
+    throw refusal(
+      'UnsupportedCharset',
+      'The signed body is UTF-8, but its Content-Type names another charset. Send charset=utf-8',
+    );
   }
 }

@@ -24,7 +24,7 @@ function* walkFrame(): Generator<Need, void, Buffer> {
   const isOneSegment = (flags >> 5) & 1;
   // The window's size, the dictionary's id, and the content's size.
   yield { skip: 1 - isOneSegment + [0, 1, 2, 4][flags & 3]! + [isOneSegment, 2, 4, 8][flags >> 6]! };
-  for (let block = 0; (block & 1) === 0; ) {
+  for (let block = 0; (block & 1) === 0;) {
     block = (yield { show: 3 }).readUIntLE(0, 3);
     yield { skip: ((block >> 1) & 3) === RLE_BLOCK ? 1 : block >> 3 };
   }

@@ -1,4 +1,5 @@
 import { create as contentDisposition } from 'content-disposition';
+import { wellFormed } from '../runtime/unicode';
 
 /** The status and headers of an {@link HttpResult}. */
 export interface ResultOptions {
@@ -87,8 +88,6 @@ export class Download<T> extends HttpResult<T> {
     super(content, options);
   }
 }
-
-const wellFormed = (text: string): string => text.replace(/\p{Surrogate}/gu, '\uFFFD');
 
 /** The value inside any results. */
 export const contentOf = (value: unknown): unknown => (value instanceof HttpResult ? contentOf(value.value) : value);

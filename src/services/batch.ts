@@ -21,13 +21,13 @@ const listOf = (item: ValueType): ValueType => ({ kind: 'list', item, container:
 async function bindAll(exchange: Exchange, plan: Plan): Promise<object[]> {
   const { bodyType, settings, shape } = plan;
   if (bodyType.kind === 'stream' || streamsItems(bodyType))
-    throw refusal('MalformedBody', `${shape.name} takes a raw body, so it has no batches`);
+    throw refusal('MalformedBody', `${shape.name} takes a raw body, so it has no batches. Send each request alone`);
   const decoded = await readBody(exchange, plan, listOf(bodyType));
   const items = decoded?.value;
   if (!decoded || !Array.isArray(items)) throw refusal('MalformedBody', `A batch must be a list of ${shape.name}`);
   const { batch, errors: limit } = settings.limits;
   if (items.length > batch)
-    throw refusal('PayloadTooLarge', `The batch has more than ${batch} requests (limits.batch)`);
+    throw refusal('PayloadTooLarge', `The batch has more than ${batch} requests (limits.batch). Send it in parts`);
 
   const budget = settings.budgetFor(decoded.size);
   const dtos: object[] = [];

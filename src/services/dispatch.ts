@@ -30,7 +30,9 @@ function decode(text: string): string {
   try {
     return text.includes('%') ? decodeURIComponent(text) : text;
   } catch (cause) {
-    throw refusal('MalformedPath', 'The path has an invalid percent-escape', { cause });
+    throw refusal('MalformedPath', 'The path has an invalid percent-escape. Write % as %25, and text as UTF-8', {
+      cause,
+    });
   }
 }
 

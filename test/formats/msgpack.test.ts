@@ -31,6 +31,7 @@ const post = (bytes: Buffer, accept = TYPE) => client.post('/r').type(TYPE).acce
 const echo = async (bytes: Buffer, status = 200) =>
   (await post(bytes).responseType('blob').expect(status).expect('Content-Type', TYPE)).body as Buffer;
 const hex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+const asNumbers = new Unpackr({ useRecords: false, int64AsType: 'number' });
 const META = '81 a4 6d657461';
 
 afterEach(() => expect(logged).toEqual([]));
@@ -40,14 +41,14 @@ test('msgpackr as the client gets back what it sent, with dates, bytes and bigin
     ...{ name: 'é😀', count: 2 ** 40, at: new Date(1738317600123), big: 2n ** 63n + 1n, bytes: Buffer.from([0, 255]) },
     next: { at: new Date(-1), big: 5n, name: null, next: { at: new Date(1000) } },
   };
-  expect(unpack(await echo(pack(sent)))).toEqual(sent);
+  expect(unpack(await echo(pack(sent)))).toEqual({ ...sent, count: 2n ** 40n });
 });
 
 test('any value of JSON goes through unchanged', () =>
   fc.assert(
     fc.asyncProperty(fc.jsonValue({ stringUnit: 'grapheme', maxDepth: 4 }), async (value) => {
       const meta = JSON.parse(JSON.stringify(value).replaceAll('__proto__', 'p'));
-      expect(unpack(await echo(pack({ meta })))).toEqual({ meta });
+      expect(asNumbers.unpack(await echo(pack({ meta })))).toEqual({ meta });
     }),
     { seed: 2, numRuns: runs(40) },
   ));
@@ -76,6 +77,27 @@ test('it is typed, and its errors are MessagePack too', async () => {
 test('a 64-bit integer is a number where it fits, and a bigint too large to write is text', async () => {
   expect(unpack(await echo(pack({ count: 7n, big: String(2n ** 70n) })))).toEqual({ count: 7, big: String(2n ** 70n) });
 });
+
+test.each([
+  [2 ** 32 - 1, 'ce ffffffff'],
+  [2 ** 32, 'd3 0000000100000000'],
+  [-(2 ** 31) - 1, 'd3 ffffffff7fffffff'],
+  [[{ a: 2 ** 53 - 1 }], '91 81 a161 d3 001fffffffffffff'],
+  [2 ** 53, 'cb 4340000000000000'],
+  [{ '\ud800': 'a\udc00' }, '81 a3 efbfbd a4 61efbfbd'],
+])('%j is written as %s', async (meta, bytes) => {
+  const { body } = await client.post('/r').send({ meta }).accept(TYPE).responseType('blob');
+  expect(body.toString('hex')).toBe(hex(META + bytes).toString('hex'));
+});
+
+test.each<[string, unknown]>([
+  ['d7ff ee6b27fc 6774857f', '2024-12-31T23:59:59.999Z'],
+  ['d7ff ee6b27fd 00000000', '2106-02-07T06:28:16.999Z'],
+  ['c70cff 3b9ac9ff ffffffffffffffff', '1969-12-31T23:59:59.999Z'],
+  ['c70cff 3b9ac9ff 0000003afff4417f', '9999-12-31T23:59:59.999Z'],
+  ['95 ca419feb85 01 ca3dcccccd ca4f000000 cb3fb99999a0000000', [19.99, 1, 0.1, 2 ** 31, Math.fround(0.1)]],
+  ['92 ca3f800001 ca50df8476', [1.0000001, 3e10]],
+])('%s is read as %j', (bytes, meta) => post(hex(META + bytes), 'json').expect({ meta }));
 
 test("msgpackr's undefined is absent, or null in a list", async () => {
   await post(pack({ name: undefined, meta: { a: undefined, b: [undefined] } }), 'json').expect('{"meta":{"b":[null]}}');

@@ -4,6 +4,7 @@ import { openApi, parse, serialize, serviceStack, soap, standardSchema, type Soa
 import { createClient, type Client, type ClientOptions } from 'express-dto-binder/client';
 import { CELLS, classOf, converters, differences, valuesOf, type Gap } from './cells';
 import * as gaps from './gaps';
+import { protobufFor } from './proto';
 import { OPTIONS, Service } from './service';
 import * as xsd from './xsd';
 
@@ -59,6 +60,18 @@ describe.each<[format: string, type: string, gaps: Gap[]]>([
   roundTrip('through serialize and parse, on the reference engine', own, async (row) => {
     const options = { ...OPTIONS, format, engine: 'reference' } as const;
     return ((await parse(plain.Rows, serialize([row], options), options)) as any).rows;
+  });
+});
+
+describe('protobuf', () => {
+  const [type, formats] = ['application/x-protobuf', [protobufFor(Row)]];
+  const batches = new Service(Row, { formats, plugins: [serviceStack()] });
+
+  roundTrip('at a route', [], resend(new Service(Row, { formats }), '/sample', '/row', type));
+  roundTrip('in a batch', [gaps.NO_NULL], resend(batches, '/samples', '/api/Row[]', type));
+  roundTrip('through serialize and parse, on the reference engine', [], async (row) => {
+    const options = { ...OPTIONS, formats, format: 'protobuf', engine: 'reference' } as const;
+    return ((await parse(plain.Rows, serialize([row], { ...options, type: [Row] }), options)) as any).rows;
   });
 });
 

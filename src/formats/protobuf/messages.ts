@@ -12,6 +12,9 @@ import {
   type ValueType,
 } from '../../model/shape';
 import { getKey, isPlainObject, setKey, type PlainObject } from '../../runtime/plain-data';
+import { wellFormed } from '../../runtime/unicode';
+import { decimalOf } from '../float32';
+import { holdsJson, jsonAs, jsonIn } from './struct';
 
 /** Names are compared without their case and their separators, so `unit_price` goes with `unitPrice`. */
 export const bareName = (name: string): string => name.replace(/[-_\s]/g, '').toLowerCase();
@@ -45,6 +48,9 @@ export const isTimestamp = ({ fullName }: Type): boolean => fullName === '.googl
 /** The one field of `google.protobuf.StringValue` and its like. */
 const boxedField = ({ fullName, fields }: Type): Field | undefined =>
   /^\.google\.protobuf\.\w+Value$/.test(fullName) ? fields.value : undefined;
+
+const holdsNull = (field: Field): boolean =>
+  !field.repeated && !field.map && messageOf(field)?.fullName === '.google.protobuf.Value';
 
 const isLong = ({ type }: Field): boolean => type.endsWith('64');
 
@@ -94,6 +100,7 @@ function readOne(value: unknown, field: Field, type: ValueType): unknown {
     if (!boxed) return readMessage(value as PlainObject, message, type);
     return readOne((value as PlainObject).value ?? zeroOf(boxed), boxed, type);
   }
+  if (field.type === 'float') return decimalOf(value as number);
   if (!isLong(field) || type.kind === 'string') return value;
   return Number.isSafeInteger(Number(value)) ? Number(value) : BigInt(value as string);
 }
@@ -116,7 +123,8 @@ function shapeFor(object: PlainObject, message: Type, type: ValueType): Shape | 
 }
 
 /** Gives a decoded message the names and the types of a DTO. */
-export function readMessage(object: PlainObject, message: Type, type: ValueType): PlainObject {
+export function readMessage(object: PlainObject, message: Type, type: ValueType): unknown {
+  if (holdsJson(message)) return jsonIn(object, message);
   const shape = shapeFor(object, message, type);
   const fields: PlainObject = {};
   for (const [field, property] of pairingsOf(message, shape)) {
@@ -148,15 +156,17 @@ function scalarOf(value: unknown, type: string): unknown {
   switch (type) {
     case 'string':
       return typeof value === 'string' || typeof value === 'bigint' || value instanceof Date
-        ? scalarText(value)
+        ? wellFormed(scalarText(value))
         : undefined;
     case 'bool':
       return typeof value === 'boolean' ? value : undefined;
     case 'bytes':
       return value instanceof Uint8Array ? value : undefined;
     case 'double':
-    case 'float':
       return typeof value === 'number' ? value : undefined;
+    case 'float':
+      // One that is too large would become infinite.
+      return typeof value === 'number' && isFinite(Math.fround(value)) === isFinite(value) ? value : undefined;
     default:
       return integerOf(value, type);
   }
@@ -185,16 +195,18 @@ function misfit(field: Field): never {
 export class MessageWriter {
   constructor(private readonly shapeOf: (object: object) => Shape | undefined) {}
 
-  /** What the message has no field for is left out, and so is null. */
+  /** What the message has no field for is left out, and so is null, which only a Value can hold. */
   message(object: PlainObject, message: Type): PlainObject {
+    if (holdsJson(message)) return jsonAs(object, message)!;
     const shape = this.shapeOf(object);
     const fields: PlainObject = {};
     const keys = Object.keys(object);
     if (keys.length === 0) return fields;
     for (const [field, property] of pairingsOf(message, shape)) {
       const key = property?.name ?? keys.find((name) => bareName(name) === bareName(field.name));
-      const value = key !== undefined && Object.hasOwn(object, key) ? object[key] : null;
-      if (value !== null) setKey(fields, field.name, this.field(value, field, property?.type ?? ANY));
+      const value = key !== undefined && Object.hasOwn(object, key) ? object[key] : undefined;
+      if (value !== undefined && (value !== null || holdsNull(field)))
+        setKey(fields, field.name, this.field(value, field, property?.type ?? ANY));
     }
     return fields;
   }
@@ -207,7 +219,7 @@ export class MessageWriter {
     const record: PlainObject = {};
     for (const [key, item] of Object.entries(isPlainObject(value) ? value : misfit(field))) {
       const fits = keyType === 'bool' ? key === 'true' || key === 'false' : scalarOf(key, keyType) !== undefined;
-      setKey(record, key, fits ? one(item) : misfit(field));
+      setKey(record, wellFormed(key), fits ? one(item) : misfit(field));
     }
     return record;
   }
@@ -216,6 +228,7 @@ export class MessageWriter {
     const [choices, message] = [enumOf(field), messageOf(field)];
     if (choices) return constantOf(value, choices, type);
     if (!message) return scalarOf(value, field.type);
+    if (holdsJson(message)) return jsonAs(value, message);
     if (isTimestamp(message)) return timestampOf(spellingOf(type)?.read(scalarText(value)) ?? value);
     const boxed = boxedField(message);
     if (boxed) return { value: scalarOf(value, boxed.type) ?? misfit(field) };
