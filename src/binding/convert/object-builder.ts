@@ -13,6 +13,7 @@ import { instantiateWithLibrary } from '../reference';
 import type { Run } from '../run';
 import { freeForm } from './free-form';
 import { absentTest, hasScalarCode, scalarCode } from './inline-scalars';
+import { dropUnsetCode, newInstanceCode } from './instance-code';
 import type { KeyGuard } from './key-guard';
 import { PropertyConverter, SuppliedConverter, type Build } from './property-converter';
 import { Slot } from './slot';
@@ -54,29 +55,27 @@ function generateBuild(builder: Builder, general: Build): Build {
     return {
       resolve: `const ${ready} = ${converted};
         if (${ready} === undefined && (${value} !== undefined || ${Number(slot.fillsAbsent)})) {
-          ${value} = ${theSlot}.resolve(${value}, typed, object, path, run);
+          ${value} = ${theSlot}.resolve(${value}, typed, obj, path, run);
         }`,
-      store: `if (${ready} !== undefined) instance[${code.constant(key)}] = ${ready};
-        else if (${value} !== undefined) ${theSlot}.store(instance, ${value}, path, run);`,
-      settle: slot.conditions.length > 0 ? `${theSlot}.settle(instance, ${value}, run);` : '',
+      store: `if (${ready} !== undefined) object[${code.constant(key)}] = ${ready};
+        else if (${value} !== undefined) ${theSlot}.store(object, ${value}, path, run);`,
+      settle: slot.conditions.length > 0 ? `${theSlot}.settle(object, ${value}, run);` : '',
     };
   });
-  // From the last, because V8 can undo the latest property without making the object a hash table.
-  const unset = shape.unsetKeys.toReversed().map((key) => code.constant(key));
   const otherwise = `if (!${self}.ignores(key)) return ${code.constant(general)}(input, typed, path, run);`;
   return code.build(
     'input, typed, path, run',
     `${slots.map((_, index) => `let v${index};`).join(' ')}
     ${code.switchOnKeys('input', named, otherwise)}
     run.budget.spend(${builder.weight});
-    const object = ${builder.needsObject ? `${self}.objectForTransforms(input, ${sentValue}, run)` : 'input'};
+    const obj = ${builder.needsObject ? `${self}.objectForTransforms(input, ${sentValue}, run)` : 'input'};
     ${steps.map(({ resolve }) => resolve).join('\n')}
-    const instance = new ${code.constant(shape.type)}();
+    ${newInstanceCode(shape, code)}
     ${steps.map(({ store }) => store).join('\n')}
-    ${shape.supplied.length > 0 ? `${self}.supply(instance, object, path, run);` : ''}
+    ${shape.supplied.length > 0 ? `${self}.supply(object, obj, path, run);` : ''}
     ${steps.map(({ settle }) => settle).join('')}
-    ${unset.map((key) => `if (instance[${key}] === undefined) delete instance[${key}];`).join('\n')}
-    return ${builder.revives ? `${self}.revive(instance, run)` : 'instance'};`,
+    ${dropUnsetCode(shape, code)}
+    return ${builder.revives ? `${self}.revive(object, run)` : 'object'};`,
   );
 }
 

@@ -10,6 +10,7 @@ import { Generator } from '../../runtime/generate';
 import { isPlainObject, setKey, type PlainObject } from '../../runtime/plain-data';
 import { convertScalar } from '../convert/convert-scalar';
 import { absentTest, exactTest, scalarCode } from '../convert/inline-scalars';
+import { dropUnsetCode, newInstanceCode } from '../convert/instance-code';
 import { takesFile } from '../convert/property-converter';
 import type { Slot } from '../convert/slot';
 import type { BinderOptions } from '../options';
@@ -156,8 +157,6 @@ export function generateFused(parts: CompiledClass, fusedOf: FusedFinder): Fused
     isNamed(shape, property) ? 'undefined' : `input[${code.constant(UNNAMED)}]?.get(${code.constant(property)})`;
   const checksLater = obstacleToChecking(parts) !== undefined;
   const checks = checksLater ? [] : checkers.map((checker) => checkCode(checker, shape, code));
-  // From the last, because V8 can undo the latest property without making the object a hash table.
-  const unset = shape.unsetKeys.toReversed().map((key) => code.constant(key));
   // A constructor may return an instance of a subclass, which only the general path can fill and check.
   return code.build(
     'input, typed, level, pass',
@@ -166,12 +165,12 @@ export function generateFused(parts: CompiledClass, fusedOf: FusedFinder): Fused
     let value; ${each((v, property) => `let ${v} = ${start(property)};`)}
     ${code.switchOnKeys('input', named, unless(`${self}.ignores(key) && pass.mayDrop(input[key], level + 1)`))}
     ${each((v, property, slot) => new ValueWriter(code, property, options, fusedOf).write(slot, v))}
-    const object = new ${code.constant(shape.type)}();
+    ${newInstanceCode(shape, code)}
     if (Object.getPrototypeOf(object) !== ${code.constant(shape.type.prototype)}) ${GIVE_UP}
     ${each((v, { key }) => `if (${v} !== undefined) object[${code.constant(key)}] = ${v};`)}
     ${shape.supplied.length > 0 ? `pass.supply(${self}, object);` : ''}
     checks: if (pass.isChecked) { ${checks.join('\n')} }
-    ${unset.map((key) => `if (object[${key}] === undefined) delete object[${key}];`).join('\n')}
+    ${dropUnsetCode(shape, code)}
     return object;`,
   );
 }
