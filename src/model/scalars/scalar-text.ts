@@ -14,7 +14,7 @@ const MAX_BIGINT_DIGITS = 4096;
 const BIGINT = new RegExp(`^[+-]?\\d{1,${MAX_BIGINT_DIGITS}}$`);
 
 export function parseBoolean(text: string): boolean | undefined {
-  return BOOLEANS.get(text.trim().toLowerCase());
+  return BOOLEANS.get(text) ?? BOOLEANS.get(text.trim().toLowerCase());
 }
 
 /** True if the text spells an integer that a double cannot hold. */
@@ -26,7 +26,23 @@ export function losesDigits(text: string, value: number): boolean {
   return String(size) !== digits && String(BigInt(size)) !== digits.replace(/^0+/, '');
 }
 
+/** Reads `12` or `12.5` several times as fast as `Number`. Up to 15 digits, one division rounds just as that does. */
+function parseShort(text: string): number | undefined {
+  let [digits, scale] = [0, 0];
+  for (let at = 0; at < text.length; at++) {
+    const digit = text.charCodeAt(at) - 48;
+    if (digit >= 0 && digit <= 9) {
+      digits = digits * 10 + digit;
+      scale *= 10;
+    } else if (digit === -2 && at > 0 && scale === 0) scale = 1;
+    else return undefined;
+  }
+  return digits / (scale || 1);
+}
+
 export function parseNumber(text: string): number | undefined {
+  const short = text.length > 0 && text.length <= 15 ? parseShort(text) : undefined;
+  if (short !== undefined) return short;
   const trimmed = text.trim();
   if (!DECIMAL.test(trimmed)) return undefined;
   const value = Number(trimmed);
