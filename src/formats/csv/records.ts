@@ -96,7 +96,8 @@ export class RecordReader {
   read(row: CsvRow, budget: ObjectBudget): PlainObject {
     const record: PlainObject = {};
     let nest: Nest | undefined;
-    [this.current, this.currency] = [row.cells, undefined];
+    this.current = row.cells;
+    this.currency = undefined;
     for (let index = 0; index < row.cells.length; index++) {
       const column = this.columnAt[index];
       const value = column?.indexes[0] === index ? this.valueOf(row, column) : undefined;
@@ -105,9 +106,11 @@ export class RecordReader {
       // The file has a column's name once, and each row that is sent back has it again.
       if (isFree && this.keepsFree) budget.spend(name.length / NAME_PER_OBJECT);
       if (steps.length > 0) (nest ??= new Nest(budget)).add([name, ...steps], value);
-      else setKey(record, name, value);
+      else if (isFree || name === '__proto__') setKey(record, name, value);
+      else record[name] = value;
     }
-    for (const [name, value] of nest ? Object.entries(nest.value as PlainObject) : []) {
+    if (!nest) return record;
+    for (const [name, value] of Object.entries(nest.value as PlainObject)) {
       setKey(record, name, Object.hasOwn(record, name) ? repeated(value) : value);
     }
     return record;

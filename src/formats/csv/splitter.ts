@@ -57,7 +57,7 @@ export class Splitter {
     const rows: CsvRow[] = [];
     for (const cells of data) {
       const number = ++this.count;
-      if (!cells.every(isBlank)) rows.push({ number, cells });
+      if (!isBlank(cells[0]!) || !cells.every(isBlank)) rows.push({ number, cells });
     }
     if (this.quotes.fault) this.stop('A quote is misplaced', this.quotes.fault);
     return rows;
