@@ -21,7 +21,7 @@ const NEEDS = new Map([
 ]);
 
 const needOf = ({ name }: FormatStack): string =>
-  `The format ${name} needs ${NEEDS.get(name) ?? 'a class that its canRead takes'}`;
+  NEEDS.has(name) ? `The format ${name} needs ${NEEDS.get(name)}` : 'A format needs a class that its canRead takes';
 
 /** What the app can declare to take this media type. */
 function remedyFor(mediaType: string, type: ValueType, { consumes, stacks }: KnownFormats): string {

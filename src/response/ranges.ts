@@ -4,9 +4,9 @@ import { once } from 'node:events';
 import { fstat, ReadStream, type Stats } from 'node:fs';
 import type { Request, Response } from 'express';
 import { refusal } from '../errors/http-error';
-import { BlobResult, type Results } from './unpack';
 import { isConditional, send, sendChunks } from './send';
 import { ResultStream } from './streams';
+import { BlobResult, type Results } from './unpack';
 
 /** Both ends count. */
 interface ByteRange {
@@ -97,15 +97,15 @@ type FileStream = ReadStream & { fd: number | null; start?: number; pos?: number
 /** Whether a stream has all its bytes still to give. An open file may be at any position, unless `start` names one. */
 function isUnreadFile(value: unknown): value is FileStream {
   if (!(value instanceof ReadStream) || (value.path ?? (value as FileStream).start) === undefined) return false;
-  return !value.destroyed && !value.readableEncoding && value.readableFlowing === null && !isReading(value);
+  return !value.destroyed && !value.readableEncoding && value.readableFlowing === null && value.bytesRead === 0;
 }
-
-const isReading = (stream: ReadStream): boolean => stream.readableDidRead || stream.bytesRead > 0;
 
 /** Gives nothing for a pipe or a device, nor for the kernel's own files, which claim to have 0 or 4096 bytes. */
 async function statsOf(file: FileStream): Promise<Stats | undefined> {
   if (file.pending) await once(file, 'ready');
-  const stats = await new Promise<Stats | undefined>((resolve) => fstat(file.fd ?? 0, (_, found) => resolve(found)));
+  const { fd } = file;
+  if (fd === null) return undefined;
+  const stats = await new Promise<Stats | undefined>((resolve) => fstat(fd, (_, found) => resolve(found)));
   return stats?.isFile() && stats.size > 0 && (stats.size !== 4096 || stats.blocks > 0) ? stats : undefined;
 }
 

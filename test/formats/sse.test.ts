@@ -113,6 +113,15 @@ describe('a failure', () => {
     expect(onError).toHaveBeenCalledTimes(1);
   });
 
+  test('is in the layout of errorBody, and no envelope wraps an event', async () => {
+    const options = {
+      errorBody: { type: Row, from: ({ status }) => ({ id: status }) },
+      envelope: { type: Row, property: 'id' },
+    };
+    await events(() => failing(gone), undefined, options).expect(eventOf({ id: 410 }));
+    await events(() => [1], undefined, options).expect('data: 1\n\n');
+  });
+
   test('follows mapError and problemDetails', async () => {
     const failed = (options: object) => events(() => failing(new Error()), undefined, options);
     await failed({ mapError: () => gone, problemDetails: true }).expect(/event: error\ndata: {"type".*"status":410/);
