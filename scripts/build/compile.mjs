@@ -28,30 +28,24 @@ const typescript = (own) => ({
   resolveFileUrl: ({ relativePath }) => JSON.stringify(relativePath.replace(/^(?!\.)/, './')),
 });
 
-/**
- * A bundle can hold both builds, such as a server's that is made without the `node` condition. What a decorator has
- * noted in one must then be found by the other, so these values exist once for each version, on `globalThis`.
- */
-const SHARED = {
-  'errors/http-error': ['HttpError'],
-  'model/annotations': ['store'],
-  'model/generic-type': ['made'],
-  'model/mapped-instances': ['sources'],
-  'model/metadata/origins': ['origins'],
-  'model/metadata/rules': ['isSent'],
-  'model/xml-options': ['subtypes'],
-};
-
 const REGISTRY = `(globalThis[Symbol.for('${manifest.name}@${manifest.version}')] ??= {})`;
 
+/** The tables of the model, in which decorators note what they say, and two values that are known by their identity. */
+const SHARED = /^(export )?(?:const (\w+) = (?=new WeakMap\(\))|const (isSent) = |(?=class (HttpError) ))/gm;
+
+/**
+ * A bundle can hold both builds, as a server's does that is made without the `node` condition. What one build's
+ * decorator has noted must then be found by the other build, so those values exist once a version, on `globalThis`.
+ */
 const sharedValues = {
   name: 'shared values',
-  transform: (code, id) =>
-    SHARED[nameOf(id)]?.reduce((text, name) => {
-      const declaration = new RegExp(`^(export )?(?:const ${name} =|(class ${name}) )`, 'm');
-      if (!declaration.test(text)) throw new Error(`${nameOf(id)} no longer declares ${name}`);
-      return text.replace(declaration, `$1const ${name} = ${REGISTRY}.${name} ??= $2 `);
-    }, code),
+  transform(code, id) {
+    if (!/^(model|errors)\//.test(nameOf(id))) return null;
+    return code.replace(SHARED, (_, exported = '', ...names) => {
+      const name = names.find(Boolean);
+      return `${exported}const ${name} = ${REGISTRY}['${basename(id, '.ts')} ${name}'] ??= `;
+    });
+  },
 };
 
 /** Compiles these entry points of src/. The plugins get JavaScript, and `options` are TypeScript's. */

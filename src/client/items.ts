@@ -6,7 +6,7 @@ import { declaredTypes, decode, errorOf, mediaTypeOf, resultOf } from './respons
 export const ITEM_TYPES = 'text/event-stream, application/jsonl;q=0.9, application/json;q=0.8';
 
 /** Safari cannot iterate over a stream. */
-async function* linesOf(body: ReadableStream<Uint8Array>): AsyncGenerator<string> {
+async function* linesOf(body: NonNullable<Response['body']>): AsyncGenerator<string> {
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = '';
   try {
