@@ -77,8 +77,15 @@ export class Articles {
 
   /** The tags in use, the most used first. */
   tags = async (): Promise<TagsResponse> => {
-    const query = this.articles.createQueryBuilder('article').innerJoin('article.tags', 'tag').select('tag.name', 'name');
-    const rows = await query.groupBy('name').orderBy('COUNT(*)', 'DESC').addOrderBy('name').getRawMany<{ name: string }>();
+    const query = this.articles
+      .createQueryBuilder('article')
+      .innerJoin('article.tags', 'tag')
+      .select('tag.name', 'name');
+    const rows = await query
+      .groupBy('name')
+      .orderBy('COUNT(*)', 'DESC')
+      .addOrderBy('name')
+      .getRawMany<{ name: string }>();
     return { tags: rows.map(({ name }) => name) };
   };
 
@@ -86,12 +93,20 @@ export class Articles {
     { offset, limit, viewer }: Requests.ArticleList,
     where: FindOptionsWhere<ArticleEntity>,
   ): Promise<ArticlesResponse> {
-    const [found, articlesCount] = await this.articles.findAndCount({ where, order: { id: 'DESC' }, skip: offset, take: limit });
+    const [found, articlesCount] = await this.articles.findAndCount({
+      where,
+      order: { id: 'DESC' },
+      skip: offset,
+      take: limit,
+    });
     return { articles: found.map((article) => article.seenBy(viewer)), articlesCount };
   }
 
   private async setFavorite(request: Requests.CreateArticleFavorite, isFan: boolean): Promise<ArticleResponse> {
-    const fans = this.articles.createQueryBuilder().relation('fans').of(await this.withSlug(request.slug));
+    const fans = this.articles
+      .createQueryBuilder()
+      .relation('fans')
+      .of(await this.withSlug(request.slug));
     await fans.addAndRemove(isFan ? request.viewer : [], request.viewer);
     return this.get(request);
   }

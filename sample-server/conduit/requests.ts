@@ -16,7 +16,16 @@ import {
   Min,
   ValidateNested,
 } from 'class-validator';
-import { FromRequest, IntersectionType, PartialType, PickType, Returns, Route, Throws, type Filled } from 'express-dto-binder/client';
+import {
+  FromRequest,
+  IntersectionType,
+  PartialType,
+  PickType,
+  Returns,
+  Route,
+  Throws,
+  type Filled,
+} from 'express-dto-binder/client';
 import type { UserEntity } from './entities';
 import {
   ArticleResponse,

@@ -66,7 +66,10 @@ export class Users {
   unfollow = (request: Requests.UnfollowUserByUsername): Promise<ProfileResponse> => this.setFollowing(request, false);
 
   private async setFollowing(request: Requests.FollowUserByUsername, follows: boolean): Promise<ProfileResponse> {
-    const followers = this.users.createQueryBuilder().relation('followers').of(await this.named(request.username));
+    const followers = this.users
+      .createQueryBuilder()
+      .relation('followers')
+      .of(await this.named(request.username));
     await followers.addAndRemove(follows ? request.viewer : [], request.viewer);
     return this.profile(request);
   }

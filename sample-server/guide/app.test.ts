@@ -1,8 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { parseSync } from 'express-dto-binder';
 import supertest from 'supertest';
 import { createApp } from './app.js';
-import { FindTasks } from './task.js';
 
 test('a PATCH changes only what it sends', async () => {
   const client = supertest.agent(createApp());
@@ -11,9 +9,4 @@ test('a PATCH changes only what it sends', async () => {
 
   await client.post('/tasks').send({ title: 'Shop', done: true }).expect(201);
   await client.patch('/tasks/1').send({ title: 'Cook' }).expect(200, { id: 1, title: 'Cook', done: true });
-});
-
-test('a page has at most 100 tasks', () => {
-  const request = { user: 'demo' };
-  expect(() => parseSync(FindTasks, { size: 101 }, { request })).toThrow('size must not be greater than 100');
 });

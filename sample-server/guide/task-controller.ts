@@ -1,5 +1,5 @@
 import { HttpError } from 'express-dto-binder';
-import type { Attach, EditTask, FindTasks, GetTask, NewTask, RemoveTask, Task, TaskPage } from './task.js';
+import type { Attach, EditTask, FindTasks, NewTask, Page, Task, TaskId } from './task.js';
 
 export class TaskController {
   private readonly tasks = new Map<number, Task>();
@@ -7,12 +7,12 @@ export class TaskController {
 
   create = (dto: NewTask): Task => this.save({ id: ++this.lastId, ...dto });
 
-  find = ({ owner, done, page, size }: FindTasks): TaskPage => {
+  find = ({ owner, done, page, size }: FindTasks): Page<Task> => {
     const all = [...this.tasks.values()].filter((task) => task.owner === owner && task.done === (done ?? task.done));
     return { total: all.length, items: all.slice((page - 1) * size, page * size) };
   };
 
-  get = ({ id, owner }: GetTask): Task => {
+  get = ({ id, owner }: TaskId): Task => {
     const task = this.tasks.get(id);
     if (task?.owner !== owner) throw new HttpError(404, 'NotFound', 'There is no such task');
     return task;
@@ -22,7 +22,7 @@ export class TaskController {
 
   attach = (dto: Attach): Task => this.save({ ...this.get(dto), attachment: dto.file.name });
 
-  remove = (dto: RemoveTask): void => void this.tasks.delete(this.get(dto).id);
+  remove = (dto: TaskId): void => void this.tasks.delete(this.get(dto).id);
 
   private save(task: Task): Task {
     this.tasks.set(task.id, task);

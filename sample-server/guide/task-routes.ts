@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { handle } from 'express-dto-binder';
 import type { TaskController } from './task-controller.js';
-import { Attach, EditTask, FindTasks, GetTask, NewTask, RemoveTask } from './task.js';
+import { Attach, EditTask, FindTasks, GetTask, NewTask, TaskId } from './task.js';
 
 export function taskRoutes(controller: TaskController): Router {
   const router = Router();
@@ -10,6 +10,6 @@ export function taskRoutes(controller: TaskController): Router {
   router.get('/:id', handle(GetTask, controller.get));
   router.patch('/:id', handle(EditTask, controller.edit));
   router.put('/:id/attachment', handle(Attach, controller.attach));
-  router.delete('/:id', handle(RemoveTask, controller.remove));
+  router.delete('/:id', handle(TaskId, controller.remove));
   return router;
 }

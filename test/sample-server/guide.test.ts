@@ -2,13 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import supertest from 'supertest';
 import { createApp } from '../../sample-server/guide/app';
+import { addTask } from '../../sample-server/guide/page';
+import { withServer } from '../support';
 
 const read = (...path: string[]) => readFileSync(join(__dirname, '../..', ...path), 'utf8').replaceAll('\r', '');
 const page = read('docs/guide.md');
 
 test('the guide shows the files of its app as they are', () => {
   const files = [...page.matchAll(/^```ts\n\/\/ src\/(.+)\n([^]*?)^```/gm)];
-  expect(files).toHaveLength(7);
+  expect(files).toHaveLength(8);
   for (const [, name, text] of files) expect(text).toBe(read('sample-server/guide', name!));
 });
 
@@ -38,3 +40,10 @@ test('each request of the guide gets the answer that stands under it', async () 
     token = /"token":"(.*)"/.exec(text)?.[1] ?? token;
   }
 });
+
+test("the guide's client adds a task, and reads the app's own error", () =>
+  withServer(createApp(), async (url) => {
+    const { token } = (await supertest(url).post('/login').send({ name: 'demo', password: 'demo' })).body;
+    expect(await addTask(url, token, 'Shop')).toEqual(['Shop']);
+    expect(await addTask(url, token, '')).toEqual(['title must be longer than or equal to 1 characters']);
+  }));

@@ -39,12 +39,15 @@ function clientWith(token?: string): Client {
 }
 
 async function signUp(username: string): Promise<Client> {
-  const { user } = await nobody.post(api.CreateUser, { user: { username, email: `${username}@example.com`, password } });
+  const { user } = await nobody.post(api.CreateUser, {
+    user: { username, email: `${username}@example.com`, password },
+  });
   return clientWith(user.token);
 }
 
 async function publish(client: Client, title: string, tagList?: string[]): Promise<Article> {
-  return (await client.post(api.CreateArticle, { article: { title, description: 'About it', body: 'Text', tagList } })).article;
+  return (await client.post(api.CreateArticle, { article: { title, description: 'About it', body: 'Text', tagList } }))
+    .article;
 }
 
 async function refused(call: Promise<unknown>, status: number, message = /./): Promise<void> {
@@ -55,7 +58,10 @@ async function refused(call: Promise<unknown>, status: number, message = /./): P
   assert.match(error.body.errors.body.join('\n'), message);
 }
 
-const titlesIn = ({ articles, articlesCount }: ArticlesResponse): unknown[] => [articlesCount, ...articles.map(({ title }) => title)];
+const titlesIn = ({ articles, articlesCount }: ArticlesResponse): unknown[] => [
+  articlesCount,
+  ...articles.map(({ title }) => title),
+];
 
 before(async () => {
   server = createApp(await openDatabase(), 'a secret for this run').listen(0, '127.0.0.1');
@@ -68,20 +74,34 @@ before(async () => {
 
 after(() => server.close().closeAllConnections());
 
-void test("it has RealWorld's operations, with their statuses and their need of a token", { skip: !original && '../shared is absent' }, () => {
-  const outline = ({ operations }: Judge): string[] =>
-    operations.map(({ verb, path, operationId, responses, security = [{}] }) => {
-      const needsToken = security.every((schemes) => 'Token' in schemes);
-      return [verb, path, operationId, Object.keys(responses).filter((status) => status < '300'), needsToken].join(' ');
-    });
-  assert.deepEqual(outline(ours).sort(), outline(original!).sort());
-});
+void test(
+  "it has RealWorld's operations, with their statuses and their need of a token",
+  { skip: !original && '../shared is absent' },
+  () => {
+    const outline = ({ operations }: Judge): string[] =>
+      operations.map(({ verb, path, operationId, responses, security = [{}] }) => {
+        const needsToken = security.every((schemes) => 'Token' in schemes);
+        return [verb, path, operationId, Object.keys(responses).filter((status) => status < '300'), needsToken].join(
+          ' ',
+        );
+      });
+    assert.deepEqual(outline(ours).sort(), outline(original!).sort());
+  },
+);
 
 void test('users sign up, log in and change their accounts', async () => {
   const email = 'cay@example.com';
   const cay = await signUp('cay');
-  await refused(nobody.post(api.CreateUser, { user: { username: 'other', email: 'CAY@example.com', password } }), 422, /email is already taken/);
-  await refused(nobody.post(api.CreateUser, { user: { username: '..', email: 'cay', password: '' } }), 422, /username.*\n.*email.*\n.*password/);
+  await refused(
+    nobody.post(api.CreateUser, { user: { username: 'other', email: 'CAY@example.com', password } }),
+    422,
+    /email is already taken/,
+  );
+  await refused(
+    nobody.post(api.CreateUser, { user: { username: '..', email: 'cay', password: '' } }),
+    422,
+    /username.*\n.*email.*\n.*password/,
+  );
   await refused(nobody.post(api.Login, { user: { email, password: 'wrong' } }), 401);
   await refused(nobody.post(api.Login, { user: { email: 'none@example.com', password } }), 401);
   await refused(nobody.post(api.Login, {} as never), 422, /user/);
@@ -106,7 +126,8 @@ void test('articles are published, changed and deleted by their author alone', a
   await refused(bob.delete(api.DeleteArticle, { slug: first.slug }), 403);
   await refused(ann.put(api.UpdateArticle, { slug: first.slug, article: { body: '' } }), 422, /body/);
 
-  const { slug, body, tagList } = (await ann.put(api.UpdateArticle, { slug: first.slug, article: { title: 'Neap' } })).article;
+  const { slug, body, tagList } = (await ann.put(api.UpdateArticle, { slug: first.slug, article: { title: 'Neap' } }))
+    .article;
   assert.deepEqual([slug.split('-')[0], body, tagList], ['neap', 'Text', first.tagList]);
   await ann.post(api.CreateArticleComment, { slug, comment: { body: 'Goes with it' } });
   await bob.post(api.CreateArticleFavorite, { slug });
@@ -116,7 +137,11 @@ void test('articles are published, changed and deleted by their author alone', a
 });
 
 void test('lists go by tag, author, favorites and those whom one follows', async () => {
-  const [{ slug }] = [await publish(ann, 'One', ['a,b', 'sea']), await publish(bob, 'Feed', ['sea']), await publish(bob, 'Three')];
+  const [{ slug }] = [
+    await publish(ann, 'One', ['a,b', 'sea']),
+    await publish(bob, 'Feed', ['sea']),
+    await publish(bob, 'Three'),
+  ];
   for (let count = 0; count < 2; count++) {
     assert.equal((await ann.post(api.FollowUserByUsername, { username: 'bob.json' })).profile.following, true);
     const { article } = await bob.post(api.CreateArticleFavorite, { slug });
@@ -131,7 +156,10 @@ void test('lists go by tag, author, favorites and those whom one follows', async
   const { favorited, favoritesCount, tagList } = favorites.articles[0]!;
   assert.deepEqual([titlesIn(favorites), favorited, favoritesCount, tagList.length], [[1, 'One'], false, 1, 2]);
   const feed = await ann.get(api.GetArticlesFeed, { limit: 1 });
-  assert.deepEqual([titlesIn(feed), feed.articles[0]!.author.following, 'body' in feed.articles[0]!], [[2, 'Three'], true, false]);
+  assert.deepEqual(
+    [titlesIn(feed), feed.articles[0]!.author.following, 'body' in feed.articles[0]!],
+    [[2, 'Three'], true, false],
+  );
   await refused(nobody.get(api.GetArticles, { limit: 0 }), 422, /limit/);
   await refused(ann.get(api.GetArticlesFeed, { offset: -1 }), 422, /offset/);
 
@@ -170,7 +198,8 @@ void test('each operation refuses a wrong token and an unknown name, where its d
 
 void test("the library's own refusals are in Conduit's layout", async () => {
   const post = async (type: string, body: string): Promise<number> =>
-    (await checkedFetch(new Request(`${baseUrl}/users`, { method: 'POST', headers: { 'Content-Type': type }, body }))).status;
+    (await checkedFetch(new Request(`${baseUrl}/users`, { method: 'POST', headers: { 'Content-Type': type }, body })))
+      .status;
   assert.deepEqual([await post('application/json', '{"user":'), await post('text/csv', 'a,b')], [400, 415]);
 });
 

@@ -36,7 +36,8 @@ export class Judge {
   /** The operation that a request is for. A literal segment beats a variable. */
   operationFor({ method, url }: Request): Judge['operations'][number] {
     const fits = ({ path, verb }: { path: string; verb: string }): boolean =>
-      verb === method.toLowerCase() && new RegExp(`^/api${path.replace(/\{\w+\}/g, '[^/]+')}$`).test(new URL(url).pathname);
+      verb === method.toLowerCase() &&
+      new RegExp(`^/api${path.replace(/\{\w+\}/g, '[^/]+')}$`).test(new URL(url).pathname);
     const [operation] = this.operations.filter(fits).sort((a, b) => +a.path.includes('{') - +b.path.includes('{'));
     assert.ok(operation, `No operation is ${method} ${url}`);
     return operation;
@@ -54,7 +55,9 @@ export class Judge {
     if (Object.keys(content).length === 0) return assert.ok(!response.ok || text === '', `${label} has a body`);
     const type = response.headers.get('Content-Type')?.split(';')[0] ?? '';
     assert.ok(type in content, `${label} is ${type}`);
-    const place = (listed.$ref ?? pointerTo('paths', path, verb, 'responses', status)) + pointerTo('content', type, 'schema').slice(1);
+    const place =
+      (listed.$ref ?? pointerTo('paths', path, verb, 'responses', status)) +
+      pointerTo('content', type, 'schema').slice(1);
     assert.ok(this.ajv.validate(`document${place}`, JSON.parse(text)), `${label}: ${this.ajv.errorsText()} in ${text}`);
   }
 }
