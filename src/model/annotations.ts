@@ -37,7 +37,7 @@ export interface ReturnsOptions {
    * object where a string is declared. Default: the `exact` option, which is false unless set.
    */
   exact?: boolean;
-  /** For a list: the name of its items in XML, such as `'int'` for C#'s `int[]`. */
+  /** The name in XML of a list's items, and in DataContract XML of a scalar or a `Map`'s values: `'int'` for C#'s `int`. */
   itemName?: string;
   /**
    * The status that it describes: from 200 to 299, or from 400 to 599. That of the first success is sent unless the

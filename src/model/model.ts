@@ -107,8 +107,11 @@ export class Model implements ShapeContext {
   /** The type that `@Returns` declares. */
   responseType(declared: ResponseType, { itemName, exact }: ReturnsOptions = {}): ValueType {
     if (exact && !this.isExact) return this.exact.responseType(declared, { itemName });
-    if (typeof declared === 'function') return this.typeOfClass(declared, 'out', true) ?? ANY;
-    return { kind: 'list', item: this.responseType(declared[0]), container: 'array', ...(itemName && { itemName }) };
+    const type: ValueType =
+      typeof declared === 'function'
+        ? (this.typeOfClass(declared, 'out', true) ?? ANY)
+        : { kind: 'list', item: this.responseType(declared[0]), container: 'array' };
+    return itemName ? ({ ...type, itemName } as ValueType) : type;
   }
 
   typeOfClass(type: unknown, direction: Direction, named: boolean): ValueType | undefined {

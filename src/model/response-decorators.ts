@@ -7,6 +7,7 @@ import {
   type ResponseType,
   type ReturnsOptions,
 } from './annotations';
+import { SCALAR_CLASSES } from './scalars/scalar-table';
 import type { Class } from './shape';
 import { isXmlName } from './xml-options';
 
@@ -40,8 +41,11 @@ function checkReturns(type: ResponseType, options: ReturnsOptions): void {
     throw new TypeError('@Returns needs a class, or [Class] for a list. Is the class defined above this one?');
   }
   const { exact, status, itemName, headers = {}, description, ...others } = options;
-  if (itemName !== undefined && !(isXmlName(itemName) && Array.isArray(type))) {
-    throw new TypeError("@Returns's itemName is an XML name, for the items of a list");
+  if (
+    itemName !== undefined &&
+    !(isXmlName(itemName) && (Array.isArray(type) || type === Map || SCALAR_CLASSES.has(type)))
+  ) {
+    throw new TypeError("@Returns's itemName is an XML name, for the items of a list, a Map's values or a scalar");
   }
   const fits =
     (exact === undefined || typeof exact === 'boolean') &&

@@ -119,7 +119,7 @@ export function serviceStackLayout(operations: readonly NamedOperation[], namesp
   const table = new DotNetTypes(contracts);
   const responses = operations.map(({ description: { response } }) => {
     if (!response) return undefined;
-    const root = contracts.rootOf(response, response.kind === 'list' ? response.itemName : undefined);
+    const root = contracts.rootOf(response, resultSpelling(response).itemName);
     return element(root.name, table.resultOf(root.name, response).type, { namespace: root.namespace });
   });
   const messages = operations.map(({ name, description: { request: shape } }, index): Messages => ({
@@ -132,7 +132,7 @@ export function serviceStackLayout(operations: readonly NamedOperation[], namesp
       if (isNothing(value) && !responses[index]) return '';
       const serializer = new DataContractDialect(contracts, (object) => context.shapeOf(object), true);
       return new XmlWriter(serializer).root(
-        serializer.rootOf(value, context.type, `${name}Response`),
+        serializer.rootOf(value, context.type, `${name}Response`, context.source instanceof Map),
         value,
         context.limits.expansion,
       );
