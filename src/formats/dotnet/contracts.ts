@@ -140,9 +140,12 @@ export class Contracts {
   /** The element of a whole document. */
   rootOf(type: ValueType, itemName?: string): ContractName {
     const { name, namespace } = this.of(type);
-    if (type.kind !== 'list' || itemName === undefined)
-      return { name, namespace: namespace === XSD ? SERIALIZATION : namespace };
-    return { name: ARRAY_OF + itemName, namespace };
+    if (itemName === undefined) return { name, namespace: namespace === XSD ? SERIALIZATION : namespace };
+    if (type.kind === 'list') return { name: ARRAY_OF + itemName, namespace };
+    if (type.kind !== 'map')
+      return { name: itemName, namespace: BUILT_IN.test(itemName) ? SERIALIZATION : this.namespace };
+    const { item } = this.collectionOf(type, { xml: { itemName }, namespace: this.namespace });
+    return { name: ARRAY_OF + item.name, namespace };
   }
 
   /** The class that all of a union's variants extend: the one that `@Type` names, or else the nearest. */

@@ -76,8 +76,8 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
   ) {}
 
   /** `fallbackName` is for a value of no class. */
-  rootOf(value: unknown, declared: ValueType, fallbackName: string): ContractSlot {
-    const type = this.refine([value], declared.kind === 'any' ? LOOSE : declared);
+  rootOf(value: unknown, declared: ValueType, fallbackName: string, isDictionary = false): ContractSlot {
+    const type = this.resultType(value, declared, isDictionary);
     const fallback = { name: fallbackName, namespace: this.contracts.namespace };
     const place = plainPlace(fallback, declared);
     const { name, namespace } = type === LOOSE ? fallback : this.contracts.rootOf(type, place.xml.itemName);
@@ -92,7 +92,7 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
     declared: ValueType,
     isDictionary: boolean,
   ): ContractSlot {
-    const type = this.refine([result], declared.kind !== 'any' ? declared : isDictionary ? ANY : LOOSE);
+    const type = this.resultType(result, declared, isDictionary);
     const place = plainPlace(wrapper, declared);
     const wraps = this.memberSlot({ ...wrapper, name: resultName }, type, place, result);
     return { name: wrapper.name, space: wrapper, type: LOOSE, place, wraps };
@@ -151,6 +151,14 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
         add(extra, extra.held, this.refine([extra.held], LOOSE));
       }
     }
+  }
+
+  /** A dictionary whose values tell nothing is taken to be the usual one, of strings. */
+  private resultType(value: unknown, declared: ValueType, isDictionary: boolean): ValueType {
+    if (declared.kind !== 'any') return this.refine([value], declared);
+    if (!isDictionary && !resultSpelling(declared).itemName) return this.refine([value], LOOSE);
+    const isBlank = Object.values(value ?? {}).every((held) => held === null);
+    return this.refine([value], { kind: 'map', container: 'record', item: isBlank ? STRING : ANY });
   }
 
   /** Completes a type from the values that stand in one place, where the decorators leave it open. */

@@ -63,7 +63,8 @@ export function dataContractFormat(namespace: string, errorsAsResponse: boolean)
       if (context.error && !context.hasOwnLayout)
         return XML_DECLARATION + errorElement(context.error, contracts, errorsAsResponse ? context.returns : undefined);
       const dialect = new DataContractDialect(contracts, (object) => context.shapeOf(object));
-      const root = dialect.rootOf(value, context.type, encodeName(`${context.operation ?? ''}Response`));
+      const fallbackName = encodeName(`${context.operation ?? ''}Response`);
+      const root = dialect.rootOf(value, context.type, fallbackName, context.source instanceof Map);
       return XML_DECLARATION + new XmlWriter(dialect).root(root, value, context.limits.expansion);
     },
   };

@@ -4,7 +4,7 @@ import { getKey } from '../../runtime/plain-data';
 import { classElementName, encodeName, itemElementName, listName, typeOfScalar } from '../xml/names';
 import { itemSpelling, NO_SPELLING, resultSpelling, type XmlSpelling } from '../xml/spelling';
 import type { OpenElement, Style, XmlDialect, XmlSlot, XmlWriter } from '../xml/writer';
-import { capitalised, type ContractName, type Contracts } from './contracts';
+import { capitalised, isValueType, type ContractName, type Contracts } from './contracts';
 import { dotNetText } from './scalar-spellings';
 
 interface SerializerSlot extends XmlSlot {
@@ -93,12 +93,13 @@ export class XmlSerializerDialect implements XmlDialect<SerializerSlot> {
     return isNamed ? itemElementName(typeOfScalar(first))! : 'anyType';
   }
 
-  /** Null is left out: a reader takes that for null, and would refuse nil for a value that is not nullable. */
+  /** Only a nullable value, such as an `int?`, is nil. Any other null is left out, since a reader might refuse nil there. */
   private fillObject(element: OpenElement, shape: Shape, object: object, writer: SerializerWriter): void {
     for (const { property, name, namespace, place } of this.contracts.membersOf(shape)) {
       const [{ type }, { xml }] = [property, place];
       const held = getKey(object, property.name);
-      if (held === undefined || held === null || property.name === '__type') continue;
+      const isNillable = property.optional && isValueType(type);
+      if (held === undefined || (held === null && !isNillable) || property.name === '__type') continue;
       const isAttribute = xml.as === 'attribute' && !isContainer(held);
       const space = isAttribute ? { namespace: xml.namespace ?? '', prefix: xml.prefix } : { namespace };
       const repeated = xml.list === 'repeated' && Array.isArray(held);

@@ -238,7 +238,8 @@ export function fitElement(element: XmlElement, type: ValueType, spell = asDecla
     case 'list':
       return fitList(element, type, spell, xml);
     case 'map':
-      return hasText(element) ? element.text : fitEntries(element, type.item, spell, itemSpelling(xml));
+      if (!hasText(element)) return fitEntries(element, type.item, spell, itemSpelling(xml));
+      return xml.isTransformed ? element.text : new Unreadable(HOLDS_TEXT, element.text);
     case 'any':
       return fitFreeForm(element);
     default: {

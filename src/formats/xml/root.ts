@@ -75,8 +75,10 @@ export function fitRoot(root: XmlElement, type: ValueType, spell: Speller): unkn
 
 /** The root may have any name unless `@Xml` declares one. `ArrayOf…` is a list, so it is refused where a DTO is wanted. */
 export function fitDocument(root: XmlElement, type: ValueType, spell: Speller): unknown {
-  if (type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape))
-    return [];
+  if (type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape)) {
+    const problem = `must be an object with the fields of ${type.shape.name}, not a list`;
+    return new Unreadable(`${problem}. A list with @MessageBody() takes one`, undefined);
+  }
   const isList = type.kind === 'list';
   // Its attributes would make it pass for one item.
   if (isList && root.children.length === 0 && !hasText(root) && !isNil(root) && namesList(root, shapesOf(type.item)))

@@ -76,7 +76,7 @@ export function itemSpelling({ date, markup, flags, offset, trim, isTransformed,
 
 /** The spelling of a whole result, which has only the `itemName` of `@Returns`. */
 export const resultSpelling = (type: ValueType | undefined): XmlSpelling =>
-  type?.kind === 'list' && type.itemName ? { itemName: type.itemName } : NO_SPELLING;
+  type && 'itemName' in type ? { itemName: type.itemName } : NO_SPELLING;
 
 type Flags = NonNullable<XmlOptions['flags']>;
 
