@@ -77,7 +77,7 @@ export function fitRoot(root: XmlElement, type: ValueType, spell: Speller): unkn
 export function fitDocument(root: XmlElement, type: ValueType, spell: Speller): unknown {
   if (type.kind === 'object' && root.name.startsWith('ArrayOf') && root.name !== classElementName(type.shape)) {
     const problem = `must be an object with the fields of ${type.shape.name}, not a list`;
-    return new Unreadable(`${problem}. A list with @MessageBody() takes one`, undefined);
+    return new Unreadable(`${problem}. A list needs a property with @MessageBody()`, undefined);
   }
   const isList = type.kind === 'list';
   // Its attributes would make it pass for one item.

@@ -21,16 +21,17 @@ import { fitAsParsed } from '../../../src/formats/xml/early-fit';
 import { parseXml } from '../../../src/formats/xml/parse';
 import { fitDocument } from '../../../src/formats/xml/root';
 import { asDeclared } from '../../../src/formats/xml/spelling';
+import { isBuiltIn } from '../../../src/model/metadata/own-validators';
 import { Model } from '../../../src/model/model';
 import { runs } from '../../runs';
 
-/** The DTO, or the refusal's messages. */
+/** The DTO, or the refusal's message. */
 function read(type: new () => object, xml: string, options = {}) {
   try {
     return parseSync(type, xml, { format: 'xml', ...options });
   } catch (error) {
     if (!(error instanceof HttpError) || error.status !== 400) throw error;
-    return error.errors.length > 0 ? error.errors.map(({ message }) => message).join('; ') : error.message;
+    return error.message;
   }
 }
 const saying = (words: string) => expect.stringContaining(words);
@@ -166,7 +167,7 @@ describe('a refusal names its remedy', () => {
     ['<o>5</o>', "@Xml({ as: 'text' })"],
     ['<o><tags>5</tags></o>', "@Xml({ as: 'text' })"],
     ['<o><count><value>5</value></count></o>', 'holds elements. A class or a list'],
-    ['<o><count>1</count><count>2</count></o>', '@IsArray()'],
+    ['<o><count>1</count><count>2</count></o>', 'declare a list'],
     ['<o><codes>a</codes></o>', "@Xml({ list: 'repeated' })"],
     ['<ArrayOfOffer/>', '@MessageBody()'],
     ['<o>a & b</o>', '&amp;'],
@@ -218,7 +219,7 @@ it('fitting objects as they end gives what fitting the whole tree gives', () => 
     fc
       .tuple(names, attributes, depth === 0 ? fc.constant(['x']) : fc.array(elementOf(depth - 1), { maxLength: 3 }))
       .map(([name, own, inside]) => `<${name}${own}>${inside.join('')}</${name}>`);
-  const type = new Model({}).typeOfClass(Node, 'in', true)!;
+  const type = new Model({ isBuiltIn }).typeOfClass(Node, 'in', true)!;
   const fit = (root) => fitDocument(root, type, asDeclared);
   fc.assert(
     fc.property(elementOf(4), (inside) => {
