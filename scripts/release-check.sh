@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 
 .ci/run
 
+npm run test:package -- --git
 RUNS_FACTOR=5 MATRIX=full npm test
 RUNS_FACTOR=5 npm run test:slow
 EXPRESS=4 npm test

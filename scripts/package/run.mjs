@@ -1,4 +1,5 @@
 // Packs the library and uses it as users do, in fresh folders. It needs the npm registry, git and `npm ci`.
+// With --git, it also installs from a git URL.
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { checkPagesAsTyped, packAsTyped } from './as-typed.mjs';
@@ -51,6 +52,13 @@ async function checkOldest(tarball) {
   await checkMetadata(label, project);
 }
 
+async function checkBare(label, folder, source) {
+  const project = await install(label, folder, [source, 'express', 'class-transformer', 'class-validator'], {});
+  if (!project) return;
+  await checkWithoutOptionalPeers(label, project);
+  await checkTsxAndEsbuild(label, project);
+}
+
 async function checkTarball(copy) {
   const tarball = await check("The README's steps to pack it work as typed", () => packAsTyped(copy));
   if (!tarball) return;
@@ -59,18 +67,12 @@ async function checkTarball(copy) {
   await checkPagesAsTyped(copy);
   await checkNewest(tarball);
   await checkOldest(tarball);
-}
-
-/** npm clones the repository, installs its tools and runs `prepare`, so this takes longest. */
-async function checkGitInstall(url) {
-  const label = 'From git, no optional peer';
-  const project = await install(label, 'git', [url, 'express', 'class-transformer', 'class-validator'], {});
-  if (!project) return;
-  await checkWithoutOptionalPeers(label, project);
-  await checkTsxAndEsbuild(label, project);
+  await checkBare('No optional peer', 'bare', tarball);
 }
 
 const copy = join(work, 'source');
 const url = await copyProject(copy);
-await Promise.all([checkTarball(copy), checkGitInstall(url)]);
+await checkTarball(copy);
+// npm clones the repository, installs all its tools and runs `prepare`, so this takes longest.
+if (process.argv.includes('--git')) await checkBare('From git', 'git', url);
 finish();
