@@ -19,7 +19,7 @@ const MAX_PADDING = 1024;
 const NOTHING = Buffer.alloc(0);
 
 const noHeaders = (): SyntaxError =>
-  new SyntaxError('A part has no headers. Give each a Content-Disposition and a blank line');
+  new SyntaxError('A part has no headers. Give each a Content-Disposition and a blank line, and end all lines alike');
 const mixedLineEnds = (): SyntaxError => new SyntaxError('Its lines end in both CRLF and LF. End all in CRLF');
 
 /** `text` starts right after a boundary. The first header of a name counts. */

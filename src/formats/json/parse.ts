@@ -60,6 +60,7 @@ function scanItem(item: unknown, level: number, depth: number): boolean {
 const REMEDIES: readonly (readonly [before: RegExp, from: RegExp, remedy: string])[] = [
   [/,\s*$/, /^[\]}]/, 'Leave out the last comma'],
   [/^\s*$/, /^(?:<|[\w.%[\]-]+=)/, 'Give the Content-Type of the format that it is in'],
+  [/^\s*$/, /^```/, 'Leave out the Markdown fence around it'],
   [/[\]}]\s*$/, /^[[{]/, 'Put a comma between values, or send a value a line as application/jsonl'],
   [/(?:^|[\s,:[\]{}])$/, /^\/[/*]/, 'Leave out comments'],
   [/(?:^|[,:[{])\s*$/, /^(?:-?Infinity|NaN|undefined|None|True|False)/, 'Its only words are true, false and null'],
