@@ -28,7 +28,7 @@ export interface Projection {
   readonly exact?: boolean;
   /** The format tells a declared property that is null from one that is absent, whatever `omitNulls` says. */
   readonly keepsNulls?: boolean;
-  /** The result goes straight to `JSON.stringify`, so a list that needs no change need not be copied. */
+  /** The result goes straight to `JSON.stringify` or the CSV writer, so a list that needs no change need not be copied. */
   readonly shares?: boolean;
   /** Set where the value is not of the declared type, but may have objects of it inside. */
   readonly parts?: DeclaredParts;

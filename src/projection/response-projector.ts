@@ -132,7 +132,11 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
       const isDeclared = item.kind === 'object';
       const writer = isDeclared ? this.writerOf(item.shape) : item.kind === 'any' && this.knownOf(first)?.rules;
       const flat = writer && writer.flatList?.(values, isDeclared);
-      if (flat) return flat as unknown[];
+      if (flat) {
+        // CSV takes its columns from the rows' classes, and these have one.
+        projection.shapes?.set(flat[0] as object, writer.shape);
+        return flat as unknown[];
+      }
     }
     return super.list(values, type, projection, depth);
   }

@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import type { HttpError } from '../errors/http-error';
+import { csvFormat } from '../formats/csv/csv-format';
 import type { Format, WriteContext, Written } from '../formats/format';
 import { jsonFormat, jsonSettingsOf } from '../formats/json/json-format';
 import type { Choice, FormatPreference, Offer } from '../formats/offer';
@@ -209,7 +210,7 @@ export class Writing implements WriteContext {
     this.needs = {
       shapes: format.rich ? new Shapes() : undefined,
       keepsNulls: format.keepsNulls,
-      shares: format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer'],
+      shares: format === csvFormat || (format === jsonFormat && !jsonSettingsOf(this.response)?.['json replacer']),
       onUnwritable,
     };
     return format;
