@@ -1,12 +1,12 @@
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { shapesOf, type Shape, type ValueType } from '../../model/shape';
-import { isPlainObject, type PlainObject } from '../../runtime/plain-data';
+import type { PlainObject } from '../../runtime/plain-data';
 import { TextBuilder } from '../../runtime/text-builder';
 import type { WriteContext } from '../format';
 import { faultIn } from '../json/parse';
 import { stringifyJsv } from '../jsv/stringify';
 import { sizeOfData, tooExpanded } from '../text/expansion';
-import { rowsOf } from '../text/rows';
+import { isRecord, rowsOf } from '../text/rows';
 import { neutralise } from './cells';
 
 /** The place of each column, by its name. */
@@ -27,8 +27,16 @@ function nestedText(value: object): string {
   });
 }
 
-/** Text that is neither quoted nor taken for a formula. */
-const PLAIN = /^[^",\r\n;\t\s'=+\-@＝＋－＠][^",\r\n;\t]*$/;
+/** Whether text is plainly no formula and needs no quotes. For a short cell, a loop is quicker than the two patterns. */
+function isPlain(text: string): boolean {
+  const first = text.charCodeAt(0);
+  if (!((first >= 48 && first <= 57) || (first >= 65 && first <= 122)) || text.length > 24) return false;
+  for (let at = 1; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code <= 59 && (code <= 13 || code === 34 || code === 44 || code === 59)) return false;
+  }
+  return true;
+}
 
 /** An empty cell on its own is quoted, since readers skip an empty line. */
 const ended = (line: string, width: number): string => (line === '' && width === 1 ? '""\r\n' : `${line}\r\n`);
@@ -50,7 +58,7 @@ class RowWriter {
   }
 
   line(row: unknown): string {
-    if (isPlainObject(row)) return this.record(row);
+    if (isRecord(row)) return this.record(row);
     const cells: readonly unknown[] = Array.isArray(row) ? row : [row];
     return ended(cells.map((value) => this.cell(value)).join(), cells.length);
   }
@@ -86,8 +94,9 @@ class RowWriter {
   }
 
   private cell(value: unknown): string {
-    if (typeof value === 'string' && PLAIN.test(value)) return value;
-    if (typeof value === 'boolean' || Number.isFinite(value)) return `${value as number}`;
+    if (typeof value === 'string' && isPlain(value)) return value;
+    if (typeof value === 'boolean') return value ? 'true' : 'false';
+    if (typeof value === 'number' && Number.isFinite(value)) return `${value}`;
     if (value === null || value === undefined) return '';
     const bare = isContainer(value) ? nestedText(value) : scalarText(value);
     const text = this.isGuarded ? neutralise(bare) : bare;
@@ -98,13 +107,17 @@ class RowWriter {
 
 /** The columns: the declared properties, those of the rows' own classes, and any other key of these rows. */
 function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteContext): Columns {
-  const records = rows.filter(isPlainObject);
-  const shapes = new Set<Shape | undefined>(shapesOf(item));
-  for (const record of records) shapes.add(context.shapeOf(record));
+  const records = rows.every(isRecord) ? rows : rows.filter(isRecord);
+  const shapes = new Set<Shape>(shapesOf(item));
+  let last: Shape | undefined;
+  for (const record of records) {
+    const shape = context.shapeOf(record);
+    if (shape && shape !== last) shapes.add((last = shape));
+  }
   const columns = new Map<string, number>();
   const names: string[] = [];
   const add = (name: string): unknown => columns.has(name) || columns.set(name, names.push(name) - 1);
-  for (const shape of shapes) shape?.properties.forEach(({ name }) => add(name));
+  for (const shape of shapes) shape.properties.forEach(({ name }) => add(name));
   for (const record of records) {
     let place = 0;
     for (const key in record) if (key !== names[place++] && Object.hasOwn(record, key)) add(key);

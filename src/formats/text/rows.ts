@@ -1,6 +1,7 @@
 import type { CsvOptions } from '../../model/csv-options';
+import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
-import { isPlainObject } from '../../runtime/plain-data';
+import { isPlainObject, type PlainObject } from '../../runtime/plain-data';
 import type { ReadItem } from '../format';
 
 /** Where the rows of a table go in a body. */
@@ -59,6 +60,9 @@ export function* batchOf(read: (items: ReadItem[]) => void): Generator<ReadItem[
   if (items.length > 0) yield items;
 }
 
+/** Whether a row of a result has named cells. It may be an instance that needed no projecting. */
+export const isRecord = (row: unknown): row is PlainObject => isContainer(row) && !Array.isArray(row);
+
 /**
  * The rows of a result: a list's items, an object's only list, or else the value as one row. A list of scalars beside
  * other properties, such as a record's tags, is a cell and not the table.
@@ -69,6 +73,6 @@ export function rowsOf(value: unknown, type: ValueType): { rows: unknown[]; item
   const lists = values.filter((item) => Array.isArray(item));
   const rows: unknown[] | undefined = lists.length === 1 ? lists[0] : undefined;
   const item = rowTargetOf(type)?.item ?? ANY;
-  const holdsRecords = rows?.length ? rows.some(isPlainObject) : ['object', 'union', 'map', 'any'].includes(item.kind);
+  const holdsRecords = rows?.length ? rows.some(isRecord) : ['object', 'union', 'map', 'any'].includes(item.kind);
   return rows && (values.length === 1 || holdsRecords) ? { rows, item } : { rows: [value], item: type };
 }
