@@ -13,6 +13,8 @@ export {
   Xml,
 } from './decorators';
 export { Upload } from './upload-decorator';
+export { Describe } from './describe';
+export type { DescribeOptions } from './describe';
 export { GenericType } from './generic-type';
 export { Returns, Throws } from './response-decorators';
 export { IntersectionType, OmitType, PartialType, PickType } from './mapped-types';

@@ -4,7 +4,7 @@ import { envelopeClassOf } from '../model/generic-type';
 import type { ResponseType } from '../model/annotations';
 import { sampleOf } from '../model/class-shape';
 import { memberFor } from '../model/responses';
-import { itemTypeOf, type Class, type Shape, type ValueType } from '../model/shape';
+import { itemTypeOf, shapesOf, type Class, type ValueType } from '../model/shape';
 import { isAsyncIterable, isObject, recordOf, type PlainObject } from '../runtime/plain-data';
 import type { Projection } from './class-writer';
 import { DeclaredParts } from './declared-parts';
@@ -25,8 +25,8 @@ export interface View {
   readonly union?: readonly DeclaredResponse[];
   /** For a batch: the view of each item. */
   readonly items?: readonly View[];
-  /** For an envelope: what goes into it, and where. */
-  readonly content?: { readonly value: unknown; readonly view: View; readonly key: string };
+  /** For an envelope: the property that holds the result, and the result's own view. */
+  readonly content?: { readonly key: string; readonly view: View };
 }
 
 /** A handler's value, which a filter has replaced. */
@@ -126,21 +126,39 @@ export function envelopeTypeOf(layout: EnvelopeLayout, { annotation }: View, mod
   return model.responseType(known.get(key)!, { exact });
 }
 
-/** The other members of an envelope: its class's defaults, and what `from` has given. */
-export function envelopeMembersOf({ type, property }: EnvelopeLayout, given: object | undefined): PlainObject {
+/** An envelope: its class's defaults, what `from` has given, and the result. */
+export function envelopeOf(
+  { type, property }: EnvelopeLayout,
+  given: object | undefined,
+  result: unknown,
+): PlainObject {
   const entries = [sampleOf(type), given].flatMap((members) => Object.entries(members ?? {}));
-  return recordOf(entries.filter(([key, held]) => key !== property && held !== undefined));
+  return recordOf([...entries.filter(([, held]) => held !== undefined), [property, result]]);
 }
 
 /** What the format that a value is projected for asks of the projection. */
 export type FormatNeeds = Pick<Projection, 'shapes' | 'keepsNulls' | 'shares' | 'onUnwritable'>;
 
-function withContent(members: PlainObject, shape: Shape, key: string, content: unknown): PlainObject {
-  const index = shape.validated.findIndex((property) => property.key === key);
-  const before = shape.validated.slice(0, index).filter(({ name }) => Object.hasOwn(members, name));
+/** The result has a view of its own, so it is projected apart from the rest, and then takes its declared place. */
+function projectEnvelope(
+  projector: ResponseProjector,
+  envelope: PlainObject,
+  view: View,
+  needs: FormatNeeds,
+): PlainObject {
+  const { content, ...outer } = view;
+  const { [content!.key]: result, ...others } = envelope;
+  const members = projectView(projector, others, outer, needs) as PlainObject;
+  const shape = shapesOf(view.type!)[0]!;
+  const index = shape.validated.findIndex(({ key }) => key === content!.key);
   const { name } = shape.validated[index]!;
+  const place = shape.validated.slice(0, index).filter((before) => Object.hasOwn(members, before.name)).length;
   const entries = Object.entries(members).filter(([other]) => other !== name);
-  return recordOf(entries.toSpliced(before.length, 0, [name, content]));
+  const out = recordOf(
+    entries.toSpliced(place, 0, [name, projectView(projector, result, content!.view, needs) ?? null]),
+  );
+  needs.shapes?.set(out, shape);
+  return out;
 }
 
 /** The plain data that a value shows under a view. */
@@ -149,9 +167,10 @@ export function projectView(projector: ResponseProjector, value: unknown, view: 
   if (items)
     return items.map((item, index) => projectView(projector, (value as unknown[])[index], item, needs) ?? null);
   if (union) return projectView(projector, value, memberFor(union, value)!, needs);
+  if (content) return projectEnvelope(projector, value as PlainObject, view, needs);
   const type = view.type ?? UNDECLARED;
-  const exact = view.exact === true && type !== UNDECLARED;
-  const out = projector.project(value, type, {
+  const exact = view.exact === true && !parts;
+  return projector.project(value, type, {
     shapes: needs.shapes,
     cuts: type !== UNDECLARED || parts?.isWrapped === true,
     exact,
@@ -162,9 +181,4 @@ export function projectView(projector: ResponseProjector, value: unknown, view: 
     onUnwritable: needs.onUnwritable,
     trail: undefined,
   });
-  if (!content || type.kind !== 'object') return out;
-  const inner = projectView(projector, content.value, content.view, needs) ?? null;
-  const envelope = withContent(out as PlainObject, type.shape, content.key, inner);
-  needs.shapes?.set(envelope, type.shape);
-  return envelope;
 }

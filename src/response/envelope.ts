@@ -2,7 +2,7 @@
 import { classOfType } from '../formats/registry';
 import type { ValueType } from '../model/shape';
 import type { EnvelopeOptions } from '../options/options';
-import { envelopeMembersOf, envelopeTypeOf, listViewOf, type View } from '../projection/view';
+import { envelopeOf, envelopeTypeOf, listViewOf, type View } from '../projection/view';
 import { whenSettled } from '../runtime/promises';
 import { subjectOf, type Answer, type Subject, type WriteOptions } from './format-writing';
 
@@ -10,8 +10,8 @@ function wrap(subject: Subject, layout: EnvelopeOptions, options: WriteOptions, 
   const { source: value, view: inner } = subject;
   const exact = inner.exact ?? options.options.exact;
   const type = envelopeTypeOf(layout, inner, options.model, exact);
-  const view = { type, exact, content: { value, view: inner, key: layout.property } };
-  return { ...subject, wrapped: subjectOf({ view }, envelopeMembersOf(layout, given as object | undefined)) };
+  const view = { type, exact, content: { key: layout.property, view: inner } };
+  return { ...subject, wrapped: subjectOf({ view }, envelopeOf(layout, given as object | undefined, value)) };
 }
 
 /** What a value with this view will be, before there is one. */

@@ -3,7 +3,7 @@ import 'reflect-metadata';
 import { originsOf } from '../model/metadata/origins';
 import type { Class } from '../model/shape';
 import { getKey, isPlainObject } from '../runtime/plain-data';
-import { describedOn, type DescribeOptions } from './describe';
+import { describedOn, type DescribeOptions } from '../model/describe';
 
 interface NestDocs {
   description?: unknown;

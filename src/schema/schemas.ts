@@ -17,7 +17,7 @@ import { formatWith, unwrap } from '../model/value-classes';
 import { isPlainObject, type PlainObject } from '../runtime/plain-data';
 import type { Components } from './components';
 import { dateSchemaOf } from './date-schema';
-import type { DescribeOptions } from './describe';
+import type { DescribeOptions } from '../model/describe';
 import { docsOfClass, docsOfProperty } from './docs';
 import { BINARY, both, literalPattern, orNull, type Schema } from './json-schema';
 import { withKeywords } from './keywords';

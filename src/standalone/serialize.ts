@@ -2,7 +2,7 @@ import { ServerResponse } from 'node:http';
 import type { ResponseType } from '../model/annotations';
 import type { Options } from '../options/options';
 import { responseOf } from '../projection/declared-responses';
-import { NO_VIEW, projectView } from '../projection/view';
+import { projectView } from '../projection/view';
 import { firstWriting, subjectOf, type Answer } from '../response/format-writing';
 import { contentOf } from '../results/http-result';
 import { isAsyncIterable } from '../runtime/plain-data';
@@ -39,7 +39,8 @@ export function serialize(value: unknown, options: SerializeOptions = {}): unkno
   const { format, type: declared, ...own } = options;
   delete own.render;
   const settings = settingsFor(own, 'serialize()');
-  const view = declared ? responseOf({ type: declared }, settings.model, settings.options.exact) : NO_VIEW;
+  const { exact } = settings.options;
+  const view = declared ? responseOf({ type: declared }, settings.model, exact) : { type: undefined, exact };
   const source = contentOf(settings.projector.unwrap(contentOf(value)));
   if (format === undefined)
     return projectView(settings.projector, source, view, { shapes: undefined, onUnwritable: refuseUnwritable });

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { text } from 'node:stream/consumers';
 import { after, before, test } from 'node:test';
+import { IsString } from 'class-validator';
 import express from 'express';
+import { From, openApi, Route, services } from 'express-dto-binder';
 import type { Browser, Locator, Page } from 'playwright-core';
 import { shop } from '../plugins/open-api/shop';
 import { withServer } from '../support';
@@ -12,8 +14,7 @@ before(async () => void (browser = await launchChromium()));
 after(() => browser.close());
 
 /** Opens the explorer under a mount path. Whatever `use` does, nothing may fail to load or be asked of another host. */
-function withExplorer(use: (page: Page, seen: any[]) => Promise<void>) {
-  const { api, seen } = shop();
+function withExplorer(use: (page: Page, seen: any[]) => Promise<void>, { api, seen } = shop()) {
   return withServer(express().use('/v2', api), async (url) => {
     const page = await browser.newPage({ viewport: { width: 1100, height: 900 } });
     const faults: string[] = [];
@@ -102,3 +103,32 @@ test('a file can be uploaded, and sent as a raw body to a path with slashes', ()
     const echoed = await text(await (await download).createReadStream());
     assert.deepEqual([seen[1].path, echoed], ['a/b.png', '12345']);
   }));
+
+@Route('/tags', 'POST')
+class Tag {
+  @From('header', 'Authorization') @IsString() token!: string;
+  @From('query') @IsString({ each: true }) old!: string[];
+  @IsString({ each: true }) fresh = ['c,d'];
+}
+
+for (const type of ['application/x-www-form-urlencoded', 'multipart/form-data']) {
+  test(`a DTO gets its Authorization header, and items with commas in the query and in ${type}`, () => {
+    const sent: any[] = [];
+    const api = services({ plugins: [openApi({ title: 'Tags', version: '1' })] }).add(Tag, (dto) => sent.push(dto));
+    return withExplorer(
+      async (page) => {
+        await page.getByRole('button', { name: 'Authorize' }).click();
+        await page.locator('.modal-ux input').fill('Token abc');
+        await page.locator('.modal-ux .authorize').click();
+        await page.locator('.modal-ux .btn-done').click();
+        const block = await tryOut(page, 'Tag', type);
+        const old = block.locator('[data-param-name="old"]');
+        await old.getByRole('button', { name: 'Add string item' }).click();
+        await old.locator('input').fill('a,b');
+        await execute(page, block);
+        assert.deepEqual(plain(sent), [{ token: 'Token abc', old: ['a,b'], fresh: ['c,d'] }]);
+      },
+      { ...shop(), api },
+    );
+  });
+}

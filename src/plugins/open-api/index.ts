@@ -1,5 +1,5 @@
-export { Describe } from '../../schema/describe';
-export type { DescribeOptions } from '../../schema/describe';
+export { Describe } from '../../model/describe';
+export type { DescribeOptions } from '../../model/describe';
 export { openApi } from './open-api';
 export type { OpenApiPlugin } from './open-api';
 export type { OpenApiDocument, OpenApiOptions } from './options';

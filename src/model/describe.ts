@@ -1,6 +1,6 @@
-import { assertLegacyDecorator } from '../model/annotations';
-import { markOrigin } from '../model/metadata/origins';
-import type { Class } from '../model/shape';
+import { assertLegacyDecorator } from './annotations';
+import { markOrigin } from './metadata/origins';
+import type { Class } from './shape';
 import { ANYTHING, checkOptions, takes, type OptionRules } from '../runtime/option-rules';
 
 /** What the OpenAPI document says of a class or a property. It changes nothing of how a request is bound. */
@@ -21,7 +21,7 @@ export interface DescribeOptions {
 
 const RULES: OptionRules<DescribeOptions> = {
   description: ANYTHING,
-  examples: takes('a list', (value) => Array.isArray(value ?? [])),
+  examples: /* @__PURE__ */ takes('a list', (value) => Array.isArray(value ?? [])),
   deprecated: ANYTHING,
   name: ANYTHING,
   required: ANYTHING,
@@ -29,7 +29,7 @@ const RULES: OptionRules<DescribeOptions> = {
 };
 
 /** By class, then by property. The class's own entry has no key. */
-const store = new WeakMap<object, Map<string | symbol | undefined, DescribeOptions>>();
+const store = /* @__PURE__ */ new WeakMap<object, Map<string | symbol | undefined, DescribeOptions>>();
 
 /**
  * Describes a class or a property in the OpenAPI document. Text alone is the description.
