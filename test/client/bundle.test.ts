@@ -39,7 +39,7 @@ test("the decorators and HttpError are the server's own", () => {
   const { createClient, urlOf, ...shared } = client;
   expect([typeof createClient, typeof urlOf]).toEqual(['function', 'function']);
   expect(Object.keys(shared).sort().join(' ')).toBe(
-    'Csv DateFormat From FromRequest GenericType HttpError IntersectionType MessageBody MessageItems OmitType PartialType PickType RequestStream Returns Route Throws Upload Wrapped Xml',
+    'Csv DateFormat Describe From FromRequest GenericType HttpError IntersectionType MessageBody MessageItems OmitType PartialType PickType RequestStream Returns Route Throws Upload Wrapped Xml',
   );
   for (const [name, value] of Object.entries(shared)) expect(value).toBe(server[name]);
 });
