@@ -70,7 +70,27 @@ module.exports = {
     const spans = [];
     new NodeTracerProvider({ spanProcessors: [{ onStart() {}, onEnd: (span) => spans.push(span.name) }] }).register();
     for (const Instrumentation of [HttpInstrumentation, ExpressInstrumentation]) new Instrumentation();
-    return { check: () => assert.ok(spans.includes('middleware - binding'), `${[...new Set(spans)]}`) };
+    const { context } = require('@opentelemetry/api');
+    const { getRPCMetadata } = require('@opentelemetry/core');
+    // The filter in docs/services.md.
+    const beforeBind = ({ req }) =>
+      Object.assign(getRPCMetadata(context.active()) ?? {}, { route: req.baseUrl + req.route.path });
+    return {
+      more(app) {
+        const { dto, lib } = require(APP);
+        const Get = dto('Get', { id: [require('class-validator').IsInt()] }, lib.Route('/orders/{id}'));
+        app.use(
+          '/traced',
+          lib.services({ filters: [{ beforeBind }] }).add(Get, ({ id }) => id),
+        );
+      },
+      async check(call) {
+        assert.equal(await call('/traced/orders/7'), '200 7');
+        await once(AbortSignal.timeout(50), 'abort');
+        for (const name of ['middleware - binding', 'GET /traced/orders/{id}'])
+          assert.ok(spans.includes(name), `${[...new Set(spans)]}`);
+      },
+    };
   },
 
   'express-async-errors': () => (require('express-async-errors'), {}),
