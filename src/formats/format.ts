@@ -27,7 +27,15 @@ export interface ReadContext {
   decode(bytes: Uint8Array, charset?: string): string;
   /** Stores a file until the request ends, under the upload limits, and adds it to `ctx.files`. */
   saveFile(
-    file: { field: string; name: string; type: string; charset?: string; maxSize?: number },
+    file: {
+      field: string;
+      name: string;
+      type: string;
+      charset?: string;
+      maxSize?: number;
+      /** @internal The chunks are slices of the body, which the reader never writes to. */
+      isOfBody?: boolean;
+    },
     content: AsyncIterable<Uint8Array>,
   ): Promise<UploadedFile>;
   /** Has each field error say where in the document its value stood. `place` gets the path inside the body. */
