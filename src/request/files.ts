@@ -185,7 +185,9 @@ export class FileStore {
       await handle?.close();
       if (this.disposed) await this.dispose();
     }
-    const file = new StoredFile(info, size, path ?? Buffer.concat(chunks), this);
+    // A request's bytes need no copy. With no request, they are the caller's, who may use the buffer again.
+    const isWhole = chunks.length === 1 && info.isOfBody && this.inMemory !== Infinity;
+    const file = new StoredFile(info, size, path ?? (isWhole ? (chunks[0] as Buffer) : Buffer.concat(chunks)), this);
     this.files.push(file);
     return file;
   }

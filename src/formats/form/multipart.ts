@@ -22,12 +22,14 @@ const NO_BOUNDARY =
 
 const ESCAPED_PARAMETERS = /^[^;"]*(?:;[^=;"]*(?:=(?:\s*"(?:[^"\\]|\\.)*"\s*|[^;"]*))?)*$/;
 /** A last parameter with a quote that nothing escapes. */
-const BARE_QUOTES = /(;\s*filename=")([^"]*"(?!\s*(?:;\s*[\w*-]+=|;?\s*$)).*)"\s*$/i;
+const BARE_QUOTES = /(;\s*filename=")([^"]*"(?!\s*(?:$|;\s*(?:$|[\w*-]+=))).*)"$/is;
 
 /** Browsers write a quote in a name as `%22`, and a backslash as itself. Other clients escape both, and a few neither. */
 function parametersOf(header: string): Partial<Record<string, string>> {
   if (header.includes('\\"') && ESCAPED_PARAMETERS.test(header)) return parseDisposition(header).parameters;
-  const mended = header.replace(BARE_QUOTES, (_, key: string, name: string) => `${key}${name.replaceAll('"', '%22')}"`);
+  const mended = !header.endsWith('"')
+    ? header
+    : header.replace(BARE_QUOTES, (_, key: string, name: string) => `${key}${name.replaceAll('"', '%22')}"`);
   return parseDisposition(mended, { multipart: true }).parameters;
 }
 
@@ -180,7 +182,7 @@ class FormReader {
         yield chunk;
       }
     }
-    const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target) }, counted());
+    const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target), isOfBody: true }, counted());
     this.received.push({ name: file.field, file: saved });
   }
 

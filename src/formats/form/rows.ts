@@ -82,9 +82,10 @@ export interface SentList {
   readonly property: Property | undefined;
 }
 
+/** A list's items in order, or none if they are objects. */
 function cellsOf({ children, values }: FieldNode): readonly unknown[] {
-  if (!children) return values;
-  const isIndexed = [...children.keys()].every((key) => INDEX.test(key));
+  if (!children) return values.some((value) => value instanceof FieldNode) ? [] : values;
+  const isIndexed = [...children].every(([key, cell]) => INDEX.test(key) && !cell.children);
   return isIndexed ? [...children].sort(([a], [b]) => Number(a) - Number(b)).map(([, cell]) => cell) : [];
 }
 

@@ -123,7 +123,8 @@ function wordedPartsOf(text: string): DatePart[] | undefined {
   if (m) return [m[3], monthOf(m[2]), m[1], m[4], m[5], m[6], undefined, m[7]];
   if ((m = JS_TO_STRING.exec(text))) return [m[3], monthOf(m[1]), m[2], m[4], m[5], m[6], undefined, m[7]];
   if ((m = RFC_850.exec(text))) return [m[3]![2] ? m[3] : fullYear(m[3]!), monthOf(m[2]), m[1], ...m.slice(4), 0, 'Z'];
-  return (m = ASCTIME.exec(text)) ? [m[6], monthOf(m[1]), ...m.slice(2, 6)] : undefined;
+  if ((m = ASCTIME.exec(text))) return [m[6], monthOf(m[1]), ...m.slice(2, 6)];
+  return undefined;
 }
 
 /** .NET's `MinValue` and `MaxValue` come with no zone, and stand for no time. In a zone they could leave the calendar. */

@@ -1,7 +1,9 @@
+import { text } from 'node:stream/consumers';
 import { Transform, Type } from 'class-transformer';
 import { Allow, IsArray, IsDate, IsInt, IsOptional, IsString } from 'class-validator';
-import { DateFormat, From, Route, Upload, type Options, type UploadedFile } from 'express-dto-binder';
+import { DateFormat, From, parse, Route, Upload, type Options, type UploadedFile } from 'express-dto-binder';
 import { createClient } from 'express-dto-binder/client';
+import { partsOf } from '../../../src/formats/form/parts';
 import { chunk, multipart, MULTIPART, post, refusalOf, Wire } from '../../request/wire';
 import { binderFor, echoing, withServer } from '../../support';
 
@@ -53,6 +55,7 @@ describe.each(
     ['a[new_2]=x&a[1766000000]=y', { a: ['x', 'y'] }],
     ['grid[b][]=x&grid[a][]=y', { grid: [['x'], ['y']] }],
     ['extra[1766000000]=x', { extra: { 1766000000: 'x' } }],
+    ['a[]=x&a[]=y&moved[0][k]=&moved[1][k]=2', { a: ['x', 'y'], moved: [{ k: '2' }] }],
     ['a[]=x&a[]=y&b[]=&b[]=2', { a: ['x', 'y'], b: ['', '2'] }],
     ['a=x&a=y&sizes[1]=2&sizes[0]=', { a: ['x', 'y'], sizes: [null, 2] }],
     ['a[]=&a[]=x&a[]=y&ages[]=&ages[]=1&ages[]=', { a: ['x', 'y'], ages: [1] }],
@@ -124,6 +127,25 @@ describe('a multipart form', () => {
   test.each(['', 'preamble\n'])('may end its lines in LF, and its content keeps every CR (%j)', (preamble) =>
     send(`${preamble}${TEXT}${FILE}--edge--\n`).expect({ text: 'a\r\nb\r', file: { name: 'f', type: 'a/b', size: 2 } }),
   );
+
+  test('reads the same with LF, wherever its chunks end', async () => {
+    const body = Buffer.from(`${TEXT}${FILE}--edge--`);
+    for (let size = 1; size < 20; size++) {
+      const chunks = Array.from({ length: body.length / size + 1 }, (_, at) =>
+        body.subarray(at * size, (at + 1) * size),
+      );
+      const contents: string[] = [];
+      for await (const { content } of partsOf(chunks, 'edge')) contents.push(await text(content));
+      expect(contents).toEqual(['a\r\nb\r', '\n\r']);
+    }
+  });
+
+  test('keeps no hold of the buffer that parse() was given', async () => {
+    const form = multipart({ name: 'file', filename: 'f', content: 'abc' });
+    const { file } = await parse(Note, form, { format: MULTIPART });
+    form.fill(0);
+    expect(await file!.text()).toBe('abc');
+  });
 
   test.each([`${TEXT}--edge--\r\n`, `${TEXT}--edge\r\nA: b\n\n\n--edge--`, '--edge\r\nA: b\nC: d\r\n\r\n\r\n--edge--'])(
     'may not mix line ends: %j',
