@@ -34,11 +34,18 @@ export function assertAnonymous(headers: readonly SoapElement[]): void {
   }
 }
 
-/** The headers of an answer to a message with these. There are none unless it had an Action or a MessageID. */
-export function replyHeaders(headers: readonly SoapElement[], isFault: boolean, operation = ''): string {
-  const find = (wanted: string): SoapElement | undefined =>
-    headers.find((one) => one.name === wanted && isAddressing(one));
-  const [action, id] = [find('Action'), find('MessageID')];
+const headerNamed = (headers: readonly SoapElement[], name: string): SoapElement | undefined =>
+  headers.find((one) => one.name === name && isAddressing(one));
+
+export const actionIn = (headers: readonly SoapElement[]): string => headerNamed(headers, 'Action')?.text.trim() ?? '';
+
+/**
+ * The headers of an answer to a message with these. There are none unless it had an Action or a MessageID.
+ *
+ * @param answer - Its `action`, if a contract gives it one. `operation` is the request's usual action, and a Fault has none.
+ */
+export function replyHeaders(headers: readonly SoapElement[], answer: { action?: string; operation?: string }): string {
+  const [action, id] = [headerNamed(headers, 'Action'), headerNamed(headers, 'MessageID')];
   const namespace = (action ?? id)?.namespace;
   if (namespace === undefined) return '';
   const { anonymous, faultAction, needsTo } = EDITIONS.get(namespace)!;
@@ -48,8 +55,9 @@ export function replyHeaders(headers: readonly SoapElement[], isFault: boolean, 
   const insists = ([name, value]: [string, string]): boolean =>
     name.endsWith(':mustUnderstand') && ['1', 'true'].includes(value.trim());
   const insistence = Object.entries(action?.attributes ?? {}).some(insists) ? ' s:mustUnderstand="1"' : '';
+  const usual = answer.operation === undefined ? faultAction : `${action?.text.trim() ?? answer.operation}Response`;
   return [
-    block('Action', isFault ? faultAction : `${action?.text.trim() ?? operation}Response`, insistence),
+    block('Action', answer.action ?? usual, insistence),
     id ? block('RelatesTo', id.text.trim()) : '',
     needsTo ? block('To', anonymous) : '',
   ].join('');

@@ -9,6 +9,7 @@ import { isAddressing } from './addressing';
 import type { SoapElement } from './message';
 import { writeRoot } from './schema-dialect';
 import { FAULT_DETAIL } from './schema-type';
+import { SoapFault } from './typed-parts';
 
 /** All that SOAP 1.1 and 1.2 spell differently, but for the layout of a Fault. */
 export interface Version {
@@ -50,7 +51,7 @@ export const SOAP_12: Version = {
 /** The Envelope and the Body do not count towards `limits.depth`. */
 const ENVELOPE_LEVELS = 2;
 
-function publish(element: XmlElement): SoapElement {
+export function publish(element: XmlElement): SoapElement {
   const { name, attributes, text } = element;
   return { name, namespace: namespaceOf(element), attributes, children: element.children.map(publish), text };
 }
@@ -63,10 +64,10 @@ function attributeOf(element: XmlElement, namespace: string, name: string): stri
 
 /** The parts of a well-formed envelope. */
 export interface Envelope {
-  readonly headers: readonly SoapElement[];
-  readonly body: SoapElement;
-  /** The Body's element, as the XML reader takes it. */
-  readonly content: XmlElement;
+  readonly version: Version;
+  readonly headers: readonly XmlElement[];
+  /** The Body itself. */
+  readonly body: XmlElement;
 }
 
 const malformed = (message: string, cause?: unknown): HttpError => refusal('MalformedBody', message, { cause });
@@ -75,7 +76,7 @@ const malformed = (message: string, cause?: unknown): HttpError => refusal('Malf
 export const asRefusal = (error: unknown): unknown =>
   error instanceof SyntaxError ? malformed(`The body is not valid XML: ${error.message}`, error) : error;
 
-function parse(text: string, depth: number): XmlElement {
+export function parseEnvelope(text: string, depth: number): XmlElement {
   try {
     return parseXml(text, depth + ENVELOPE_LEVELS);
   } catch (error) {
@@ -90,9 +91,8 @@ function mustBeUnderstood(header: XmlElement, { namespace, roleAttribute, ownRol
   return (flag === '1' || flag === 'true') && ownRoles.includes(role);
 }
 
-/** Parses an envelope, or throws the error that its Fault is made from. */
-export function readEnvelope(text: string, version: Version, depth: number, understands: readonly string[]): Envelope {
-  const root = parse(text, depth);
+/** Finds an envelope's parts, or throws the error that its Fault is made from. */
+export function readEnvelope(root: XmlElement, version: Version): Envelope {
   if (root.name !== 'Envelope') throw malformed('The root element must be a SOAP Envelope');
   const { children } = root;
   const namespace = namespaceOf(root);
@@ -105,17 +105,18 @@ export function readEnvelope(text: string, version: Version, depth: number, unde
   if (parts !== 'Body' && parts !== 'Header,Body') {
     throw malformed('The Envelope must hold an optional Header, then a Body, and nothing else');
   }
-  const headers = parts === 'Body' ? [] : children[0]!.children;
-  const isKnown = (header: XmlElement): boolean => {
-    const known = { name: header.name, namespace: namespaceOf(header) };
-    return isAddressing(known) || understands.includes(`{${known.namespace}}${known.name}`);
-  };
+  return { version, headers: parts === 'Body' ? [] : children[0]!.children, body: children.at(-1)! };
+}
+
+export const qualifiedNameOf = (element: XmlElement): string => `{${namespaceOf(element)}}${element.name}`;
+
+/** Throws for a header that says `mustUnderstand`, unless it is among these or of WS-Addressing. */
+export function assertUnderstood({ version, headers }: Envelope, understands: readonly string[]): void {
+  const isKnown = (header: XmlElement): boolean =>
+    isAddressing({ name: header.name, namespace: namespaceOf(header) }) ||
+    understands.includes(qualifiedNameOf(header));
   const strange = headers.filter((header) => mustBeUnderstood(header, version) && !isKnown(header));
   if (strange.length > 0) throw new NotUnderstood(strange.map(publish));
-
-  const [body, ...others] = children.at(-1)!.children;
-  if (!body || others.length > 0) throw malformed('The Body must hold one element, which names the operation');
-  return { headers: headers.map(publish), body: publish(body), content: body };
 }
 
 /** An envelope of another version than the endpoint's. */
@@ -147,8 +148,10 @@ const HTTP_STATUSES = new Set([401, 405, 413, 415, 429, 503]);
 /** One namespace can serve any number of headers, so naming all of them could multiply the request's size. */
 const MAX_NAMED_HEADERS = 10;
 
+export const bodyOf = (content: string): string => `<s:Body>${content}</s:Body>`;
+
 export function writeEnvelope({ namespace }: Version, body: string, header = ''): string {
-  const parts = `${header && `<s:Header>${header}</s:Header>`}<s:Body>${body}</s:Body>`;
+  const parts = `${header && `<s:Header>${header}</s:Header>`}${body}`;
   return `${XML_DECLARATION}<s:Envelope xmlns:s="${namespace}">${parts}</s:Envelope>`;
 }
 
@@ -177,7 +180,7 @@ export function faultOf(
   const code = isOwn ? error.code : error.status < 500 ? sender : receiver;
   const reason = escapeText(error.message);
   // SOAP 1.1 keeps the detail for what went wrong with the Body.
-  const detail = isOwn ? '' : writeRoot(FAULT_DETAIL, error, namespace);
+  const detail = isOwn ? '' : error instanceof SoapFault ? error.xml : writeRoot(FAULT_DETAIL, error, namespace);
   const fault =
     version === SOAP_11
       ? `<faultcode>s:${code}</faultcode><faultstring>${reason}</faultstring>${detail && `<detail>${detail}</detail>`}`
@@ -185,6 +188,6 @@ export function faultOf(
         (detail && `<s:Detail>${detail}</s:Detail>`);
   return {
     status: HTTP_STATUSES.has(error.status) ? error.status : code === 'Sender' ? 400 : 500,
-    text: writeEnvelope(version, `<s:Fault>${fault}</s:Fault>`, header + headerBlocks(error, version)),
+    text: writeEnvelope(version, bodyOf(`<s:Fault>${fault}</s:Fault>`), header + headerBlocks(error, version)),
   };
 }

@@ -1,31 +1,29 @@
-import { STATUS_CODES, type IncomingMessage } from 'node:http';
+import { STATUS_CODES } from 'node:http';
 import type { Request } from 'express';
-import { SERVICE_STACK_TYPES } from '../../formats/dotnet/contracts';
 import type { XmlElement } from '../../formats/xml/element';
 import { tooDeep } from '../../input/limits';
 import { scalarText } from '../../model/scalars/scalar-text';
-import { HttpError, HttpResult, type Filter, type Format, type WriteContext } from '../../public';
+import { HttpError, HttpResult, type Filter, type Format, type ReadContext, type WriteContext } from '../../public';
 import { replyHeaders } from './addressing';
-import { namespaceOf, type ServiceContract, type SoapOperation } from './contract';
 import { faultOf, writeEnvelope, type Version } from './envelope';
 import { getSoapMessage } from './message';
+import { assertWithin, MTOM_TYPE } from './mtom';
 import type { SoapSettings } from './options';
-
-/** A message on its way to an operation. */
-export interface SoapCall {
-  readonly contract: ServiceContract;
-  readonly target: SoapOperation;
-  readonly content: XmlElement;
-  /** Gives what is bound. Its errors are thrown only when it is called, after `use` and the filters have run. */
-  readonly body: () => unknown;
-}
-
-export const calls = new WeakMap<IncomingMessage, SoapCall>();
+import { namespaceOf } from './own-service';
+import { packages } from './receive';
+import { calls } from './service';
+import { responseHeaders } from './typed-parts';
 
 /** As in plain XML, an element that holds a scalar does not count as a level. */
 function assertLevels({ children }: XmlElement, limit: number, level = 1): void {
   if (children.length > 0 && level > limit) throw tooDeep(limit);
   for (const child of children) assertLevels(child, limit, level + 1);
+}
+
+function readCall(context: ReadContext): unknown {
+  const call = calls.get(context.request)!;
+  for (const content of call.contents) assertLevels(content, context.limits.depth);
+  return call.read(context);
 }
 
 /** It stands in for XML, and so for `text/xml` and `application/soap+xml`. The envelope has been parsed already. */
@@ -34,10 +32,19 @@ export const envelopeReader: Format = {
   mediaTypes: ['application/xml'],
   typed: false,
   checksDepth: true,
-  readBytes(_bytes, { request, limits }) {
-    const { content, body } = calls.get(request)!;
-    assertLevels(content, limits.depth);
-    return body();
+  readBytes: (_bytes, context) => readCall(context),
+};
+
+/** MTOM has been read already too. This takes a stream only so that `limits.body` does not bound the attachments. */
+export const packageReader: Format = {
+  name: 'mtom',
+  mediaTypes: [MTOM_TYPE],
+  typed: false,
+  checksDepth: true,
+  readStream(stream, context) {
+    stream.resume();
+    assertWithin(packages.get(context.request)!, context.limits);
+    return readCall(context);
   },
 };
 
@@ -54,20 +61,21 @@ function answerOf(
   version: Version,
   settings: SoapSettings,
 ): { status: number; text: string } {
-  const { request, response, returns } = context;
-  const { target, contract } = calls.get(request) ?? {};
-  const error = errorOf(context) ?? (target ? undefined : new HttpError(500, 'InternalServerError', 'Error'));
-  const headers = getSoapMessage(request as Request)?.headers ?? [];
-  const writeError = contract?.layout.writeError;
-  if (error && !writeError) {
-    return faultOf(error, version, contract?.namespace ?? namespaceOf(settings), replyHeaders(headers, true));
+  const { request } = context;
+  const call = calls.get(request);
+  const error = errorOf(context) ?? (call ? undefined : new HttpError(500, 'InternalServerError', 'Error'));
+  const own = [...(responseHeaders.get(request)?.values() ?? [])].join('');
+  if (error && !call?.writeError) {
+    const header = replyHeaders(getSoapMessage(request as Request)?.headers ?? [], {
+      action: call?.faultAction?.(error),
+    });
+    return faultOf(error, version, call?.namespace ?? namespaceOf(settings), header + own);
   }
-  const header = replyHeaders(headers, false, target!.action);
+  const { body, header } = error ? call!.writeError!(error, context) : call!.write(value, context);
   // Clients take any other status for a failure, 201 included.
-  if (!error) return { status: 200, text: writeEnvelope(version, target!.write(value, context), header) };
-  response.setHeader('X-Status', error.status);
-  const status = `<X-Status xmlns="${SERVICE_STACK_TYPES}">${error.status}</X-Status>`;
-  return { status: 200, text: writeEnvelope(version, writeError!(error, returns), header + status) };
+  return body === undefined
+    ? { status: 202, text: '' }
+    : { status: 200, text: writeEnvelope(version, body, header + own) };
 }
 
 export function envelopeWriter(version: Version, settings: SoapSettings): Format {
@@ -76,7 +84,7 @@ export function envelopeWriter(version: Version, settings: SoapSettings): Format
     mediaTypes: [version.mediaType],
     suffixes: [],
     rich: true,
-    keepsNulls: settings.dialect !== undefined,
+    keepsNulls: (settings.dialect ?? settings.contract) !== undefined,
     write(value, context) {
       const { response } = context;
       const { status, text } = answerOf(value, context, version, settings);

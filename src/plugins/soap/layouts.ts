@@ -7,7 +7,7 @@ import type { WriteContext } from '../../formats/format';
 import { resultSpelling, withPlainRecords, type Speller } from '../../formats/xml/spelling';
 import { XmlWriter } from '../../formats/xml/writer';
 import { ANY, type Shape, type ValueType } from '../../model/shape';
-import type { OperationDescription } from '../../public';
+import type { Operation, OperationDescription } from '../../public';
 import { DotNetTypes } from './dot-net-types';
 import { takesMessage } from './message';
 import type { SoapSettings } from './options';
@@ -24,6 +24,15 @@ export interface Messages {
   readonly action: string;
   /** Writes what stands in the Body of a success. */
   write(value: unknown, context: WriteContext): string;
+}
+
+/** An operation as SOAP sees it. */
+export interface SoapOperation extends Messages {
+  readonly operation: Operation;
+  readonly shape: Shape;
+  readonly spell: Speller;
+  readonly rejectsUnknown: boolean;
+  readonly rejectsConflicts: boolean;
 }
 
 /** An operation under the name of its element. */

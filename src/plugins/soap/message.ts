@@ -24,7 +24,7 @@ export interface SoapMessage {
   readonly version: '1.1' | '1.2';
   /** The elements in the Header. */
   readonly headers: readonly SoapElement[];
-  /** The element in the Body. */
+  /** The element in the Body. A contract may have several, and this is the first; or none, and this is the Body. */
   readonly body: SoapElement;
   /** The whole envelope, decoded. */
   readonly text: string;

@@ -18,7 +18,7 @@ import {
   variablesOf,
 } from '../../routing/route-template';
 import { clip, getKey, isPlainObject, recordOf, replaceValues, setKey } from '../../runtime/plain-data';
-import type { SoapOperation } from './contract';
+import type { SoapOperation } from './layouts';
 import { fitsInLong, XS } from './schema-type';
 
 /** The body and the route variables that the Body's element holds. */
@@ -117,7 +117,7 @@ function problemOf(value: unknown, type: ValueType): string | undefined {
   if (type.kind === 'number' && type.integer) {
     return fitsInLong(parseNumber(value) ?? 0) ? undefined : 'must be an integer of at most 64 bits';
   }
-  const date = type.kind === 'date' ? parseDate(value.trim()) : undefined;
+  const date = type.kind === 'date' ? parseDate(value.trim(), type.zone) : undefined;
   return date && !XS.dateTime.spelling!.test(date.toISOString()) ? 'must be in the years 1 to 9999' : undefined;
 }
 

@@ -1,7 +1,8 @@
 import { XSD } from '../../formats/dotnet/contracts';
 import { XML_DECLARATION } from '../../formats/xml/document';
 import { escapeAttribute, escapeText } from '../../formats/xml/escape';
-import type { ServiceContract, SoapOperation } from './contract';
+import type { SoapOperation } from './layouts';
+import type { OwnService } from './own-service';
 import type { Version } from './envelope';
 import type { SoapSettings } from './options';
 import {
@@ -40,7 +41,7 @@ class SchemaPrinter {
   private readonly types: readonly (ComplexType | EnumType)[];
   private readonly namespace: string;
 
-  constructor({ operations, layout, namespace }: ServiceContract) {
+  constructor({ operations, layout, namespace }: OwnService) {
     const roots = operations.flatMap(({ request, response }) => [
       { ...request, nillable: false },
       ...(response ? [{ ...response, nillable: response.type.name !== '' }] : []),
@@ -143,7 +144,7 @@ const messageName = ({ request, response }: SoapOperation, side: 'request' | 're
 
 /** The WSDL 1.1 document of one path, with a port for each version that it takes. It imports nothing. The result fills in the address. */
 export function wsdlOf(
-  contract: ServiceContract,
+  contract: OwnService,
   versions: readonly Version[],
   { name, dialect }: SoapSettings,
 ): (location: string) => string {
