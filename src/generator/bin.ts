@@ -1,0 +1,3 @@
+import { main } from './command';
+
+process.exitCode = main(process.argv.slice(2));
