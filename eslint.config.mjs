@@ -25,6 +25,7 @@ const before = (folder) => FOLDERS.slice(0, FOLDERS.indexOf(folder));
 const mayImport = {
   ...Object.fromEntries(FOLDERS.map((folder) => [folder, before(folder)])),
   plugins: [...before('options'), 'index.ts', 'public.ts', 'services/app-operations.ts'],
+  generator: before('schema'),
   client: [...before('binding'), 'projection/projector.ts', 'formats/jsv'],
 };
 const zones = Object.entries(mayImport).map(([folder, allowed]) => ({

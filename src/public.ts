@@ -21,6 +21,8 @@ export { GenericType } from './model/generic-type';
 export type { InstanceOf } from './model/generic-type';
 export type { ResponseType, ReturnsOptions, RouteDefinition, Source, UploadOptions } from './model/annotations';
 export type { CsvOptions } from './model/csv-options';
+export { Facets } from './formats/xml/facets/facets';
+export type { FacetOptions } from './formats/xml/facets/facets';
 export type { XmlOptions } from './model/xml-options';
 export type { Limits } from './input/limits';
 export { IntersectionType, OmitType, PartialType, PickType } from './model/mapped-types';
