@@ -38,9 +38,6 @@ export const allReturnsOf = (type: Class): ReturnsAnnotation[] => [
   ...inherited(type, (ancestor) => annotationsOf(ancestor).returns.filter((one) => !isSuccess(one))),
 ];
 
-/** The first `@Returns` of a success. */
-export const returnsOf = (type: Class): ReturnsAnnotation | undefined => successesOf(type)[0];
-
 /** Every `@Throws` that holds for a class. */
 export const throwsOf = (type: Class): ThrowsAnnotation[] => inherited(type, (one) => annotationsOf(one).throws);
 

@@ -195,6 +195,23 @@ describe('at start-up, a response class is warned of once', () => {
     ]);
   });
 
+  test("if the app's exact would send nothing of it, at the first request", async () => {
+    class Plain {
+      name: string | undefined = undefined;
+    }
+    @Returns(Plain, { status: 409 })
+    class Get {}
+    await appWith(
+      (app) =>
+        app.get(
+          '/',
+          handle(Get, () => row),
+        ),
+      { exact: true },
+    ).client.get('/');
+    expect(await warnings()).toEqual([expect.stringMatching(/^Plain has no decorators, so exact sends none of name/)]);
+  });
+
   test('if exact would send nothing of it', async () => {
     class Bare {
       name: string | undefined = undefined;
