@@ -1,4 +1,4 @@
-import { SCALAR_CLASSES } from '../../model/scalars/scalar-table';
+import { isScalar, SCALAR_CLASSES } from '../../model/scalars/scalar-table';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, isStructured, itemTypeOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { getKey, type PlainObject } from '../../runtime/plain-data';
@@ -103,6 +103,10 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
     if (value === null || value === undefined || slot.isEntry || slot.wraps || value instanceof Offset) return slot;
     const type = this.actualType(element, value, slot.type);
     return type === slot.type ? slot : { ...slot, type };
+  }
+
+  isBare({ type, declares = XSD }: ContractSlot): boolean {
+    return declares === XSD && isScalar(type);
   }
 
   text(value: unknown, { type, place }: ContractSlot): string {

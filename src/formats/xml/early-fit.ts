@@ -1,8 +1,8 @@
 // An object is fitted as soon as its end tag is read, and its elements are let go, so no tree of the document is held.
-import type { Shape, ValueType } from '../../model/shape';
-import { namespaceOf, type XmlElement } from './element';
+import { itemTypeOf, type Shape, type TypeOfKind, type ValueType } from '../../model/shape';
+import { isNil, namespaceOf, type XmlElement } from './element';
 import { fitElement, isWrapped } from './fit';
-import { hidesItems, namesProperty } from './lists';
+import { hidesItems, isEntry, namesProperty } from './lists';
 import { parseXml, type ElementListener, type PendingElement } from './parse';
 import { indexOf } from './property-index';
 import { schemaLayoutOf, type SchemaLayout } from './schema/layout';
@@ -46,10 +46,11 @@ class EarlyFitter implements ElementListener {
   end(element: PendingElement): void {
     const { open } = this;
     const own = open.pop();
-    if (own?.type.kind !== 'object' || element.children.length === 0 || open.length === 0) return;
+    if (!own || own.type.kind === 'list' || element.children.length === 0 || open.length === 0 || isNil(element))
+      return;
     const { type, layout } = own;
     // The rules that tell a list from its item, and our document from another, have yet to see such an element.
-    if (!layout && (!namesProperty(element, [type.shape]) || hidesItems(element, type))) return;
+    if (type.kind === 'object' && !layout && !isPlainlyOf(element, type)) return;
     element.fitted = { type, value: fitElement(element, type, this.spell) };
     element.children = GONE;
   }
@@ -57,6 +58,8 @@ class EarlyFitter implements ElementListener {
   private inside({ element, type, xml, layout }: Guess, child: XmlElement): Guess | undefined {
     if (layout) return guess(child, layout.typeOfElement(child.name, namespaceOf(child)));
     if (type.kind === 'object') return this.property(element, type.shape, child);
+    const item = itemTypeOf(type);
+    if (item.kind === 'any') return isEntry(child) ? undefined : guess(child, item);
     if (type.kind !== 'list' || type.orRecord || type.item.kind !== 'object') return undefined;
     const { shape } = type.item;
     const isItem = isWrapped(xml) || !indexOf(shape).find(child.name);
@@ -66,7 +69,9 @@ class EarlyFitter implements ElementListener {
   private property(parent: XmlElement, shape: Shape, child: XmlElement): Guess | undefined {
     const index = indexOf(shape);
     const property =
-      index.text || shape.xml.schema ? undefined : index.find(child.name, false, () => namespaceOf(child));
+      index.isFlat || index.text || shape.xml.schema
+        ? undefined
+        : index.find(child.name, false, () => namespaceOf(child));
     if (!property) return undefined;
     const { type } = property;
     if (type.kind !== 'list') return guess(child, type);
@@ -76,9 +81,13 @@ class EarlyFitter implements ElementListener {
   }
 }
 
+const isPlainlyOf = (element: XmlElement, type: TypeOfKind<'object'>): boolean =>
+  indexOf(type.shape).inOrder(element.children) !== undefined ||
+  (namesProperty(element, [type.shape]) && !hidesItems(element, type));
+
 function guess(element: XmlElement, type: ValueType | undefined, xml = NO_SPELLING): Guess | undefined {
-  if (type?.kind !== 'object') return type?.kind === 'list' ? { element, type, xml, layout: undefined } : undefined;
-  if (!type.shape.xml.schema) return { element, type, xml, layout: undefined };
+  if (!type || !(type.kind === 'object' || type.kind === 'list' || type.kind === 'any')) return undefined;
+  if (type.kind !== 'object' || !type.shape.xml.schema) return { element, type, xml, layout: undefined };
   const layout = actualLayout(element, schemaLayoutOf(type.shape));
   return layout && { element, type, xml, layout };
 }

@@ -95,6 +95,7 @@ export function isNil(element: XmlElement): boolean {
 /** The attributes that carry data, by their local names. */
 export function dataAttributes(element: XmlElement): [name: string, value: string, namespace: string][] {
   const found: [string, string, string][] = [];
+  if (element.attributes === NO_ATTRIBUTES) return found;
   for (const key in element.attributes) {
     if (isDeclaration(key) || key === 'xml:space') continue;
     const namespace = attributeNamespace(element, key);
@@ -103,11 +104,11 @@ export function dataAttributes(element: XmlElement): [name: string, value: strin
   return found;
 }
 
-export const hasText = ({ text }: XmlElement): boolean => text.trim() !== '';
+export const hasText = ({ text }: XmlElement): boolean => text !== '' && text.trim() !== '';
 
 /** True for an element that holds nothing but its text. */
 export const isLeaf = (element: XmlElement): boolean =>
-  element.children.length === 0 && dataAttributes(element).length === 0;
+  element.children.length === 0 && (element.attributes === NO_ATTRIBUTES || dataAttributes(element).length === 0);
 
 /** Its text and that of the elements inside it, in order. The children for which `keeps` is false give none. */
 export function wordsOf(element: XmlElement, keeps: (child: XmlElement) => boolean = () => true): string {

@@ -14,9 +14,11 @@ const SUSPECT = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`);
 const IN_TEXT = new RegExp(String.raw`[&<>\r${FORBIDDEN}]`, 'gu');
 const IN_ATTRIBUTE = new RegExp(String.raw`[&<>"\t\n\r${FORBIDDEN}]`, 'gu');
 const NOT_XML = new RegExp(`[${FORBIDDEN}]`, 'u');
+/** It finds whole surrogate pairs too, but is much quicker. */
+const MAYBE_NOT_XML = new RegExp(`[${FORBIDDEN}]`);
 
 /** The place of the first character that no XML document can hold, or -1. */
-export const indexOfForbidden = (text: string): number => text.search(NOT_XML);
+export const indexOfForbidden = (text: string): number => (MAYBE_NOT_XML.test(text) ? text.search(NOT_XML) : -1);
 
 const replacement = (char: string): string => ENTITIES[char] ?? '\uFFFD';
 

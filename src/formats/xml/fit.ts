@@ -11,6 +11,7 @@ import {
   isNil,
   localName,
   namespaceOf,
+  NO_ATTRIBUTES,
   qualifiedName,
   schemaAttribute,
   sortNamesakes,
@@ -76,9 +77,17 @@ function fitList(element: XmlElement, type: TypeOfKind<'list'>, spell: Speller, 
   );
 }
 
+/** Whether a few elements are each a key by its name alone, and so need no sorting. */
+const areKeys = (all: readonly XmlElement[]): boolean =>
+  all.length < 10 && all.every((one, at) => !isEntry(one) && all.findIndex(({ name }) => name === one.name) === at);
+
 /** A record is `<a>1</a>`, `<entry key="a">1</entry>`, or DataContract's `<KeyValueOf…><Key/><Value/>`. */
 function fitEntries(element: XmlElement, item: ValueType, spell = asDeclared, xml = NO_SPELLING): PlainObject {
   const record: PlainObject = {};
+  if (element.attributes === NO_ATTRIBUTES && areKeys(element.children)) {
+    for (const child of element.children) setKey(record, child.name, fitElement(child, item, spell, xml));
+    return record;
+  }
   const entries = element.children.map((child): XmlElement => {
     if (!isEntry(child)) return child;
     const { key, ...attributes } = child.attributes;
@@ -104,6 +113,7 @@ function fitEntries(element: XmlElement, item: ValueType, spell = asDeclared, xm
 }
 
 function fitFreeForm(element: XmlElement): unknown {
+  if (element.fitted?.type.kind === 'any') return element.fitted.value;
   if (isLeaf(element)) return element.text;
   const { children } = element;
   const isBare = !hasText(element) && dataAttributes(element).length === 0;
@@ -149,23 +159,16 @@ const PLAIN: PlainFitter = {
   unknownKey,
 };
 
-function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
-  if (shape.xml.schema) return fitBySchema(element, shape, PLAIN);
+/** `isText` says that the elements which name no property are part of the class's text. */
+function addChildren(object: PlainObject, element: XmlElement, shape: Shape, spell: Speller, isText: boolean): void {
   const index = indexOf(shape);
-  if (!index.text && hasText(element) && element.children.length === 0) return element.text;
-  const object: PlainObject = {};
-  const setUnknown = (name: string, value: unknown): void => setKey(object, unknownKey(name, shape), value);
   const groups = groupBy(
     element.children,
     (child) => index.find(child.name, false, () => namespaceOf(child)) ?? child.name,
   );
-  // In a class with a string as its text, an element that names no property is part of that text, as `<b>` is.
-  const isInline = (child: XmlElement): boolean => !index.find(child.name, false, () => namespaceOf(child));
-  const takesWords = index.text?.type.kind === 'string' || index.text?.type.kind === 'any';
-  const hasWords = takesWords && element.children.some((child) => isInline(child) && wordsOf(child).trim() !== '');
   for (const [key, group] of groups) {
     if (typeof key === 'string') {
-      if (!hasWords && !index.text?.xml.markup) setUnknown(key, fitGroup(group, ANY));
+      if (!isText) setKey(object, unknownKey(key, shape), fitGroup(group, ANY));
       continue;
     }
     const { own, foreign, isUnclear } = sortNamesakes(group, element, key.xml.namespace, shape.xml.namespace);
@@ -178,8 +181,13 @@ function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
         ? new Unreadable(UNCLEAR_NAMESPACE, own.map(fitFreeForm), 'RepeatedValue')
         : fitGroup(own, key.type, spell, (isVariant ? asDeclared : spell)(key)),
     );
-    for (const [name, others] of groupBy(foreign, qualifiedName)) setUnknown(name, fitGroup(others, ANY));
+    for (const [name, others] of groupBy(foreign, qualifiedName))
+      setKey(object, unknownKey(name, shape), fitGroup(others, ANY));
   }
+}
+
+function addAttributes(object: PlainObject, element: XmlElement, shape: Shape, spell: Speller): void {
+  const index = indexOf(shape);
   const attributes = dataAttributes(element);
   // As with elements, `lang` wins over `xml:lang`.
   if (attributes.length > 1) attributes.sort((a, b) => Number(a[2] !== '') - Number(b[2] !== ''));
@@ -187,14 +195,39 @@ function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
     const property = index.find(name, true, () => namespace);
     const isTaken = property && Object.hasOwn(object, property.name);
     const isDeclared = namespace === property?.xml.namespace;
-    if (!property) setUnknown(name, text);
+    if (!property) setKey(object, unknownKey(name, shape), text);
     else if (isTaken && namespace === '') setKey(object, property.name, repeated([object[property.name], text]));
-    else if (isTaken && !isDeclared) setUnknown(`ns:${name}`, text);
+    else if (isTaken && !isDeclared) setKey(object, unknownKey(`ns:${name}`, shape), text);
     else setKey(object, property.name, readText(text, property.type, spell(property)));
   }
+}
+
+/** In a class with a string as its text, an element that names no property is part of that text, as `<b>` is. */
+function inlineWords(element: XmlElement, shape: Shape): string | undefined {
+  const index = indexOf(shape);
+  if (index.text?.type.kind !== 'string' && index.text?.type.kind !== 'any') return undefined;
+  const isInline = (child: XmlElement): boolean => !index.find(child.name, false, () => namespaceOf(child));
+  const hasWords = element.children.some((child) => isInline(child) && wordsOf(child).trim() !== '');
+  return hasWords ? wordsOf(element, isInline) : undefined;
+}
+
+function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
+  if (shape.xml.schema) return fitBySchema(element, shape, PLAIN);
+  const index = indexOf(shape);
+  const { children } = element;
+  if (!index.text && children.length === 0 && hasText(element)) return element.text;
+  const object: PlainObject = {};
+  const properties = index.inOrder(children);
+  const words = properties ? undefined : inlineWords(element, shape);
+  if (!properties) addChildren(object, element, shape, spell, words !== undefined || !!index.text?.xml.markup);
+  for (let at = 0; properties && at < properties.length; at++) {
+    const property = properties[at]!;
+    setKey(object, property.name, fitElement(children[at]!, property.type, spell, spell(property)));
+  }
+  if (element.attributes !== NO_ATTRIBUTES) addAttributes(object, element, shape, spell);
   if (index.text && !Object.hasOwn(object, index.text.name)) {
     const { name, type, xml, optional } = index.text;
-    const text = xml.markup ? markupOf(element) : hasWords ? wordsOf(element, isInline) : element.text;
+    const text = xml.markup ? markupOf(element) : (words ?? element.text);
     if (text !== '' || !optional) setKey(object, name, readText(text, type, spell(index.text)));
   }
   for (const { name } of index.bareLists) if (!Object.hasOwn(object, name)) setKey(object, name, []);

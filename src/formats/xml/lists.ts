@@ -9,7 +9,7 @@ const isScalarText = (element: XmlElement): boolean => isLeaf(element) && hasTex
 export function namesProperty(element: XmlElement, shapes: readonly Shape[]): boolean {
   const isProperty = (name: string): boolean => shapes.some((shape) => indexOf(shape).find(name));
   return (
-    element.fitted !== undefined ||
+    element.fitted?.type.kind === 'object' ||
     element.children.some(({ name }) => isProperty(name)) ||
     dataAttributes(element).some(([name]) => isProperty(name))
   );
@@ -32,7 +32,7 @@ function isItemIn(element: XmlElement, child: XmlElement, shapes: readonly Shape
 /** Whether an element that would be read as one item has items inside it, which would then be lost. */
 export function hidesItems(element: XmlElement, item: ValueType): boolean {
   const shapes = shapesOf(item);
-  if (element.fitted || isNamedLike(element, shapes)) return false;
+  if (shapes.length === 0 || element.fitted?.type === item || isNamedLike(element, shapes)) return false;
   return element.children.some((child) => isItemIn(element, child, shapes));
 }
 

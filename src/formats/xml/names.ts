@@ -6,6 +6,7 @@ const NOT_IN_NAME = new RegExp(`^[^${XML_NAME_CHARACTERS.start}]|[^${XML_NAME_CH
 
 /** Spells what XML does not take in a name as .NET does: `a b` becomes `a_x0020_b`. */
 export function encodeName(name: string): string {
+  if (isXmlName(name)) return name;
   const escape = (char: string): string => `_x${char.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}_`;
   return name.replace(NOT_IN_NAME, escape) || '_';
 }

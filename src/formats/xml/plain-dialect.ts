@@ -36,11 +36,16 @@ export interface PlainSlot extends XmlSlot {
 
 type PlainWriter = XmlWriter<PlainSlot>;
 
+interface PlainMember {
+  readonly property: Property;
+  readonly name: string;
+  readonly xml: XmlSpelling;
+  /** A scalar in it is an element in its class's namespace, and needs no slot. */
+  readonly isLeaf: boolean;
+}
+
 interface ClassLayout {
-  readonly members: ReadonlyMap<
-    string,
-    { readonly property: Property; readonly name: string; readonly xml: XmlSpelling }
-  >;
+  readonly members: ReadonlyMap<string, PlainMember>;
   /** Whether any member has an `order`. */
   readonly ordered: boolean;
   /** The attributes, each as `{namespace}name`. */
@@ -60,6 +65,7 @@ function layoutOf(shape: Shape): ClassLayout {
       property,
       name: propertyElementName(property),
       xml: asDeclared(property),
+      isLeaf: (property.xml.as ?? 'element') === 'element' && property.xml.namespace === undefined,
     }));
     const attributes = members
       .filter(({ property }) => property.xml.as === 'attribute')
@@ -102,6 +108,10 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
     const isMisfit = element.isRoot && bySchema(slot.type) && !(isContainer(value) && this.shapeOf(value)?.xml.schema);
     if (isMisfit) throw misfit(slot.name, 'must be an object of its class');
     return slot;
+  }
+
+  isBare({ key }: PlainSlot): boolean {
+    return key === undefined;
   }
 
   text(value: unknown, { xml }: PlainSlot): string {
@@ -212,12 +222,17 @@ export class PlainDialect implements XmlDialect<PlainSlot> {
   ): void {
     const { members, ordered } = layoutOf(shape);
     const classSpace = spaceOf(shape.xml, element.space);
-    const keys = Object.keys(object).filter((key) => key !== implied);
+    const keys = Object.keys(object);
     const placeOf = (key: string): number => members.get(key)?.property.xml.order ?? Number.MIN_SAFE_INTEGER;
     if (ordered) keys.sort((a, b) => placeOf(a) - placeOf(b));
     for (const key of keys) {
+      if (key === implied) continue;
       const value = object[key];
       const member = members.get(key);
+      if (member?.isLeaf && value !== null && !isContainer(value)) {
+        element.addLeaf(member.name, classSpace, writeText(value, member.xml));
+        continue;
+      }
       const type = member?.property.type ?? ANY;
       const xml = member?.xml ?? NO_SPELLING;
       const space = spaceOf(xml, xml.as === 'attribute' && !isContainer(value) ? NO_SPACE : classSpace);

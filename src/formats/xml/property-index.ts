@@ -1,6 +1,6 @@
 import { HttpError } from '../../errors/http-error';
 import { expectsValue } from '../../model/presence';
-import type { Property, Shape } from '../../model/shape';
+import { isStructured, type Property, type Shape } from '../../model/shape';
 import type { XmlOptions } from '../../model/xml-options';
 import { classElementName, namedVariantsOf, propertyElementName } from './names';
 
@@ -30,6 +30,10 @@ class PropertyIndex {
   readonly text: Property | undefined;
   /** The repeated lists that are `[]` if they have no element: those that are not optional and have no default. */
   readonly bareLists: readonly Property[];
+  /** Whether no property holds an object or a list. */
+  readonly isFlat: boolean;
+  /** The properties that hold one value and are elements with a name of their own, in declared order. */
+  private readonly singles: readonly { readonly name: string; readonly property: Property }[];
   private readonly exact = { elements: new Map() as ByName, attributes: new Map() as ByName };
   private readonly loose = { elements: new Map() as ByName, attributes: new Map() as ByName };
 
@@ -55,6 +59,26 @@ class PropertyIndex {
         }
       }
     }
+    this.isFlat = inBody.every(({ type }) => !isStructured(type) && type.kind !== 'any');
+    this.singles = inBody
+      .map((property) => ({ name: propertyElementName(property), property }))
+      .filter(
+        ({ name, property: { xml } }) =>
+          xml.as !== 'attribute' && xml.list !== 'repeated' && this.exact.elements.get(name)!.length === 1,
+      );
+  }
+
+  /** The property of each element, if they come as they are written: in order, once each, and in their exact spelling. */
+  inOrder(elements: readonly { readonly name: string }[]): Property[] | undefined {
+    const { singles } = this;
+    const found: Property[] = [];
+    let at = 0;
+    for (const { name } of elements) {
+      while (at < singles.length && singles[at]!.name !== name) at++;
+      if (at === singles.length) return undefined;
+      found.push(singles[at++]!.property);
+    }
+    return found;
   }
 
   /**

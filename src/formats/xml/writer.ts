@@ -25,6 +25,9 @@ export interface Style {
 
 export const NO_SPACE: Space = { namespace: '' };
 
+/** Content of less than this length is not worth a builder. */
+const SHORT = 512;
+
 /** What the elements of one document share. */
 class XmlDocument {
   /** The prefixes that were asked for by name. The root declares them all. */
@@ -82,7 +85,7 @@ export class OpenElement {
   private ownPrefixes = 0;
   private declaration = '';
   private attributes = '';
-  private content: TextBuilder | undefined;
+  private content: TextBuilder | string | undefined;
 
   constructor(
     name: string,
@@ -151,9 +154,21 @@ export class OpenElement {
     if (text !== '' || this.document.style.spacesEmpty) this.addChild(this.document.gauge.count(escapeText(text)));
   }
 
+  /** Adds a child that has nothing but text. */
+  addLeaf(name: string, space: Space, text: string): void {
+    if (text !== '' && !space.prefix && space.namespace === this.defaultNamespace)
+      return this.addChild(this.document.gauge.count(`<${name}>${escapeText(text)}</${name}>`));
+    const child = new OpenElement(name, space, this);
+    child.addText(text);
+    this.addChild(child.close());
+  }
+
   /** Adds what a child's `close` gave. */
   addChild(markup: string): void {
-    (this.content ??= new TextBuilder()).add(markup);
+    const { content = '' } = this;
+    if (typeof content !== 'string') return content.add(markup);
+    if (content.length + markup.length < SHORT) this.content = content + markup;
+    else (this.content = new TextBuilder()).add(content + markup);
   }
 
   close(): string {
@@ -161,7 +176,7 @@ export class OpenElement {
     const { gauge, style, declarations } = this.document;
     const shared = this.depth === 1 ? declarations : '';
     const start = `<${tag}${style.declaresInstance === 'first' ? shared + declaration : declaration + shared}${this.attributes}`;
-    if (!content) return gauge.count(start + (style.spacesEmpty ? ' />' : '/>'));
+    if (content === undefined) return gauge.count(start + (style.spacesEmpty ? ' />' : '/>'));
     return gauge.count(`${start}>`) + content.toString() + gauge.count(`</${tag}>`);
   }
 
@@ -195,6 +210,8 @@ export interface XmlDialect<S extends XmlSlot> {
   readonly style: Style;
   /** Adds declarations and `xsi:type` to a new element. It gives the slot with the type that the value turns out to have. */
   open(element: OpenElement, slot: S, value: unknown): S;
+  /** Whether `open` has nothing to do for a scalar in this slot. */
+  isBare?(slot: S): boolean;
   /** Spells a scalar. */
   text(value: unknown, slot: S): string;
   /** Adds the items of a list, or the members of an object, through `writer.add`. */
@@ -217,10 +234,17 @@ export class XmlWriter<S extends XmlSlot> {
       if (as === 'text') parent.addText(this.dialect.text(value, slot));
       else parent.addAttribute(slot.name, this.dialect.text(value, slot), slot.space);
     } else if (slot.repeated && (value === null || Array.isArray(value))) {
-      for (const item of (value ?? []) as unknown[]) parent.addChild(this.element(parent, slot, item));
+      for (const item of (value ?? []) as unknown[]) this.addElement(parent, slot, item);
     } else {
-      parent.addChild(this.element(parent, slot, value));
+      this.addElement(parent, slot, value);
     }
+  }
+
+  private addElement(parent: OpenElement, slot: S, value: unknown): void {
+    const { dialect } = this;
+    const isLeaf = value !== null && value !== undefined && !isContainer(value) && dialect.isBare?.(slot);
+    if (isLeaf) parent.addLeaf(slot.name, slot.space, dialect.text(value, slot));
+    else parent.addChild(this.element(parent, slot, value));
   }
 
   private element(around: OpenElement | XmlDocument, declared: S, value: unknown): string {

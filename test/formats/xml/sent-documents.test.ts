@@ -206,6 +206,8 @@ it('fitting objects as they end gives what fitting the whole tree gives', () => 
     @IsOptional() @IsArray() @Type(() => Node) nodes?: Node[];
     @IsOptional() @IsArray() @Type(() => Node) @Xml({ list: 'repeated' }) each?: Node[];
     @IsOptional() @Type(() => Strict) strict?: object;
+    @IsOptional() free?: unknown;
+    @IsOptional() @IsArray() all?: unknown[];
   }
   @Xml({ schema: 'qualified', namespace: '' })
   class Strict {
@@ -213,8 +215,22 @@ it('fitting objects as they end gives what fitting the whole tree gives', () => 
     @Xml({}) @IsOptional() @Type(() => Node) one?: object;
     @Xml({}) @IsArray() @Type(() => Strict) each!: Strict[];
   }
-  const names = fc.constantFrom('id', 'one', 'nodes', 'node', 'Node', 'each', 'strict', 'other', 'p:one');
-  const attributes = fc.constantFrom('', '', '', ' id="1"', ' xsi:nil="true"');
+  const names = fc.constantFrom(
+    'id',
+    'one',
+    'nodes',
+    'node',
+    'Node',
+    'each',
+    'strict',
+    'other',
+    'p:one',
+    'free',
+    'all',
+    'item',
+    'entry',
+  );
+  const attributes = fc.constantFrom('', '', '', ' id="1"', ' key="k"', ' xsi:nil="true"');
   const elementOf = (depth: number): fc.Arbitrary<string> =>
     fc
       .tuple(names, attributes, depth === 0 ? fc.constant(['x']) : fc.array(elementOf(depth - 1), { maxLength: 3 }))
