@@ -50,6 +50,7 @@ const COMPILES = [
   `api.add(Order, { post: async () => new HttpResult({ id: 7 }, { status: 409 }) });`,
   `let gone = new HttpResult({ total: 1 }, { status: 404 }); gone.value.total.toFixed(); gone = new HttpResult({ total: 2 });`,
   `handle(Order, () => gone);`,
+  `(options: any) => new HttpResult({ total: 1 }, options).value.total;`,
   `class Created<T> extends HttpResult<T> { constructor(value: T) { super(value, { status: 201 }); } }`,
   `handle(Order, () => new Created({ total: 1 }));`,
   `@Returns(Receipt) class A1 { id!: number; }`,
