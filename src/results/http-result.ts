@@ -26,13 +26,11 @@ export class HttpResult<T = unknown, MayFail = never> {
 
   /** An error's answer, as a handler returns it. */
   constructor(
-    value: unknown,
+    value: [MayFail] extends [never] ? never : unknown,
     options: ResultOptions & {
-      status: [MayFail] extends [never]
-        ? never
-        : `${4 | 5}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}` extends `${infer Status extends number}`
-          ? Status
-          : never;
+      status: `${4 | 5}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}` extends `${infer Status extends number}`
+        ? Status
+        : never;
     },
   );
   /** Any answer. */
