@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { ServerResponse, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { clearImmediate, setImmediate } from 'node:timers';
@@ -44,15 +45,33 @@ function endWith(res: Response, content: string | Buffer): void {
   else res.end(hasLatin1Header(res) ? Buffer.from(content) : content);
 }
 
+/** The last `res.send` that was looked at, and whether it is Express's own and not a wrapper, by its source. */
+let known: { readonly send: unknown; readonly isOwn: boolean } | undefined;
+
+/** Whether `res.send` would do no more than add Express's default ETag. */
+function onlyTags(res: Response): boolean {
+  const { method, headers } = res.req;
+  if (method !== 'GET' || 'if-none-match' in headers || 'if-modified-since' in headers) return false;
+  const send: unknown = Reflect.get(res, 'send');
+  if (known === undefined || known.send !== send) known = { send, isOwn: String(send).includes('etag fn') };
+  return known.isOwn && (res.app.settings as { etag?: unknown }).etag === 'weak' && !res.hasHeader('etag');
+}
+
+/** The same ETag as Express's, with no copy of the text and no Hash object, which cost a tenth of a small request. */
+const tagOf = (content: string | Buffer): string =>
+  `W/"${Buffer.byteLength(content).toString(16)}-${hash('sha1', content, 'base64').slice(0, 27)}"`;
+
 function sendWhole(res: Response, body: Chunk, mediaType: string | undefined): void {
   label(res, mediaType, typeof body === 'string');
   dropTransferEncoding(res);
   const content = typeof body === 'string' ? body : Buffer.from(body.buffer, body.byteOffset, body.length);
   // Express adds the ETag and answers conditional requests. No other verb can be conditional on one, so they skip the hash.
-  if (isConditional(res.req) || takesNoBody(res)) {
+  if (takesNoBody(res) || (isConditional(res.req) && !onlyTags(res))) {
     // Given text, Express would parse and rewrite the Content-Type.
-    res.send(typeof content === 'string' ? Buffer.from(content) : content);
-  } else endWith(res, content);
+    return void res.send(typeof content === 'string' ? Buffer.from(content) : content);
+  }
+  if (res.req.method === 'GET') res.setHeader('ETag', tagOf(content));
+  endWith(res, content);
 }
 
 async function pump(res: Response & { flush?: () => void }, chunks: ResultStream): Promise<void> {

@@ -54,6 +54,28 @@ test.each([
   expect(response.type).toBe(type);
 });
 
+test.each(['', 'plain', 'é😀\ud800'])("a GET of %j has Express's own ETag, which HEAD has too", async (text) => {
+  const { app, client } = serve(() => typed(text, 'text/plain'));
+  const { etag } = (await client.get('/').expect(200)).headers;
+  expect(etag).toBe(app.get('etag fn')(text));
+  await client.head('/').expect('ETag', etag);
+});
+
+test("a GET goes through a res.send that the app has replaced, and follows the app's etag setting", async () => {
+  const { app, client } = serve(() => [1]);
+  app.set('etag', 'strong');
+  await client.get('/').expect('ETag', /^"/);
+  app.set('etag', 'weak');
+  const { send } = app.response;
+  app.response.send = function (body) {
+    return send.call(this, `${body} `);
+  };
+  await client
+    .get('/')
+    .expect('[1] ')
+    .expect('ETag', /^W\/"4-/);
+});
+
 test('QUERY is conditional, as GET is', () =>
   withServer(serve(() => [1]).app, async (url) => {
     const query = (headers = {}) =>
