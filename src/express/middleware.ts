@@ -138,8 +138,13 @@ function settingsBelow(layer: Layer): (here: Settings, route: Settings) => Setti
 export function errorHandler(options?: Options): ErrorRequestHandler {
   const layer = layerOf(options, 'errorHandler()');
   const merge = layer.length > 0 ? settingsBelow(layer) : undefined;
-  return function errorHandler(error: unknown, req, res, _next) {
+  return new Tag({ answersErrors: true }).on<ErrorRequestHandler>(function errorHandler(
+    error: unknown,
+    req,
+    res,
+    _next,
+  ) {
     const exchange = exchangeOf(req, res);
     void answerError(error, exchange, merge?.(exchange.scope.settings, exchange.settings) ?? exchange.settings);
-  };
+  });
 }

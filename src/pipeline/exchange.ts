@@ -21,6 +21,8 @@ import type { Plan } from './plan';
 /** Knows which options hold where the request is now. They change as it enters and leaves routers. */
 export interface Scope {
   readonly settings: Settings;
+  /** Whether the route, or a router that the request is in, has an `errorHandler()`. */
+  readonly hasErrorHandler: boolean;
 }
 
 export interface BufferOptions {

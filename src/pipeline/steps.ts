@@ -2,6 +2,7 @@
 // synchronously until one gives a promise, and a step with nothing to do costs one call.
 import type { NextFunction } from 'express';
 import { HttpError } from '../errors/http-error';
+import { isSendingEvents } from '../formats/sse/sse-format';
 import type { Filter } from '../options/options';
 import type { FilteredResult } from '../projection/view';
 import type { Answer } from '../response/format-writing';
@@ -9,7 +10,7 @@ import { assertAcceptable, writeValue } from '../response/write-value';
 import { contentOf, HttpResult } from '../results/http-result';
 import { isThenable } from '../runtime/plain-data';
 import { andThen, isPromise, synchronous, whenSettled } from '../runtime/promises';
-import { asError, runOnError } from './answer-error';
+import { answerError, asError, runOnError } from './answer-error';
 import { bufferRequest, bufferResponse, buffers, readBody, verifyBody } from './body-steps';
 import { DtoBinding } from './dto-binding';
 import type { Exchange } from './exchange';
@@ -195,6 +196,16 @@ export function filterResult(
   );
 }
 
+/** No error handler but `errorHandler()` can tell an event stream of its failure, so with none that is done here. */
+function write(exchange: Exchange, { answer, value }: FilteredAnswer): void | Promise<void> {
+  const writing = writeValue(answer, value);
+  if (!isPromise(writing)) return;
+  return writing.catch((error: unknown) => {
+    if (!isSendingEvents(exchange.res) || exchange.scope.hasErrorHandler) throw error;
+    return answerError(asError(error), exchange, exchange.settings);
+  });
+}
+
 /** Filters a handler's value and writes it. */
 export const respond = (exchange: Exchange, value: unknown): void | Promise<void> =>
-  andThen(filterResult(exchange, value), (outcome) => outcome && writeValue(outcome.answer, outcome.value));
+  andThen(filterResult(exchange, value), (outcome) => outcome && write(exchange, outcome));

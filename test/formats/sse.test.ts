@@ -102,6 +102,25 @@ describe('a failure', () => {
   test('midway is an error event', () =>
     events(() => failing(gone)).expect(200, eventOf(statusOf('Gone', 'It has\ngone'))));
 
+  test('is told with no errorHandler() too, and under the options of one that is further out', async () => {
+    class Get {}
+    const routes = () =>
+      express.Router().get(
+        '/',
+        handle(Get, () => failing(gone)),
+      );
+    const own = express().use(routes(), (_error, _req, res, _next) => res.sendStatus(500));
+    await supertest(own)
+      .get('/')
+      .accept(SSE)
+      .expect(eventOf(statusOf('Gone', 'It has\ngone')));
+    const outer = express().use(routes(), errorHandler({ mapError: () => new HttpError(409, 'Other', 'Other') }));
+    await supertest(outer)
+      .get('/')
+      .accept(SSE)
+      .expect(eventOf(statusOf('Other', 'Other')));
+  });
+
   test('that is unexpected is logged, and tells nothing', async () => {
     const onError = jest.fn();
     const { client, logged } = serve(() => failing(new Error('secret')), undefined, { filters: [{ onError }] });

@@ -22,12 +22,14 @@ export class Tag {
   readonly operations?: OperationFinder;
   /** It is the router of a `services()` router's plugins, whose routes lead to operations. */
   readonly hasPlugins?: boolean;
+  /** It is an `errorHandler()`. */
+  readonly answersErrors?: boolean;
 
   constructor(info: Omit<Tag, 'on'>) {
     Object.assign(this, info);
   }
 
-  on<T extends RequestHandler = RequestHandler>(middleware: NoInfer<T>): T {
+  on<T extends object = RequestHandler>(middleware: NoInfer<T>): T {
     return Object.assign(middleware, { [KEY]: this });
   }
 }

@@ -11,6 +11,7 @@ import {
   holdsTag,
   innerRouterOf,
   sharedPartOf,
+  tagOf,
   type StackLayer,
   type StackRoute,
   type StackRouter,
@@ -73,6 +74,12 @@ export class Trail implements Scope {
         settings = settings.with(layer);
     }
     return settings;
+  }
+
+  get hasErrorHandler(): boolean {
+    const owners: (Pick<StackRoute, 'stack'> | undefined)[] = [this.req.route as StackRoute | undefined];
+    for (let visit: Visit | undefined = this.visit; visit; visit = visit.outer) owners.push(visit.router);
+    return owners.some((owner) => owner?.stack.some(({ handle }) => tagOf(handle)?.answersErrors));
   }
 
   /** Adds the options of a middleware that is running, and that was given this `next`. */
