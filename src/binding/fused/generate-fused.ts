@@ -104,12 +104,12 @@ class ValueWriter {
     const weight = scalarOf(type.item)?.isHeavy ? `1 + ${v}.length / 2` : '1';
     return `if (!typed && typeof ${v} === 'string') ${v} = [${v}];
       ${unless(`Array.isArray(${v}) && ${this.fits(v, below, weight)}`)}
-      const ${items} = [];
+      const ${items} = [...${v}];
       for (let ${index} = 0; ${index} < ${v}.length; ${index}++) {
         let ${item} = ${v}[${index}];
         ${type.orNested ? unless(`!Array.isArray(${item})`) : ''}
         ${this.convert(type.item, item, below + 1)}
-        ${items}.push(${item});
+        ${items}[${index}] = ${item};
       }
       ${v} = ${type.container === 'set' ? `new Set(${items})` : items};`;
   }

@@ -43,7 +43,10 @@ export class Pass {
   takesFreeForm(value: object, level: number): boolean {
     if (level > this.depth) return false;
     if (Array.isArray(value)) {
-      for (const item of value) if (isObject(item) && !this.takesFreeForm(item, level + 1)) return false;
+      for (let index = 0; index < value.length; index++) {
+        const item: unknown = value[index];
+        if (isObject(item) && !this.takesFreeForm(item, level + 1)) return false;
+      }
       return --this.objects >= 0;
     }
     if (!isPlainObject(value)) return false;

@@ -65,11 +65,15 @@ const QUICK_TESTS: Record<string, QuickTest> = {
 /** The names of the validators that have a quick test. */
 export const INLINED_RULES: readonly string[] = Object.keys(QUICK_TESTS);
 
+/** Under `each`, the test is of the variable `item`. */
+const forAll = (each: boolean, v: string, test: string): string =>
+  each ? `Array.isArray(${v}) && ${v}.every((item) => ${test})` : test;
+
 /** Code that is true only if a built-in rule holds for the variable `v`. */
 export function quickTest(rule: Rule, v: string, code: Generator): string | undefined {
   if (!rule.builtIn || rule.conditional || !Object.hasOwn(QUICK_TESTS, rule.name)) return undefined;
   const test = QUICK_TESTS[rule.name]!(rule.each ? 'item' : v, rule.constraints, code);
-  return test && (rule.each ? `Array.isArray(${v}) && ${v}.every((item) => ${test})` : test);
+  return test && forAll(rule.each, v, test);
 }
 
 /** At most 64 characters, so that no part is too long. */
@@ -77,6 +81,7 @@ const USUAL_EMAIL = /^(?=.{0,64}$)[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+(?:-[a-z\d]+)
 
 /** The same for a rule where only the most usual good values have such code. */
 export function usualTest({ builtIn, name, each, constraints }: Rule, v: string, code: Generator): string | undefined {
-  const isPlainEmail = builtIn && name === 'isEmail' && !each && constraints[0] === undefined;
-  return isPlainEmail ? `typeof ${v} === 'string' && ${code.constant(USUAL_EMAIL)}.test(${v})` : undefined;
+  if (!builtIn || name !== 'isEmail' || constraints[0] !== undefined) return undefined;
+  const one = each ? 'item' : v;
+  return forAll(each, v, `typeof ${one} === 'string' && ${code.constant(USUAL_EMAIL)}.test(${one})`);
 }

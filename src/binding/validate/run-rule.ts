@@ -71,17 +71,18 @@ export type Outcome = string | undefined;
 /** Runs one rule on one value of an object. A built-in rule calls `done` at once, and a custom one perhaps later. */
 export type RuleRunner = (object: object, value: unknown, run: Run, done: (outcome: Outcome) => void) => void;
 
-/** `@ArrayUnique` calls `indexOf` for each item, which is quadratic on a plain array. */
-class IndexedArray extends Array<unknown> {
-  #firstIndex: Map<unknown, number> | undefined;
-
-  override indexOf(item: unknown): number {
-    if (!this.#firstIndex) {
-      this.#firstIndex = new Map();
-      for (let index = this.length - 1; index >= 0; index--) this.#firstIndex.set(this[index], index);
+/** A copy for `@ArrayUnique`, which calls `indexOf` for each item. That is quadratic on a plain array. */
+function indexed(items: readonly unknown[]): unknown[] {
+  let firstIndex: Map<unknown, number> | undefined;
+  function indexOf(item: unknown): number {
+    if (!firstIndex) {
+      firstIndex = new Map();
+      for (let index = items.length - 1; index >= 0; index--) firstIndex.set(items[index], index);
     }
-    return Number.isNaN(item) ? -1 : (this.#firstIndex.get(item) ?? -1);
+    return Number.isNaN(item) ? -1 : (firstIndex.get(item) ?? -1);
   }
+  // It maps the items by its identifier first, if it has one.
+  return Object.assign([...items], { indexOf, map: (identify: () => unknown) => indexed(items.map(identify)) });
 }
 
 /** What a rule is tested on: the value, or for `each` its items. */
@@ -99,13 +100,13 @@ export function holds(condition: unknown, run: Run): boolean {
 /** Whether a value of an object passes one of class-validator's own rules. */
 export function builtInTest(rule: Rule, engine?: BinderOptions['engine']): (object: object, value: unknown) => boolean {
   const validator = builtInValidator(rule.metadata);
-  const indexed = rule.name === 'arrayUnique';
+  const isIndexed = rule.name === 'arrayUnique';
   return (object, value) => {
     const args = argumentsFor(rule, object, value);
     try {
       if (engine === 'reference') return Boolean(passesInLibrary(rule, args));
       return subjectsOf(rule, value).every((item) =>
-        Boolean(validator.validate(indexed && Array.isArray(item) ? IndexedArray.from(item) : item, args)),
+        Boolean(validator.validate(isIndexed && Array.isArray(item) ? indexed(item) : item, args)),
       );
     } catch {
       // Some throw on values that they should refuse: `@IsEmail` on half a surrogate pair, `maxDecimalPlaces` on 1e-7.
@@ -132,6 +133,9 @@ function builtInRunner(
     done(passes(object, value) ? undefined : message(argumentsFor(rule, object, value)));
 }
 
+/** A validator that throws has not refused its value. */
+const excuse = (error: unknown, run: Run): true => (run.holdBack(error), true);
+
 /** Tests the subjects as fast as the run allows. Once an async test has failed, no further one is started. */
 function testAll(
   subjects: readonly unknown[],
@@ -144,13 +148,12 @@ function testAll(
     if (!result) [passed, stopped] = [false, true];
     if (--open === 0) done(passed);
   };
-  const excuse = (error: unknown): true => (run.holdBack(error), true);
   const attempt = (subject: unknown): unknown => {
     try {
       return test(subject);
     } catch (error) {
       stopped = true;
-      return excuse(error);
+      return excuse(error, run);
     }
   };
   const proceed = (): void => {
@@ -159,7 +162,7 @@ function testAll(
       const result = attempt(subjects[next++]);
       if (isThenable(result)) {
         open++;
-        run.await(result, settle, (error) => settle(((stopped = true), excuse(error))));
+        run.await(result, settle, (error) => settle(((stopped = true), excuse(error, run))));
       } else if (!result) passed = false;
     }
     settle(true);
@@ -176,11 +179,12 @@ export type RuleCall =
 export function runnerAfter(call: RuleCall, rule: Rule, options: BinderOptions): RuleRunner {
   if (!call) return builtInRunner(rule, options, () => false);
   const { validator, args, result } = call;
-  const given = (): unknown => result;
-  return (_object, value, run, done) =>
-    testAll([value], given, run, (passed) =>
-      done(passed ? undefined : messageOf(rule, args, options.validator, validator)),
-    );
+  return (_object, _value, run, done) => {
+    const settle = (passed: unknown): void =>
+      done(passed ? undefined : messageOf(rule, args, options.validator, validator));
+    if (isThenable(result)) run.await(result, settle, (error) => settle(excuse(error, run)));
+    else settle(result);
+  };
 }
 
 function customRunner(rule: Rule, { engine, validator: options }: BinderOptions): RuleRunner {

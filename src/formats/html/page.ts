@@ -56,7 +56,7 @@ class ValueWriter {
     if (value === null) this.none('null');
     else if (!isContainer(value)) this.add(escapeText(scalarText(value)));
     else if (Array.isArray(value)) this.list(value);
-    else this.record(Object.entries(value));
+    else this.record(value as PlainObject);
   }
 
   private add(markup: string): void {
@@ -73,11 +73,11 @@ class ValueWriter {
     this.add(end);
   }
 
-  private record(entries: readonly [string, unknown][]): void {
-    if (entries.length === 0) return this.none('empty');
+  private record(record: PlainObject): void {
+    const keys = Object.keys(record);
+    if (keys.length === 0) return this.none('empty');
     this.add('<table>');
-    for (const [key, item] of entries)
-      this.between(`<tr><th scope="row">${escapeText(key)}</th><td>`, item, '</td></tr>');
+    for (const key of keys) this.between(`<tr><th scope="row">${escapeText(key)}</th><td>`, record[key], '</td></tr>');
     this.add('</table>');
   }
 
@@ -95,8 +95,8 @@ class ValueWriter {
     this.add(`<table><thead><tr>${head}</tr></thead><tbody>`);
     for (const record of records) {
       this.add('<tr>');
-      for (const column of columns) {
-        const value = getKey(record, column);
+      for (let index = 0; index < columns.length; index++) {
+        const value = getKey(record, columns[index]!);
         const isNumber = typeof value === 'number' || typeof value === 'bigint';
         this.between(isNumber ? '<td class="number">' : '<td>', value, '</td>');
       }
