@@ -140,12 +140,12 @@ function plainOf(value: unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => plainOf(item) ?? null);
   if (!(value instanceof Map)) return value;
   const object: PlainObject = {};
-  for (const [key, item] of value as Map<unknown, unknown>) {
+  (value as Map<unknown, unknown>).forEach((item, key) => {
     if (typeof key !== 'string' && typeof key !== 'number' && typeof key !== 'bigint') {
       throw new SyntaxError("A map's key must be a string or a number");
     }
     if (item !== undefined) setKey(object, String(key), plainOf(item));
-  }
+  });
   return object;
 }
 

@@ -48,7 +48,9 @@ export function asSent(value: unknown): unknown {
   if (value instanceof Unreadable) return asSent(value.sent);
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   let copy: PlainObject | undefined;
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+  const keys = Array.isArray(value) ? undefined : Object.keys(value);
+  for (let index = 0; index < (keys ?? (value as unknown[])).length; index++) {
+    const key = keys ? keys[index]! : index;
     const item = (value as PlainObject)[key];
     const sent = isObject(item) ? asSent(item) : item;
     if (!isObject(item) || sent === item) continue;

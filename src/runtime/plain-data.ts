@@ -61,7 +61,10 @@ export function recordOf(entries: Iterable<readonly [string, unknown]>): PlainOb
 
 /** Replaces each value of an array or an object, in place. */
 export function replaceValues(holder: object, replace: (value: unknown, key: string | number) => unknown): void {
-  for (const key of Array.isArray(holder) ? holder.keys() : Object.keys(holder)) {
+  const keys = Array.isArray(holder) ? undefined : Object.keys(holder);
+  // An iterator would make an object for each item of a long list.
+  for (let index = 0; index < (keys ?? (holder as unknown[])).length; index++) {
+    const key = keys ? keys[index]! : index;
     const value = (holder as PlainObject)[key];
     const replaced = replace(value, key);
     if (replaced !== value) (holder as PlainObject)[key] = replaced;
