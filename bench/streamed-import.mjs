@@ -21,9 +21,11 @@ async function serve() {
   library.MessageItems(() => Line)(Import.prototype, 'lines');
   const count = async ({ lines }) => {
     const before = process.resourceUsage().maxRSS;
+    const start = process.cpuUsage();
     let rows = 0;
     for await (const line of lines) rows += Number(line instanceof Line);
-    return { rows, growth: (process.resourceUsage().maxRSS - before) / 1024 };
+    const { user, system } = process.cpuUsage(start);
+    return { rows, cpu: (user + system) / 1e6, growth: (process.resourceUsage().maxRSS - before) / 1024 };
   };
   const app = fromProject('express')().post('/', library.handle(Import, count));
   const server = app.listen(0, '127.0.0.1', () => process.send(server.address().port));
@@ -58,9 +60,11 @@ export async function streamedImport() {
       try {
         const [port] = await once(child, 'message');
         const start = performance.now();
-        const { rows, growth } = await send(port, type, size * MB);
+        const { rows, cpu, growth } = await send(port, type, size * MB);
         const seconds = ((performance.now() - start) / 1000).toFixed(1);
-        console.log(`  ${type}, ${size} MB: ${rows} rows in ${seconds} s, peak memory up by ${growth.toFixed(0)} MB`);
+        console.log(
+          `  ${type}, ${size} MB: ${rows} rows in ${seconds} s (${cpu.toFixed(1)} s of CPU), peak memory up by ${growth.toFixed(0)} MB`,
+        );
       } finally {
         child.kill();
       }

@@ -46,6 +46,8 @@ const NO_SERIAL =
 
 const isPlainDate = (type: ValueType): boolean => type.kind === 'date' && !type.spelling;
 
+export const mayBeAnyWord = ({ kind }: ValueType): boolean => !['number', 'bigint', 'boolean', 'date'].includes(kind);
+
 /** Whether a cell is a usual word for no value, and could be no value of its type. */
 export function saysNothing(cell: string, type: ValueType): boolean {
   switch (type.kind) {

@@ -7,16 +7,21 @@ import type { TitleStep } from './titles';
 export class Nest {
   private readonly members = new Map<TitleStep, unknown>();
 
-  constructor(private readonly budget: ObjectBudget) {
-    budget.spend();
-  }
-
-  add([step, ...steps]: readonly TitleStep[], value: unknown): void {
-    const { members } = this;
-    if (steps.length > 0 && !members.has(step!)) members.set(step!, new Nest(this.budget));
-    const known = members.get(step!);
-    if (steps.length > 0 && known instanceof Nest) known.add(steps, value);
-    else members.set(step!, known === undefined ? value : repeated(value));
+  /** Puts a value below a key, and gives the number of objects that this has made. */
+  add(key: TitleStep, steps: readonly TitleStep[], value: unknown, budget: ObjectBudget): number {
+    let [members, made] = [this.members, 0];
+    for (const step of steps) {
+      if (!members.has(key)) {
+        members.set(key, new Nest());
+        made++;
+      }
+      const inner = members.get(key);
+      if (!(inner instanceof Nest)) break;
+      [members, key] = [inner.members, step];
+    }
+    members.set(key, members.has(key) ? repeated(value) : value);
+    budget.spend(made);
+    return made;
   }
 
   /** A list has its items in the order of their indexes, with no gaps. */

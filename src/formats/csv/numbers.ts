@@ -95,7 +95,7 @@ export class NumberStyle {
     const amount = amountOf(cell);
     const { number, currency } = amount;
     if (!/\d/.test(number)) return undefined;
-    const problem = currency && this.problemWithCurrency(currency, column, beside?.());
+    const problem = currency && this.problemWithCurrency(currency, column, beside);
     if (problem) return new Unreadable(problem, cell);
     const isAmbiguous = AMBIGUOUS.test(number);
     const own = isAmbiguous && this.declared ? this.declared : markOf(amount);
@@ -118,9 +118,14 @@ export class NumberStyle {
     return fraction ? `${whole}${fraction}e-${fraction.length}` : number;
   }
 
-  private problemWithCurrency(currency: string, column: unknown, named: string | undefined): string | undefined {
+  private problemWithCurrency(
+    currency: string,
+    column: unknown,
+    beside?: () => string | undefined,
+  ): string | undefined {
     if (!this.currencies.has(column)) this.currencies.set(column, currency);
     if (this.currencies.get(column) === currency) return undefined;
+    const named = beside?.();
     return !named ? OTHER_CURRENCY : agrees(currency, named) ? undefined : WRONG_CURRENCY;
   }
 

@@ -4,7 +4,7 @@ import { typeAt } from '../../model/shape';
 import { synchronous } from '../../runtime/promises';
 import type { ReadContext, ReadItem } from '../format';
 import { batchOf, bodyOfRows, pathInRows, rowTargetOf, type RowTarget } from '../text/rows';
-import { CellReader } from './cells';
+import { CellReader, mayBeAnyWord } from './cells';
 import { ruleForRecords, ruleForValues } from './header-rules';
 import { noHeader, RecordReader } from './records';
 import { SKIP_IT } from './row-locator';
@@ -48,7 +48,7 @@ function readValues(text: string, target: RowTarget, context: ReadContext): unkn
   const isTitle = ({ cells }: CsvRow): boolean => cells.length === 1 && loosely(cells[0]!) === loosely(property!.name);
   const isTitled = property && filled.length > 0 && isTitle(filled[0]!);
   // Joined files have the title again. Among words, it may be one of them.
-  const mayRepeat = isTitled && !['string', 'any', 'enum'].includes(column.type.kind);
+  const mayRepeat = isTitled && !mayBeAnyWord(column.type);
   const rows = filled.slice(isTitled ? 1 : 0).filter((row) => row.cells.length > 0 && !(mayRepeat && isTitle(row)));
   for (const { cells } of rows) for (const cell of cells) reader.observe(cell, column);
   const wide = rows.find(({ cells }) => cells.length > 1);

@@ -1,4 +1,4 @@
-import type { ObjectBudget } from '../../input/limits';
+import { ObjectBudget } from '../../input/limits';
 import { repeated, type Locator } from '../../input/read-marks';
 import { shapesOf } from '../../model/shape';
 import { clip, setKey, type PlainObject } from '../../runtime/plain-data';
@@ -12,7 +12,7 @@ import { Nest } from './nesting';
 import { quoteAdvice } from './quotes';
 import { RepeatedHeaders } from './repeated-headers';
 import { locatorInRow, SKIP_IT } from './row-locator';
-import { isBlank, type CsvRow } from './splitter';
+import { isBlank, sizeOf, type CsvRow } from './splitter';
 import type { CsvTable } from './table';
 import { propertiesOf } from './titles';
 
@@ -42,8 +42,8 @@ export class RecordReader {
   private readonly keepsFree: boolean;
   /** The column at each place in a row. */
   private readonly columnAt: (Column | undefined)[];
-  /** The bound columns of text, which may name a row's currency. */
-  private readonly texts: readonly Column[];
+  /** The objects of nested columns cost a stream no bytes of their own, so its cells must pay for them. */
+  private readonly nested: ObjectBudget;
   /** The row that is being read, and its currency once that has been looked for. */
   private current: readonly string[] = [];
   private currency: string | undefined;
@@ -62,7 +62,7 @@ export class RecordReader {
     this.keepsFree = propertiesOf(item).length === 0 || shapesOf(item).some(({ keepsUnknown }) => keepsUnknown);
     this.columnAt = this.header.cells.map(() => undefined);
     for (const column of this.columns) for (const index of column.indexes) this.columnAt[index] = column;
-    this.texts = this.columns.filter(({ type, isFree }) => !isFree && ['string', 'enum', 'any'].includes(type.kind));
+    this.nested = new ObjectBudget(context.limits.objects);
   }
 
   /** Looks at a row before any is read, and tells whether it is an item. */
@@ -96,6 +96,7 @@ export class RecordReader {
   read(row: CsvRow, budget: ObjectBudget): PlainObject {
     const record: PlainObject = {};
     let nest: Nest | undefined;
+    let made = 0;
     this.current = row.cells;
     this.currency = undefined;
     for (let index = 0; index < row.cells.length; index++) {
@@ -105,11 +106,12 @@ export class RecordReader {
       const { name, steps, isFree } = column!;
       // The file has a column's name once, and each row that is sent back has it again.
       if (isFree && this.keepsFree) budget.spend(name.length / NAME_PER_OBJECT);
-      if (steps.length > 0) (nest ??= new Nest(budget)).add([name, ...steps], value);
+      if (steps.length > 0) made += (nest ??= new Nest()).add(name, steps, value, budget);
       else if (isFree || name === '__proto__') setKey(record, name, value);
       else record[name] = value;
     }
     if (!nest) return record;
+    this.nested.spend(made - sizeOf(row.cells) / 2);
     for (const [name, value] of Object.entries(nest.value as PlainObject)) {
       setKey(record, name, Object.hasOwn(record, name) ? repeated(value) : value);
     }
@@ -134,9 +136,14 @@ export class RecordReader {
 
   /** The cell of a column that is called a currency, or else one that is a currency's code or sign. */
   private readonly findCurrency = (): string | undefined => {
-    const cellOf = (column: Column | undefined): string => this.current[column?.indexes[0] ?? -1]?.trim() ?? '';
-    const isNamed = (column: Column): boolean => CURRENCY_TITLE.test(column.name) && cellOf(column) !== '';
-    return (this.currency ??= cellOf(this.texts.find(isNamed) ?? this.texts.find((one) => isCurrency(cellOf(one)))));
+    if (this.currency !== undefined) return this.currency;
+    const texts = this.current.flatMap((cell, index) => {
+      const column = this.columnAt[index];
+      const isText = column && !column.isFree && ['string', 'enum', 'any'].includes(column.type.kind);
+      return isText && !isBlank(cell) ? { cell: cell.trim(), name: column.name } : [];
+    });
+    const found = texts.find(({ name }) => CURRENCY_TITLE.test(name)) ?? texts.find(({ cell }) => isCurrency(cell));
+    return (this.currency = found?.cell ?? '');
   };
 
   private valueOf({ number, cells }: CsvRow, column: Column): unknown {

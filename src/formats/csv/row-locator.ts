@@ -33,12 +33,12 @@ export function locatorInRow(row: CsvRow, header: CsvRow, columns: readonly Colu
   const columnOf = ([name, ...inner]: readonly TitleStep[]): Column | undefined =>
     inner.reduce(
       (found, step, at) => {
+        if (typeof step === 'string') return found.filter(({ steps }) => (steps[at] ?? step) === step);
         // A list has no gaps, so an item may stand in a column with a higher index.
         const indexes = [...new Set(found.filter(isFilled).map(({ steps }) => Number(steps[at])))].sort(
           (a, b) => a - b,
         );
-        const own = typeof step === 'number' ? indexes[step] : step;
-        return found.filter(({ steps }) => steps.length <= at || steps[at] === own);
+        return found.filter(({ steps }) => steps.length <= at || steps[at] === indexes[step]);
       },
       columns.filter((column) => column.name === name),
     )[0];

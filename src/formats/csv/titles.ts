@@ -36,11 +36,12 @@ const unaccented = (bare: string): string =>
     .replace(/(?<=[a-z\u0370-\u03FF])[\u0300-\u036F]+/g, '');
 
 /** From the nearest. `Quantité` is `quantite`, and `Größe` is `grosse` or `groesse`. */
-const SPELLINGS: readonly ((name: string) => string)[] = [
-  barely,
-  (name) => unaccented(barely(name)),
-  (name) => unaccented(barely(name).replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter]!)),
-];
+function spellingsOf(name: string): [string, string, string] {
+  if (/^[a-z\d]*$/.test(name)) return [name, name, name];
+  const bare = barely(name);
+  if (/^[a-z\d]*$/.test(bare)) return [bare, bare, bare];
+  return [bare, unaccented(bare), unaccented(bare.replace(/[äöüøå]/g, (letter) => DIGRAPHS[letter]!))];
+}
 
 const PATH = /^[^.[\]]+(?:\.[^.[\]]+|\[[^[\]]*\])+$/;
 const UNIT = /\([^()]*\)\W*$|\[[^[\]]*\]\W*$/;
@@ -64,10 +65,10 @@ class PropertyNames {
   ) {
     this.exact = new Map(properties.toReversed().map((property) => [property.name, property]));
     this.loose = new Map(isExact ? [] : properties.map((property) => [loosely(property.name), property]));
-    this.distant = (isExact ? [] : SPELLINGS).map((spell) => {
+    this.distant = (isExact ? [] : [0, 1, 2]).map((at) => {
       const index = new Map<string, Property | undefined>();
       for (const property of properties) {
-        const name = spell(property.name);
+        const name = spellingsOf(property.name)[at]!;
         const hasRival = index.has(name) && index.get(name)?.name !== property.name;
         index.set(name, name === '' || hasRival ? undefined : property);
       }
@@ -78,6 +79,7 @@ class PropertyNames {
   /** A title has a property only if no title that is nearer to its name has it. */
   match(titles: readonly string[]): (Destination | undefined)[] {
     const found = titles.map((title) => whole(this.exact.get(title) ?? this.loose.get(loosely(title))));
+    if (!found.includes(undefined)) return found;
     const fill = (find: (title: string, place: number) => Destination | undefined): void => {
       const taken = new Set(found.map((one) => one?.root.name));
       titles.forEach((title, place) => {
@@ -85,7 +87,10 @@ class PropertyNames {
         if (one && (one.steps.length > 0 || !taken.has(one.root.name))) found[place] = one;
       });
     };
-    this.distant.forEach((index, at) => fill((title) => whole(index.get(SPELLINGS[at]!(title)))));
+    const spellings: string[][] = [];
+    this.distant.forEach((index, at) =>
+      fill((title, place) => whole(index.get((spellings[place] ??= spellingsOf(title))[at]!))),
+    );
     fill((title, place) => (PATH.test(title) ? this.follow(title, place) : undefined));
     // `Weight (kg)` is `weight`.
     fill((title, place) => {
@@ -98,7 +103,12 @@ class PropertyNames {
 
   private find(name: string): Property | undefined {
     const near = this.exact.get(name) ?? this.loose.get(loosely(name));
-    return this.distant.reduce((found, index, at) => found ?? index.get(SPELLINGS[at]!(name)), near);
+    return (
+      near ??
+      spellingsOf(name)
+        .map((spelling, at) => this.distant[at]?.get(spelling))
+        .find(Boolean)
+    );
   }
 
   /** `place` is the column's, which orders the items of `tags[]`. */
@@ -135,7 +145,7 @@ export const matchTitles = (
   isExact = shapesOf(item)[0]?.caseSensitive ?? false,
 ): (Destination | undefined)[] => namesOf(item, isExact).match(titles);
 
-/** How many of a row's properties these cells name, in any letter case, and whether one of them names none. */
+/** The properties of a row that these cells name, in any letter case, and whether a cell names none. */
 export function namedBy(cells: readonly string[], item: ValueType): { names: Set<string>; hasOthers: boolean } {
   const titles = cells.map((cell) => cell.trim()).filter(Boolean);
   const found = matchTitles(titles, item, false);

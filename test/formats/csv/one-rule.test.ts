@@ -339,6 +339,16 @@ test('any text gives the same rows however it is cut, or is refused however it i
   );
 });
 
+test('the cells of a stream must pay for the objects that their titles make', async () => {
+  const count = async (title: string) => {
+    const file = Readable.from([Buffer.from(`${title}\n${'ab\n'.repeat(99)}`)]);
+    const { rows } = await parse(usual.Stream, file, { format: 'csv', limits: { objects: 50 } });
+    return (await Readable.from(rows).toArray()).length;
+  };
+  expect(await count('address.city')).toBe(99);
+  await expect(count('meta.a.b.c.d')).rejects.toThrow(/limits.objects/);
+});
+
 describe('a list of scalars', () => {
   const values = (text: string, csv: CsvOptions = {}) => {
     class Sizes {
