@@ -84,10 +84,10 @@ export class HttpError extends Error {
   readonly errors: readonly FieldError[];
   /** Headers for the response. */
   readonly headers: Readonly<Record<string, string>> | undefined;
-  /** RFC 9457's `type`, if it has one. */
-  declare readonly type?: string;
-  /** More members for RFC 9457's layout. */
-  declare readonly extensions?: Readonly<Record<string, unknown>>;
+  /** RFC 9457's `type`, from the option `type`. A subclass's own `type` is never sent. */
+  declare readonly problemType?: string;
+  /** More members for RFC 9457's layout, from the option `extensions`. */
+  declare readonly problemExtensions?: Readonly<Record<string, unknown>>;
   /** On the client, the error's body: of the class that is declared for its status, if there is one. */
   declare readonly body?: unknown;
 
@@ -101,8 +101,8 @@ export class HttpError extends Error {
     this.errors = options.errors ?? [];
     this.headers = options.headers;
     // A subclass may have an accessor of one of these names.
-    if (options.type !== undefined) this.type = options.type;
-    if (options.extensions !== undefined) this.extensions = options.extensions;
+    if (options.type !== undefined) this.problemType = options.type;
+    if (options.extensions !== undefined) this.problemExtensions = options.extensions;
     if (options.body !== undefined) this.body = options.body;
   }
 }

@@ -55,10 +55,10 @@ function refuseUnwritable(): never {
 /** An entity among them is cut down as in any other error's body. Their own names are as the app spelled them. */
 function extensionsOf(
   { responses, options: { projector } }: Answer,
-  { extensions = {} }: HttpError,
+  { problemExtensions = {} }: HttpError,
 ): [string, unknown][] {
   const needs = { shapes: undefined, onUnwritable: refuseUnwritable };
-  return Object.entries(extensions).map(([name, value]) => {
+  return Object.entries(problemExtensions).map(([name, value]) => {
     const view = holderViewOf(responses, projector, value);
     return [name, projectView(projector, value, view, needs)];
   });
@@ -66,11 +66,11 @@ function extensionsOf(
 
 /** RFC 9457, as plain data. An extension member can give another title than the status's own, and replaces no other member. */
 export function problemOf(answer: Answer, error: HttpError): object {
-  const { type, status, code, message, errors } = error;
+  const { problemType, status, code, message, errors } = error;
   const fields = errors.map(({ errorCode, fieldName, message }) => ({ errorCode, fieldName, message }));
   const { title, ...more } = recordOf(extensionsOf(answer, error));
   const problem = {
-    type: typeof type === 'string' ? type : 'about:blank',
+    type: problemType ?? 'about:blank',
     title: typeof title === 'string' ? title : (STATUS_CODES[status] ?? 'Error'),
     status,
     detail: message,

@@ -145,7 +145,7 @@ test('a problem keeps its type, and is of no declared class', async () => {
   const error: any = await answering(response)
     .post(AddArticle, { title: '' })
     .catch((error) => error);
-  expect([error.type, error.body, error.body instanceof Duplicate]).toEqual([problem.type, problem, false]);
+  expect([error.problemType, error.body, error.body instanceof Duplicate]).toEqual([problem.type, problem, false]);
 });
 
 test.each([

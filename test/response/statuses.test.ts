@@ -434,6 +434,22 @@ describe("the app's own error layout", () => {
       existing: article,
     });
   });
+
+  test("a subclass's own type and extensions are not sent", async () => {
+    class Declined extends HttpError {
+      type = 7;
+      extensions = { card: '4111' };
+    }
+    const { client } = throwing(new Declined(402, 'Declined', 'No'), { errorBody: false, problemDetails: true });
+    await client.post('/').expect(402, {
+      type: 'about:blank',
+      title: 'Payment Required',
+      status: 402,
+      detail: 'No',
+      errorCode: 'Declined',
+      errors: [],
+    });
+  });
 });
 
 describe('GenericType', () => {
