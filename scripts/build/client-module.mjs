@@ -4,14 +4,16 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 import { compile, nameOf, sourceOf } from './compile.mjs';
+import { shortNames } from './short-names.mjs';
 
 /** By file: members of its classes and object literals, and local variables. The build fails if one is still read. */
 const LEFT_OUT = {
   'model/class-shape':
     'supplied isOnlyDescribed setterOf keeps taken guarded closed omitted caseSensitive keepsUnknown',
+  'model/infer-type': 'lenient takesNonFinite',
   'model/model': 'bareShapeOf bareShapes caseSensitive coerces isExact keepsUnknown requestType',
   'model/property':
-    'nullableItems required refusesNull listType descends undesigned mustBeThere holdsObjects isNested outOfGroup',
+    'nullableItems required refusesNull listType descends undesigned mustBeThere holdsObjects isNested outOfGroup hidesSubclasses',
   'model/scalars/scalar-table': 'take expectation schema xmlName takesBlank isHeavy',
 };
 
@@ -29,6 +31,12 @@ const EMPTIED = {
   // The first is only a faster way, and no response has a date in words.
   'model/scalars/dates': 'readIsoTime wordedPartsOf',
 };
+
+/** These files make such checks too, each in an `if` that only throws. */
+const UNCHECKED = ['model/decorators', 'model/generic-type', 'model/mapped-types', 'model/response-decorators', 'routing/route-template'];
+
+const isCheck = (node) =>
+  ts.isIfStatement(node) && !node.elseStatement && /^[{\s]*(throw |fail\()/.test(node.thenStatement.getText());
 
 /** Options of the model that the client never sets. */
 const UNSET = /\b(?:this|context)\.(?:caseSensitive|coerces|isExact|keepsUnknown|requestType|timeZone)(?! =)\b/g;
@@ -62,6 +70,7 @@ function withoutServerCode(code, file) {
   const [leftOut, emptied] = [LEFT_OUT, EMPTIED].map((table) => table[file]?.split(' ') ?? []);
   const missing = new Set([...leftOut, ...emptied]);
   const result = rewrite(code, (node) => {
+    if (UNCHECKED.includes(file) && isCheck(node)) return '';
     const owner = ts.isBlock(node) && ts.isFunctionDeclaration(node.parent) && node.parent.name.text;
     const name = owner || declaredName(node);
     if (!(owner ? emptied : leftOut).includes(name)) return undefined;
@@ -91,7 +100,7 @@ const NAMESAKES = {
   'model/mapped-types': 'keeps',
 };
 
-function assertNothingLacks({ code, name: file }) {
+function assertNothingLacks(code, file) {
   const names = Object.values(LEFT_OUT).flatMap((list) => list.split(' '));
   visit(parse(code), (node) => {
     if (!ts.isIdentifier(node) || !names.includes(node.text) || NAMESAKES[file]?.includes(node.text)) return;
@@ -119,11 +128,11 @@ const forBrowsers = {
   load: (id) =>
     id === sourceOf('no-storage') ? 'export const defaultMetadataStorage = { _exposeMetadatas: new Map() };' : null,
   transform: (code, id) => withPureConstants(withoutServerCode(code, nameOf(id))),
-  generateBundle: (_, files) => Object.values(files).forEach(assertNothingLacks),
+  renderChunk: (code, { name }) => assertNothingLacks(code, name),
 };
 
 export async function writeClientModule(dir) {
-  const bundle = await compile(['client/index'], [forBrowsers], { useDefineForClassFields: false });
+  const bundle = await compile(['client/index'], [forBrowsers, shortNames()], { useDefineForClassFields: false });
   await bundle.write({ dir, format: 'es', preserveModules: true, preserveModulesRoot: 'src' });
   const sideEffects = ['./client/index.js', './client/reflect-metadata.js'];
   writeFileSync(join(dir, 'package.json'), JSON.stringify({ type: 'module', sideEffects }));
