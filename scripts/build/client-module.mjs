@@ -33,7 +33,13 @@ const EMPTIED = {
 };
 
 /** These files make such checks too, each in an `if` that only throws. */
-const UNCHECKED = ['model/decorators', 'model/generic-type', 'model/mapped-types', 'model/response-decorators', 'routing/route-template'];
+const UNCHECKED = [
+  'model/decorators',
+  'model/generic-type',
+  'model/mapped-types',
+  'model/response-decorators',
+  'routing/route-template',
+];
 
 const isCheck = (node) =>
   ts.isIfStatement(node) && !node.elseStatement && /^[{\s]*(throw |fail\()/.test(node.thenStatement.getText());
