@@ -1,11 +1,11 @@
-// Installs the library's dependencies and Conduit's own, where they are missing or older than their lock file.
+// Installs the library's dependencies if there are none, and Conduit's own if they are older than their lock file.
 import { execSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-const timeOf = (...path) => statSync(join(...path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const [here, root] = [import.meta.dirname, join(import.meta.dirname, '..', '..')];
+const timeOf = (path) => statSync(join(here, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const install = (cwd) => execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { cwd, stdio: 'inherit' });
 
-for (const cwd of [join(import.meta.dirname, '..', '..'), import.meta.dirname]) {
-  if (timeOf(cwd, 'node_modules', '.package-lock.json') >= timeOf(cwd, 'package-lock.json')) continue;
-  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { cwd, stdio: 'inherit' });
-}
+if (!existsSync(join(root, 'node_modules'))) install(root);
+if (timeOf('node_modules/.package-lock.json') < timeOf('package-lock.json')) install(here);
