@@ -39,14 +39,15 @@ export class Articles {
 
   create = async ({ viewer, article: { tagList, ...text } }: Requests.CreateArticle): Promise<ArticleResponse> => {
     const tags = [...new Set(tagList)].map((name) => ({ name }));
-    const { slug } = await this.articles.save({ ...text, slug: slugOf(text.title), tags, author: viewer });
+    const slug = slugOf(text.title);
+    await this.articles.save(this.articles.create({ ...text, slug, tags, author: viewer }));
     return this.get({ slug, viewer });
   };
 
   update = async ({ slug, viewer, article: changes }: Requests.UpdateArticle): Promise<ArticleResponse> => {
     const { id, title } = ownedBy(viewer, await this.withSlug(slug));
     if (changes.title && changes.title !== title) slug = slugOf(changes.title);
-    await this.articles.update(id, { ...changes, slug });
+    await this.articles.update(id, { ...changes, slug, updatedAt: new Date() });
     return this.get({ slug, viewer });
   };
 

@@ -1,7 +1,6 @@
 // The tables. They know nothing of the API, and have no decorator of this library or of class-transformer.
 import {
   Column,
-  CreateDateColumn,
   DataSource,
   Entity,
   JoinTable,
@@ -10,7 +9,6 @@ import {
   PrimaryColumn,
   PrimaryGeneratedColumn,
   RelationId,
-  UpdateDateColumn,
 } from 'typeorm';
 
 @Entity('user')
@@ -40,8 +38,9 @@ export class TagEntity {
 abstract class Post {
   @PrimaryGeneratedColumn() id!: number;
   @Column('text') body!: string;
-  @CreateDateColumn({ type: 'datetime' }) createdAt!: Date;
-  @UpdateDateColumn({ type: 'datetime' }) updatedAt!: Date;
+  // SQLite's own clock has whole seconds.
+  @Column('datetime') createdAt = new Date();
+  @Column('datetime') updatedAt = this.createdAt;
   @ManyToOne(() => UserEntity, { eager: true, nullable: false }) author!: UserEntity;
 
   seenBy(viewer: UserEntity | undefined): this {
@@ -56,10 +55,14 @@ export class ArticleEntity extends Post {
   @Column('text') title!: string;
   @Column('text') description!: string;
   @ManyToMany(() => TagEntity, { cascade: ['insert'] }) @JoinTable() tags!: TagEntity[];
-  @RelationId('tags') tagList!: string[];
+  @RelationId('tags') tagNames!: string[];
   @ManyToMany(() => UserEntity) @JoinTable({ name: 'favorite' }) fans!: UserEntity[];
   @RelationId('fans') fanIds!: number[];
   favorited = false;
+
+  get tagList(): string[] {
+    return this.tagNames.toSorted();
+  }
 
   get favoritesCount(): number {
     return this.fanIds.length;

@@ -17,6 +17,7 @@ import {
   ValidateNested,
 } from 'class-validator';
 import {
+  Describe,
   FromRequest,
   IntersectionType,
   PartialType,
@@ -52,6 +53,7 @@ class LoginUser {
 }
 
 class NewUser {
+  @Describe({ examples: ['ann'] })
   @Matches(/^[\p{L}\p{N}][\p{L}\p{N} ._-]*$/u, { message: '$property must be letters, digits, spaces and . _ -' })
   @IsString()
   @MaxLength(60)

@@ -24,8 +24,8 @@ let [nobody, ann, bob] = [] as unknown as [Client, Client, Client];
 
 async function checkedFetch(request: Request): Promise<Response> {
   const response = await fetch(request);
-  // Only what can befall any request, such as a body that is no JSON, may go by `default`.
-  await ours.check(request, response, [400, 415].includes(response.status) ? 'default' : undefined);
+  // Only what can befall any request, such as a body of another type, may go by `default`.
+  await ours.check(request, response, response.status === 415 ? 'default' : undefined);
   // The original lists no 400, 403 or 404. Its 422 is its layout for all errors.
   await original?.check(request, response, response.ok ? undefined : 422);
   assert.doesNotMatch(await response.clone().text(), /passwordHash|followerIds|fanIds/);
@@ -119,16 +119,18 @@ void test('users sign up, log in and change their accounts', async () => {
 void test('articles are published, changed and deleted by their author alone', async () => {
   const first = await publish(ann, 'Spring tides', ['sea', 'moon', 'sea']);
   assert.ok(first instanceof Article && Math.abs(Date.now() - first.createdAt.getTime()) < 60_000);
-  assert.deepEqual([first.tagList.toSorted(), first.author.username], [['moon', 'sea'], 'ann']);
+  assert.deepEqual([first.tagList, first.author.username], [['moon', 'sea'], 'ann']);
   assert.deepEqual((await nobody.get(api.GetArticle, { slug: first.slug })).article, first);
   await refused(publish(ann, ''), 422, /title/);
   await refused(bob.put(api.UpdateArticle, { slug: first.slug, article: { body: 'Mine' } }), 403);
   await refused(bob.delete(api.DeleteArticle, { slug: first.slug }), 403);
   await refused(ann.put(api.UpdateArticle, { slug: first.slug, article: { body: '' } }), 422, /body/);
 
-  const { slug, body, tagList } = (await ann.put(api.UpdateArticle, { slug: first.slug, article: { title: 'Neap' } }))
-    .article;
+  const { slug, body, tagList, createdAt, updatedAt } = (
+    await ann.put(api.UpdateArticle, { slug: first.slug, article: { title: 'Neap' } })
+  ).article;
   assert.deepEqual([slug.split('-')[0], body, tagList], ['neap', 'Text', first.tagList]);
+  assert.ok(+createdAt === +first.createdAt && updatedAt > createdAt);
   await ann.post(api.CreateArticleComment, { slug, comment: { body: 'Goes with it' } });
   await bob.post(api.CreateArticleFavorite, { slug });
   assert.equal(await ann.delete(api.DeleteArticle, { slug }), undefined);
