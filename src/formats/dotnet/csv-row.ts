@@ -33,7 +33,7 @@ export const csvRowFormat: Format = {
   mediaTypes: ['text/csv'],
   checksDepth: true,
   canRead: (_, type) => type.kind === 'object',
-  guessCharset: csvFormat.guessCharset!,
+  guessCharset: (bytes) => csvFormat.guessCharset!(bytes),
   read(text, context) {
     const { type, limits, meter } = context;
     const [target, ofList] = [{ item: type }, rowTargetOf(type)];
