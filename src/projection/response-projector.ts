@@ -216,7 +216,9 @@ export class ResponseProjector extends Projector<Projection, ClassWriter> {
         ? this.writerOf(this.model.exact.shapeOf(known.rules.shape.type, 'out'))
         : known?.rules;
     const isDeclared = !declared || inherits;
-    const isOwn = own !== undefined && isDeclared && !isExact && !declared?.hidesSubclasses;
+    // A schema declares the subclasses that `xsi:type` can name, so `exact` keeps those.
+    const isCut = isExact && own?.shape.xml.type === undefined;
+    const isOwn = own !== undefined && isDeclared && !isCut && !declared?.hidesSubclasses;
     const writer = isOwn ? own : this.writerOf(declared!.shape);
     const open = !isExact && (isDeclared || !projection.cuts);
     const given = own && hasToJson(source) ? jsonOf(source, this.shapeOf) : source;

@@ -51,9 +51,19 @@ export const SOAP_12: Version = {
 /** The Envelope and the Body do not count towards `limits.depth`. */
 const ENVELOPE_LEVELS = 2;
 
+/** Few handlers look inside a message, so a large one is not copied until one does. */
 export function publish(element: XmlElement): SoapElement {
   const { name, attributes, text } = element;
-  return { name, namespace: namespaceOf(element), attributes, children: element.children.map(publish), text };
+  let children: SoapElement[] | undefined;
+  return {
+    name,
+    namespace: namespaceOf(element),
+    attributes,
+    get children() {
+      return (children ??= element.children.map(publish));
+    },
+    text,
+  };
 }
 
 function attributeOf(element: XmlElement, namespace: string, name: string): string | undefined {
