@@ -1,4 +1,5 @@
 import { classElementName, itemElementName, namedVariantsOf, propertyElementName } from '../formats/xml/names';
+import { classXmlOf } from '../model/class-shape';
 import { leafOf, type Property, type Shape, type ValueType } from '../model/shape';
 
 /** OpenAPI's XML Object. It has no way to say that a property is its element's text. */
@@ -22,10 +23,11 @@ export function rootXml(type: ValueType): XmlObject {
   return type.kind === 'list' ? { ...own, name: itemElementName(type), wrapped: true } : { name: 'Response' };
 }
 
+const isRepeated = ({ xml, owner }: Property): boolean => xml.list === 'repeated' || !!classXmlOf(owner).schema;
+
 /** `property` is given for the items of its own list, and not for those further in. */
 export function itemXml(type: ValueType, property?: Property): XmlObject {
-  if (property?.xml.list === 'repeated')
-    return namedVariantsOf(property) ? {} : { name: propertyElementName(property) };
+  if (property && isRepeated(property)) return namedVariantsOf(property) ? {} : { name: propertyElementName(property) };
   return {
     ...(type.kind === 'object' && classXml(type.shape)),
     name: property?.xml.itemName ?? itemElementName(type) ?? 'item',
@@ -35,14 +37,14 @@ export function itemXml(type: ValueType, property?: Property): XmlObject {
 
 /** Nothing, for a property that is written as OpenAPI assumes. */
 export function propertyXml(property: Property): XmlObject | undefined {
-  const { namespace, prefix, as, list } = property.xml;
+  const { namespace, prefix, as } = property.xml;
   const name = propertyElementName(property);
   const xml = {
     name: name === property.name ? undefined : name,
     namespace,
     prefix,
     attribute: as === 'attribute' || undefined,
-    wrapped: (property.type.kind === 'list' && list !== 'repeated') || undefined,
+    wrapped: (property.type.kind === 'list' && !isRepeated(property)) || undefined,
   };
   return Object.values(xml).some(Boolean) ? xml : undefined;
 }

@@ -108,8 +108,8 @@ export class Contracts {
   }
 
   of(type: ValueType): ContractName {
-    if (!('item' in type) && type.kind !== 'union') return this.nameFor(type);
-    // The name of a deep list takes a walk through all its levels.
+    if (type.kind === 'object') return this.nameFor(type);
+    // The name of a deep list takes a walk through all its levels, and a long one asks for each item.
     let contract = this.known.get(type);
     if (!contract) this.known.set(type, (contract = this.nameFor(type)));
     return contract;

@@ -31,6 +31,8 @@ const [STRING, DOUBLE, DATE] = [String, Number, Date].map((type) => SCALAR_CLASS
 const scalarTypeOf = (value: unknown): ValueType =>
   typeof value === 'number' && value !== (value | 0) ? DOUBLE : typeOfScalar(value!);
 
+const isPresent = (value: unknown): boolean => value !== null && value !== undefined;
+
 /** `flat` takes ten times as long. */
 function joined(lists: readonly unknown[][]): readonly unknown[] {
   if (lists.length === 1) return lists[0]!;
@@ -102,7 +104,7 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
     if (slot.declares !== undefined && slot.declares !== XSD) element.use(slot.declares);
     if (value === null || value === undefined || slot.isEntry || slot.wraps || value instanceof Offset) return slot;
     const type = this.actualType(element, value, slot.type);
-    return type === slot.type ? slot : { ...slot, type };
+    return type === slot.type ? slot : { name: slot.name, space: slot.space, type, place: slot.place };
   }
 
   isBare({ type, declares = XSD }: ContractSlot): boolean {
@@ -167,7 +169,7 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
 
   /** Completes a type from the values that stand in one place, where the decorators leave it open. */
   private refine(values: readonly unknown[], type: ValueType): ValueType {
-    const present = values.filter((value) => value !== null && value !== undefined);
+    const present = values.every(isPresent) ? values : values.filter(isPresent);
     if (present.length === 0) return type;
     const isOpen = type.kind === 'any';
     const inner = itemTypeOf(type);
@@ -177,9 +179,8 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
     if (!isOpen && inner === type) return type;
     if (!present.some(isContainer)) {
       if (!isOpen) return inner;
-      const types = present.map(scalarTypeOf);
-      const widest = types.find((one) => one.kind === 'number' && !one.integer) ?? types[0]!;
-      return types.every(({ kind }) => kind === widest.kind) ? widest : type;
+      const widest = scalarTypeOf(present.find((value) => scalarTypeOf(value) === DOUBLE) ?? present[0]);
+      return present.every((value) => scalarTypeOf(value).kind === widest.kind) ? widest : type;
     }
     if (!present.every((value) => isContainer(value) && !Array.isArray(value))) return type;
     const [shape, ...others] = new Set((present as object[]).map(this.shapeOf));
@@ -210,7 +211,7 @@ export class DataContractDialect implements XmlDialect<ContractSlot> {
         ? declared.kind === structure
         : declared.kind !== 'any' && !isStructured(declared);
     if (fits) return shape ? { kind: 'object', shape } : declared;
-    const type = this.refine([value], declared === LOOSE ? LOOSE : ANY);
+    const type = structure ? this.refine([value], declared === LOOSE ? LOOSE : ANY) : scalarTypeOf(value);
     const contract = this.contracts.of(type);
     if (contract.name !== this.contracts.of(declared).name) element.setType(contract.name, contract.namespace);
     return type;

@@ -1,11 +1,11 @@
 import { refusal } from '../../errors/http-error';
 import type { ValueType } from '../../model/shape';
 
-/** The attributes of an element that declares namespaces, and of each one around it that does. */
+/** The attributes of an element that declares namespaces, of each one around it that does, and of the root. */
 export interface Declarations {
   readonly attributes: Readonly<Record<string, string>>;
   readonly outer: Declarations | undefined;
-  /** How many characters of its namespaces' names the document's values may still repeat. */
+  /** How many bytes may still be made of the document, beyond what it spells out. */
   readonly allowance: { left: number };
 }
 
@@ -72,6 +72,12 @@ export function namespaceOf(element: XmlElement, prefix = element.prefix): strin
 export function copied(namespace: string, { declarations }: XmlElement): string {
   if (!declarations || (declarations.allowance.left -= namespace.length) >= 0) return namespace;
   throw refusal('PayloadTooLarge', "The document's namespaces are too long to be kept with each value that uses them");
+}
+
+/** Counts the empty lists that an element stands for. Binding counts them too, but only once all have been made. */
+export function countLists(count: number, { declarations }: XmlElement): void {
+  if (!declarations || (declarations.allowance.left -= 16 * count) >= 0) return;
+  throw refusal('TooManyObjects', "The document's elements stand for too many empty lists. Declare those as optional");
 }
 
 /** An attribute with no prefix is in no namespace, whatever the default one is. */

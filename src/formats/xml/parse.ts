@@ -94,16 +94,16 @@ export function parseXml(source: string, depth: number, listener?: ElementListen
     // An element that holds a scalar does not count as a level.
     if (outer.length > depth) throw tooDeep(depth);
     const colon = name.indexOf(':');
+    const own = attributes ?? NO_ATTRIBUTES;
     const element: PendingElement = {
       name: colon < 0 ? name : name.slice(colon + 1),
       prefix: colon < 0 ? '' : name.slice(0, colon),
-      attributes: attributes ?? NO_ATTRIBUTES,
+      attributes: own,
       children: NO_CHILDREN,
       text: '',
       at: current ? current.text.length : 0,
-      declarations: declares
-        ? { attributes: attributes!, outer: current?.declarations, allowance }
-        : current?.declarations,
+      declarations:
+        declares || !current ? { attributes: own, outer: current?.declarations, allowance } : current.declarations,
       markup: undefined,
       fitted: undefined,
     };

@@ -32,6 +32,7 @@ const SHORT = 512;
 class XmlDocument {
   /** The prefixes that were asked for by name. The root declares them all. */
   declarations = '';
+  private instancePrefix: string | undefined;
   private readonly namespaces = new Map([['xml', XML_NAMESPACE]]);
   private readonly prefixes = new Map([
     [XML_NAMESPACE, 'xml'],
@@ -46,7 +47,7 @@ class XmlDocument {
   }
 
   instanceName(name: string): string {
-    return this.qualify(name, this.style.instancePrefix, XSI);
+    return (this.instancePrefix ??= this.qualify('', this.style.instancePrefix, XSI)) + name;
   }
 
   /** A prefix for a namespace that was given none. */

@@ -163,6 +163,7 @@ describe('simple types', () => {
     expect(write(dto)).toBe(doc('<size>l</size>', ' ids="1 2"'));
     expect(problems(Root, doc('<size>Small</size>', ' ids=""'))).toBe('size must be one of: s, l');
     expect(() => write({ size: 's', ids: [1, 2, 3] }, Root)).toThrow('r/@ids breaks its rule arrayMaxSize(2)');
+    expect(() => write({ size: 'Small', ids: [] }, Root)).toThrow('r/size breaks its rule isEnum');
     expect(() => write({ size: 's', ids: 1 }, Root)).toThrow('r/@ids must be a list');
     expect(() => write({ size: 's' }, Root)).toThrow('r/@ids is missing');
   });
@@ -207,6 +208,16 @@ describe('namespaces and subclasses', () => {
     expect(problems(Root, firm('<name>N</name>', type))).toContain(
       'must have an xsi:type that names one of: Firm, Bank',
     );
+  });
+
+  it('keeps a subclass under exact', () => {
+    const party = [Object.assign(new Firm(), { name: 'N', vat: 'V' })];
+    expect(write({ party }, Root, { exact: true })).toBe(write({ party }, Root));
+  });
+
+  it('passes over the xsi:type of a simple value', () => {
+    const Token = element({ value: text({ as: 'text' }) });
+    expect(read(Token, doc('a', ` xmlns:xsi="${XSI}" xmlns:s="${XS}" xsi:type="s:string"`))).toEqual({ value: 'a' });
   });
 
   it('writes no object of an abstract class', () => {
@@ -352,6 +363,11 @@ describe('content models', () => {
     });
     expect(write(dto)).toBe(xml);
     expect(problems(Root, doc('<value>v</value>'))).toContain('key must be a string');
+  });
+
+  it('refuses a document whose empty elements stand for millions of lists', () => {
+    const Wide = element(Object.fromEntries(Array.from({ length: 100 }, (_, at) => [`a${at}`, [Xml({}), IsArray()]])));
+    expect(problems(element({ w: list(Wide) }), doc('<w/>'.repeat(1000)))).toContain('too many empty lists');
   });
 
   it('keeps mixed content', () => {

@@ -12,7 +12,7 @@ export type Particle<M> =
 /** Reads `a, (b | c)?`. `fail` gets what is wrong with it. */
 export function parseContent<M>(
   text: string,
-  memberNamed: (key: string) => M | undefined,
+  positionOf: (key: string) => Position<M> | undefined,
   fail: (problem: string) => never,
 ): Particle<M> {
   const tokens = (text.match(/[(),|?]|[^\s(),|?]+/g) ?? []).reverse();
@@ -20,10 +20,8 @@ export function parseContent<M>(
   function one(): Particle<M> {
     if (!skip('(')) {
       const key = tokens.pop() ?? fail('ends too soon');
-      return {
-        member: memberNamed(key) ?? fail(`has "${key}" where one of its own elements belongs`),
-        isOptional: skip('?'),
-      };
+      const { member, isOptional } = positionOf(key) ?? fail(`has "${key}" where one of its own elements belongs`);
+      return { member, isOptional: skip('?') || isOptional };
     }
     const inner = several();
     return skip(')') ? { ...inner, isOptional: skip('?') } : fail('lacks a bracket');
@@ -45,15 +43,11 @@ export const positionsIn = <M>(particle: Particle<M>): Position<M>[] =>
 export class ContentOrder<M> {
   private readonly known = new Map<Position<M> | undefined, ReadonlySet<Position<M>>>();
 
-  /** @param mayBeEmpty - Whether a member that must be there can still have no element, as a group of optional ones can. */
-  constructor(
-    private readonly root: Particle<M>,
-    private readonly mayBeEmpty: (member: M) => boolean,
-  ) {}
+  constructor(private readonly root: Particle<M>) {}
 
   /** Whether the content can do without any element. */
   isEmptiable(particle = this.root): boolean {
-    if ('member' in particle) return particle.isOptional || this.mayBeEmpty(particle.member);
+    if ('member' in particle) return particle.isOptional;
     const { parts, isChoice, isOptional } = particle;
     return isOptional || parts[isChoice ? 'some' : 'every']((part) => this.isEmptiable(part));
   }

@@ -42,7 +42,7 @@ function facetsOf(property: Property): readonly Facet[] {
 export function brokenRule(property: Property, owner: object, value: unknown, isItem: boolean): string | undefined {
   const isList = Array.isArray(value);
   const applies = ({ each, name }: Rule): boolean =>
-    isItem ? each : !isList || (!each && /^array(Max|Min)Size$/.test(name));
+    isItem ? each : !isList || (!each && /^array(?:MaxSize|MinSize|NotEmpty)$/.test(name));
   const broken = facetsOf(property).find(({ rule, passes }) => applies(rule) && !passes(owner, value));
   if (!broken || !conditionsOf(property).every((condition) => condition(owner, value))) return undefined;
   const { name, constraints } = broken.rule;

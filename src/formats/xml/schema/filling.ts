@@ -1,4 +1,5 @@
 import { repeated, Unreadable } from '../../../input/read-marks';
+import { expectsValue } from '../../../model/presence';
 import { getKey, setKey, type PlainObject } from '../../../runtime/plain-data';
 import type { XmlElement } from '../element';
 import { fitContent } from './content-model';
@@ -53,8 +54,8 @@ export class Filling {
     for (const group of this.groups?.values() ?? []) group.finish();
     for (const { members, particle, isDeclared } of layout.parts) {
       for (const member of members) {
-        const { name, optional, defaultValue } = member.property;
-        if (optional || defaultValue !== undefined || Object.hasOwn(object, name)) continue;
+        const { name } = member.property;
+        if (!expectsValue(member.property) || Object.hasOwn(object, name)) continue;
         if (member.isRepeated) setKey(object, name, []);
         else if (member.as === 'group') setKey(object, name, new Filling(groupOf(member), this.read).finish());
       }

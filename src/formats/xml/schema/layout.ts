@@ -2,6 +2,7 @@
 import { annotationsOf } from '../../../model/annotations';
 import { classXmlOf } from '../../../model/class-shape';
 import { ancestryOf, lineageOf } from '../../../model/metadata/origins';
+import { expectsValue } from '../../../model/presence';
 import { scalarOf } from '../../../model/scalars/scalar-table';
 import { isStructured, leafOf, type Class, type Property, type Shape, type ValueType } from '../../../model/shape';
 import { xmlSubtypesOf, type XmlOptions } from '../../../model/xml-options';
@@ -96,6 +97,8 @@ const isOptional = ({ property, isRepeated }: LaidMember): boolean =>
         ({ name, constraints }) => name === 'arrayNotEmpty' || (name === 'arrayMinSize' && constraints[0]),
       )));
 
+const isEmptiable = (member: LaidMember): boolean => member.as === 'group' && groupOf(member).order.isEmptiable();
+
 /** The members that one class declares. */
 export interface ContentPart {
   readonly members: readonly LaidMember[];
@@ -108,14 +111,16 @@ function partOf(owner: Class, all: readonly LaidMember[]): ContentPart {
   const { content } = annotationsOf(owner).xml ?? {};
   if (content === undefined) {
     const members = all.filter(isParticle);
-    const parts = members.map((member) => ({ member, isOptional: isOptional(member) }));
+    const parts = members.map((member) => ({ member, isOptional: isOptional(member) || isEmptiable(member) }));
     return { members, particle: { parts, isChoice: false, isOptional: false }, isDeclared: false };
   }
   const fail = (problem: string): never => {
     throw misdeclared(`@Xml on ${owner.name}: "content" ${problem}`);
   };
-  const named = (key: string): LaidMember | undefined =>
-    all.find((member) => member.property.key === key && (isParticle(member) || member.as === 'text'));
+  const named = (key: string): Place | undefined => {
+    const member = all.find((one) => one.property.key === key && (isParticle(one) || one.as === 'text'));
+    return member && { member, isOptional: isEmptiable(member) };
+  };
   const particle = parseContent(content, named, fail);
   const members = [...new Set(positionsIn(particle).map(({ member }) => member))];
   const left = all.find((member) => isParticle(member) && !members.includes(member));
@@ -161,6 +166,8 @@ export class SchemaLayout {
   readonly markup: LaidMember | undefined;
   /** Its only member, if that is a group of a named type. Such a group has the element's attributes and `xsi:type` too. */
   readonly whole: LaidMember | undefined;
+  /** How many lists an element has even if it is empty. */
+  readonly bareLists: number;
   readonly typeName: SchemaName | undefined;
   readonly isAbstract: boolean;
   /** The places that an element may have, by its local name in lower case. A group's place counts for its members. */
@@ -177,7 +184,7 @@ export class SchemaLayout {
     const members = (this.members = levels.flatMap(([, own]) => own));
     this.parts = levels.map(([owner, own]) => partOf(owner, own)).filter((part) => part.members.length > 0);
     const root = { parts: this.parts.map(({ particle }) => particle), isChoice: false, isOptional: false };
-    this.order = new ContentOrder(root, (member) => member.as === 'group' && groupOf(member).order.isEmptiable());
+    this.order = new ContentOrder(root);
     this.attributes = members.filter(({ as }) => as === 'attribute');
     this.anyAttribute = members.findLast(({ as }) => as === 'anyAttribute');
     const texts = members.filter((one) => one.as === 'text' && !this.parts.some((part) => part.members.includes(one)));
@@ -186,6 +193,7 @@ export class SchemaLayout {
     const [first] = members;
     const isWhole = members.length === 1 && first!.as === 'group' && !first!.isRepeated && groupOf(first!).typeName;
     this.whole = isWhole ? first : undefined;
+    this.bareLists = members.filter(({ isRepeated, property }) => isRepeated && expectsValue(property)).length;
     this.namedType = namedTypeOf(shape.type);
     this.typeName = this.namedType && schemaNameOf(this.namedType);
     this.isAbstract = this.namedType !== undefined && annotationsOf(this.namedType).xml!.abstract === true;

@@ -4,6 +4,7 @@ import { recordOf, setKey, type PlainObject } from '../../../runtime/plain-data'
 import {
   contentOf,
   copied,
+  countLists,
   dataAttributes,
   hasText,
   isNil,
@@ -95,6 +96,7 @@ function fitAs(element: XmlElement, layout: SchemaLayout, plain: PlainFitter): P
   const { object } = filling;
   const isMixed = layout.places.has(TEXT_NAME);
   if (!isMixed && !layout.text && !layout.markup && hasText(element)) return new Unreadable(HOLDS_TEXT, element.text);
+  countLists(layout.bareLists, element);
   addAttributes(object, element, layout, plain);
   if (addText(object, element, layout)) return object;
   const unknown: XmlElement[] = [];
@@ -112,7 +114,9 @@ function fitAs(element: XmlElement, layout: SchemaLayout, plain: PlainFitter): P
 
 /** The layout of the class that an element is of: the declared one, or the subclass that its `xsi:type` names. */
 export function actualLayout(element: XmlElement, declared: SchemaLayout): SchemaLayout | undefined {
-  const sent = takesAnyType(declared) ? undefined : schemaAttribute(element, 'type');
+  // Some clients name the type of every simple value, and such a type has no class.
+  const isSimple = declared.text !== undefined && !declared.typeName;
+  const sent = isSimple || takesAnyType(declared) ? undefined : schemaAttribute(element, 'type');
   const name = sent === undefined ? undefined : resolveName(sent.trim(), element);
   const shape = sent === undefined ? declared.shape : name && declared.subtypeNamed(name.name, name.namespace);
   const layout = shape && schemaLayoutOf(shape);

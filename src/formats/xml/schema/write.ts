@@ -161,7 +161,7 @@ export class SchemaWriter {
       const { text, held } = spellSimple(one, member, element) ?? this.fail(`must be ${expectationOf(member)}`);
       if (isSpaced && !/^[^\t\n\r ]+$/.test(text)) this.fail('must have items that are one word each');
       // The validators were written for the value that binding gives.
-      const bound = type.kind === 'converted' ? undefined : convertScalar(type, held, false);
+      const bound = type.kind === 'converted' || type.kind === 'enum' ? one : convertScalar(type, held, false);
       this.check(member, owner, bound ?? held, isSpaced || isRepeated);
       return text;
     };
