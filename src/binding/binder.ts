@@ -40,7 +40,7 @@ export class Binder {
   ) {
     this.guard = new KeyGuard(model, this.builderOf, options.rejectsUnknown);
     this.isReference = options.engine === 'reference';
-    this.fused = !this.isReference && canGenerate ? new FusedBinder(this.partsOf) : undefined;
+    this.fused = !this.isReference && canGenerate ? new FusedBinder(this.builderOf, this.partsOf) : undefined;
   }
 
   /** Makes the instance. Values that do not fit are reported to `run`. */

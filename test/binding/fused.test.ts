@@ -166,3 +166,10 @@ test("the objects in a property's default are validated", () => {
     { seed: 17, numRuns: numRuns * 10 },
   );
 });
+
+test('a ring of 1,000 classes binds', () => {
+  const ring = Array.from({ length: 1000 }, () => class {});
+  for (const [index, { prototype }] of ring.entries())
+    for (const decorate of [IsOptional(), Type(() => ring[(index + 1) % ring.length]!)]) decorate(prototype, 'next');
+  expect((parseSync(ring[0]!, { next: { next: {} } }) as any).next.next).toBeInstanceOf(ring[2]);
+});

@@ -23,7 +23,10 @@ function validOf(instance: object | undefined, pass: Pass): object | undefined {
 export class FusedBinder {
   private readonly compiled = new WeakMap<Shape, Compiled | null>();
 
-  constructor(private readonly partsOf: (shape: Shape) => CompiledClass) {}
+  constructor(
+    private readonly builderOf: (shape: Shape) => ObjectBuilder,
+    private readonly partsOf: (shape: Shape) => CompiledClass,
+  ) {}
 
   /** The valid instance, or `undefined` if the general path must go on from `pass`. The body's depth need not have been checked. */
   bind(shape: Shape, sources: Sources, pass: Pass): object | undefined {
@@ -41,25 +44,24 @@ export class FusedBinder {
     return validOf(compiled.bind(row, typed || isMarkedTyped(row), 1, pass), pass);
   }
 
-  /** Why a class, with those inside it, cannot be built in one pass. */
-  obstacleIn(root: Shape): string | undefined {
-    const shapes = [...shapesIn({ kind: 'object', shape: root })];
-    return shapes.map((shape) => obstacleToBuilding(this.partsOf(shape).builder)).find(Boolean);
-  }
-
   private prepare(shape: Shape): Compiled | null {
     const known = this.compiled.get(shape);
     if (known !== undefined) return known;
-    if (!this.obstacleIn(shape)) return this.compile(shape);
+    const shapes = [...shapesIn({ kind: 'object', shape })];
+    if (!shapes.some((one) => obstacleToBuilding(this.builderOf(one)))) return this.holderOf(shape);
     this.compiled.set(shape, null);
     return null;
   }
 
-  private compile(shape: Shape): Compiled {
-    const parts = this.partsOf(shape);
-    const compiled: Compiled = { builder: parts.builder, bind: () => undefined };
+  /** A class is compiled when input first reaches it. A contract may have a thousand, each inside another. */
+  private readonly holderOf = (shape: Shape): Compiled => {
+    const known = this.compiled.get(shape);
+    if (known) return known;
+    const compiled: Compiled = {
+      builder: this.builderOf(shape),
+      bind: (...args) => (compiled.bind = generateFused(this.partsOf(shape), this.holderOf))(...args),
+    };
     this.compiled.set(shape, compiled);
-    compiled.bind = generateFused(parts, (inner) => this.compiled.get(inner) ?? this.compile(inner));
     return compiled;
-  }
+  };
 }

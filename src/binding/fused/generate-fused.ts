@@ -23,11 +23,15 @@ import type { Pass } from './pass';
 /** Gives the instance, or `undefined`. `level` is the input's nesting, from 1. */
 export type Fused = (input: PlainObject, typed: boolean, level: number, pass: Pass) => object | undefined;
 
-/** Gives the holder of a class's function, which a class that refers to itself does not have yet. */
+/** Gives the holder of a class's function, which may have yet to be generated. */
 type FusedFinder = (shape: Shape) => { readonly bind: Fused };
 
 const GIVE_UP = 'return undefined;';
 const unless = (test: string): string => `if (!(${test})) ${GIVE_UP}`;
+
+/** Code that counts a list or a record, and is true if that is within the limits. */
+const fits = (below: number, weight: string): string =>
+  `level + ${below} <= pass.depth && (pass.objects -= ${weight}) >= 0`;
 
 /** Writes the code that converts the values of one property. A variable `v` stands `below` levels under the instance. */
 class ValueWriter {
@@ -72,38 +76,41 @@ class ValueWriter {
         return unless(`${v} instanceof ${code.constant(ReceivedFile)} &&
           ${code.constant(takesFile)}(${code.constant(property)}, ${v})`);
       case 'object':
-        return unless(`${code.constant(isPlainObject)}(${v}) && ${this.isAlike(v)} &&
-          (${v} = ${code.constant(this.fusedOf(type.shape))}.bind(${v}, typed, level + ${below}, pass)) !== undefined`);
       case 'map':
-        return this.record(type, v, below);
       case 'list':
-        return type.orRecord && !isStructured(type.item)
-          ? `if (${code.constant(isPlainObject)}(${v})) { ${this.record(type, v, below)} }
-            else { ${this.list(type, v, below)} }`
-          : this.list(type, v, below);
+        // JSON may stand among a form's fields, or in a cell.
+        return `{ const outer = typed; {
+          const typed = outer || ${code.constant(isMarkedTyped)}(${v});
+          ${this.structure(type, v, below)}
+        } }`;
       default:
         return unless(`(${v} = ${scalarCode(type, v, this.options, code)}) !== undefined`);
     }
   }
 
-  /** JSON that stands among a form's fields is not read as they are. */
-  private isAlike(v: string): string {
-    return `(typed || !${this.code.constant(isMarkedTyped)}(${v}))`;
+  private structure(type: TypeOfKind<'object' | 'map' | 'list'>, v: string, below: number): string {
+    const { code } = this;
+    const isPlain = `${code.constant(isPlainObject)}(${v})`;
+    if (type.kind === 'object') {
+      const bind = `${code.constant(this.fusedOf(type.shape))}.bind`;
+      return unless(`${isPlain} && (${v} = ${bind}(${v}, typed, level + ${below}, pass)) !== undefined`);
+    }
+    if (type.kind === 'map') return unless(isPlain) + this.record(type, v, below);
+    const list = this.list(type, v, below);
+    return type.orRecord && !isStructured(type.item)
+      ? `if (${isPlain}) { ${this.record(type, v, below)} } else { ${list} }`
+      : list;
   }
 
   private freeForm(v: string, below: number): string {
     return unless(`typeof ${v} !== 'object' || ${v} === null || pass.takesFreeForm(${v}, level + ${below})`);
   }
 
-  private fits(v: string, below: number, weight: string): string {
-    return `${this.isAlike(v)} && level + ${below} <= pass.depth && (pass.objects -= ${weight}) >= 0`;
-  }
-
   private list(type: TypeOfKind<'list'>, v: string, below: number): string {
     const [items, item, index] = [`items${below}`, `item${below}`, `index${below}`];
     const weight = scalarOf(type.item)?.isHeavy ? `1 + ${v}.length / 2` : '1';
     return `if (!typed && typeof ${v} === 'string') ${v} = [${v}];
-      ${unless(`Array.isArray(${v}) && ${this.fits(v, below, weight)}`)}
+      ${unless(`Array.isArray(${v}) && ${fits(below, weight)}`)}
       const ${items} = [...${v}];
       for (let ${index} = 0; ${index} < ${v}.length; ${index}++) {
         let ${item} = ${v}[${index}];
@@ -117,10 +124,9 @@ class ValueWriter {
   private record(type: TypeOfKind<'list' | 'map'>, v: string, below: number): string {
     const { code } = this;
     const [record, item, name] = [`record${below}`, `item${below}`, `name${below}`];
-    return `${unless(`${code.constant(isPlainObject)}(${v})`)}
-      if (typed && ${type.item.kind === 'any'}) { ${this.freeForm(v, below)} }
+    return `if (typed && ${type.item.kind === 'any'}) { ${this.freeForm(v, below)} }
       else {
-        ${unless(this.fits(v, below, `${code.constant(weightOfRecord)}(${v})`))}
+        ${unless(fits(below, `${code.constant(weightOfRecord)}(${v})`))}
         const ${record} = {};
         for (const ${name} of Object.keys(${v})) {
           let ${item} = ${v}[${name}];
