@@ -429,6 +429,8 @@ describe('wildcards', () => {
     const dto = read(Holder, withXsi(`<v xmlns:s="${XS}" xsi:type="s:int">5</v><v>a<b>&amp;</b></v><v/>`));
     expect(dto.v).toEqual([{ type: `{${XS}}int`, value: '5' }, { xml: 'a<b xmlns="urn:a">&amp;</b>' }, {}]);
     expect(read(Holder, write(dto))).toEqual(dto);
+    const named = read(Holder, withXsi(`<v xmlns:s="${XS}" xmlns:p="urn:p" xsi:type="s:QName">p:x</v>`));
+    expect(read(Holder, write(named)).v).toEqual([{ type: `{${XS}}QName`, value: '{urn:p}x' }]);
     expect(() => write({ v: [{ value: 'a', xml: '<b/>' }] }, Holder)).toThrow('has both value and xml');
   });
 });

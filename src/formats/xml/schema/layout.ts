@@ -6,6 +6,8 @@ import { expectsValue } from '../../../model/presence';
 import { scalarOf } from '../../../model/scalars/scalar-table';
 import { isStructured, leafOf, type Class, type Property, type Shape, type ValueType } from '../../../model/shape';
 import { xmlSubtypesOf, type XmlOptions } from '../../../model/xml-options';
+import { getKey } from '../../../runtime/plain-data';
+import { XSI } from '../element';
 import { encodeName } from '../names';
 import { misdeclared } from '../property-index';
 import type { Space } from '../writer';
@@ -35,6 +37,8 @@ export type Place = Position<LaidMember>;
 export const TEXT_NAME = '#text';
 
 export const expandedName = (name: string, namespace: string): string => (namespace ? `{${namespace}}${name}` : name);
+
+const Q_NAME = '{http://www.w3.org/2001/XMLSchema}QName';
 
 const PLAIN_OPTIONS = ['itemName', 'order', 'date', 'flags', 'offset'] as const;
 
@@ -161,6 +165,8 @@ export class SchemaLayout {
   readonly order: ContentOrder<LaidMember>;
   readonly attributes: readonly LaidMember[];
   readonly anyAttribute: LaidMember | undefined;
+  /** A class for `anyType` keeps `xsi:type` as an attribute like any other. */
+  readonly typeAttribute: LaidMember | undefined;
   /** The members that take the element's own text, and its markup. */
   readonly text: LaidMember | undefined;
   readonly markup: LaidMember | undefined;
@@ -186,6 +192,7 @@ export class SchemaLayout {
     const root = { parts: this.parts.map(({ particle }) => particle), isChoice: false, isOptional: false };
     this.order = new ContentOrder(root);
     this.attributes = members.filter(({ as }) => as === 'attribute');
+    this.typeAttribute = this.attributes.find(({ name, namespace }) => name === 'type' && namespace === XSI);
     this.anyAttribute = members.findLast(({ as }) => as === 'anyAttribute');
     const texts = members.filter((one) => one.as === 'text' && !this.parts.some((part) => part.members.includes(one)));
     this.text = texts.find(({ property }) => !property.xml.markup);
@@ -227,6 +234,13 @@ export class SchemaLayout {
     const member = places?.length === 1 && this.wildcards.length === 0 && !this.markup ? places[0]!.member : undefined;
     if (member?.as === 'group') return groupOf(member).typeOfElement(name, namespace);
     return member?.name === name && member.namespace === namespace ? member.type : undefined;
+  }
+
+  /** The member for an object's text. Under `anyType` that may be a qualified name, whose prefix means nothing elsewhere. */
+  textOf(object: object): LaidMember | undefined {
+    const { text, typeAttribute } = this;
+    const isName = typeAttribute && getKey(object, typeAttribute.property.name) === Q_NAME;
+    return text && isName ? { ...text, simpleTypes: typeAttribute.simpleTypes } : text;
   }
 
   isSameTypeAs(other: SchemaLayout): boolean {

@@ -55,7 +55,7 @@ function addAttributes(object: PlainObject, element: XmlElement, layout: SchemaL
   const space = element.attributes['xml:space'];
   if (space !== undefined) sent.push(['space', space, XML_NAMESPACE]);
   const type = schemaAttribute(element, 'type');
-  if (type !== undefined && takesAnyType(layout)) sent.push(['type', type, XSI]);
+  if (type !== undefined && layout.typeAttribute) sent.push(['type', type, XSI]);
   const others: PlainObject = {};
   for (const [name, text, namespace] of sent) {
     const exact = attributes.find((member) => member.name === name && member.namespace === namespace);
@@ -71,12 +71,9 @@ function addAttributes(object: PlainObject, element: XmlElement, layout: SchemaL
   }
 }
 
-/** Such a class keeps `xsi:type` as an attribute like any other. */
-const takesAnyType = ({ attributes }: SchemaLayout): boolean =>
-  attributes.some(({ name, namespace }) => name === 'type' && namespace === XSI);
-
 /** Fills the properties that take an element's own text or markup. It gives false if those do not take its children. */
-function addText(object: PlainObject, element: XmlElement, { text, markup, parts }: SchemaLayout): boolean {
+function addText(object: PlainObject, element: XmlElement, layout: SchemaLayout): boolean {
+  const [{ markup, parts }, text] = [layout, layout.textOf(object)];
   const hasChildren = element.children.length > 0;
   if (markup && (hasChildren || !text)) {
     setKey(object, markup.property.name, innerXml(element));
@@ -116,7 +113,7 @@ function fitAs(element: XmlElement, layout: SchemaLayout, plain: PlainFitter): P
 export function actualLayout(element: XmlElement, declared: SchemaLayout): SchemaLayout | undefined {
   // Some clients name the type of every simple value, and such a type has no class.
   const isSimple = declared.text !== undefined && !declared.typeName;
-  const sent = isSimple || takesAnyType(declared) ? undefined : schemaAttribute(element, 'type');
+  const sent = isSimple || declared.typeAttribute ? undefined : schemaAttribute(element, 'type');
   const name = sent === undefined ? undefined : resolveName(sent.trim(), element);
   const shape = sent === undefined ? declared.shape : name && declared.subtypeNamed(name.name, name.namespace);
   const layout = shape && schemaLayoutOf(shape);

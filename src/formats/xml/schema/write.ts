@@ -42,7 +42,8 @@ export class SchemaWriter {
   /** Gives an element the attributes and content of an object. `declared` is the type that its place has. */
   fill(element: OpenElement, value: unknown, declared: ValueType): void {
     const layout = this.layoutFor(value, declared);
-    const { whole, typeName, text, markup } = layout;
+    const { whole, typeName, markup } = layout;
+    const text = layout.textOf(value as object);
     const held = ({ property }: LaidMember): unknown => getKey(value as object, property.name);
     if (whole) return this.at(whole, () => this.fill(element, held(whole), whole.type));
     if (layout.isAbstract)
@@ -55,7 +56,7 @@ export class SchemaWriter {
     const base = declared.kind === 'object' && declared.shape.xml.schema ? schemaLayoutOf(declared.shape) : layout;
     if (typeName && !layout.isSameTypeAs(base))
       element.addAttribute(element.qualify('type', XSI), element.qualify(typeName.name, typeName.namespace));
-    if (layout.shape.xml.schema === 'unqualified') element.leaveDefault();
+    if (layout.shape.xml.schema === 'unqualified' && layout.parts.length > 0) element.leaveDefault();
     for (const member of layout.attributes) this.at(member, () => this.addAttribute(element, member, value as object));
     const { anyAttribute } = layout;
     if (anyAttribute) this.at(anyAttribute, () => this.addOtherAttributes(element, layout, held(anyAttribute)));
