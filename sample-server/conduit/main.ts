@@ -3,6 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { createApp } from './app';
 import { openDatabase } from './entities';
 
+// DATABASE is a file to keep the data in. Without TOKEN_SECRET, tokens end with the process.
 const { PORT = 3000, DATABASE, TOKEN_SECRET = randomBytes(32).toString('hex') } = process.env;
 
 void openDatabase(DATABASE).then((database) => {

@@ -1,4 +1,4 @@
-import { expect, test } from '@jest/globals';
+import { test } from '@jest/globals';
 import supertest from 'supertest';
 import { createApp } from './app.js';
 
