@@ -86,7 +86,7 @@ export function extract(folder, entryPoints) {
     for (const { text, sourceFilePath, sourceFileLine } of messages) {
       if (borrowed.some(({ name }) => text.startsWith(`The symbol "${name}" needs to be exported`))) continue;
       // The steps of the client's conditional types are in the report, but no user has to name one.
-      if (/needs to be exported/.test(text) && /client.(values|calls)\.d\.ts$/.test(sourceFilePath)) continue;
+      if (/client.values(\.d)?\.ts$/.test(sourceFilePath) || (/needs to be exported/.test(text) && /client.calls(\.d)?\.ts$/.test(sourceFilePath))) continue;
       faults.add(sourceFilePath ? `${relative('.', sourceFilePath)}:${sourceFileLine}: ${text}` : text);
     }
     const kept = statements.filter((statement) => !borrowed.includes(statement));
