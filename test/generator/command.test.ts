@@ -176,6 +176,12 @@ test.each([
     xsd('<element name="e"><simpleType><union memberTypes="int IDREFS"/></simpleType></element>'),
   ],
   ['T has mixed content', xsd(type('<sequence><element name="a"/></sequence>', 'mixed="true"'))],
+  [
+    'A nil a is null',
+    xsd(
+      type('<sequence><element name="a" type="t:T" nillable="true"/></sequence><attribute name="b" use="required"/>'),
+    ),
+  ],
   ['fixed value of a is not applied', xsd(type('<sequence><element name="a" fixed="1"/></sequence>'))],
   [
     'U can stand for its base',

@@ -9,14 +9,22 @@ const PACKAGES: Record<string, unknown> = {
   'express-dto-binder': library,
 };
 
-/** esbuild emits no type metadata. */
-const withEsbuild = (source: string): string =>
-  transformSync(source, {
-    loader: 'ts',
-    format: 'cjs',
-    target: 'es2022',
-    tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
-  }).code;
+const compiled = new Map<string, string>();
+
+/** esbuild emits no type metadata. Many contracts have the same small files. */
+function withEsbuild(source: string): string {
+  if (!compiled.has(source))
+    compiled.set(
+      source,
+      transformSync(source, {
+        loader: 'ts',
+        format: 'cjs',
+        target: 'es2022',
+        tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
+      }).code,
+    );
+  return compiled.get(source)!;
+}
 
 /** Runs generated files from memory, and gives what the index exports. */
 export function load(files: ReadonlyMap<string, string>, compile = withEsbuild): any {

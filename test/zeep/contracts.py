@@ -223,5 +223,5 @@ for one in listed:
     else:
         operations = set(Contract(one["name"], one["path"]).check_all())
         counts.update(contracts=1, operations=len(operations))
-print(", ".join(f"{count} {what}" for what, count in counts.items()) if listed else "Skipped: ../shared/contracts is absent")
+print(", ".join(f"{count} {what}" for what, count in counts.items()))
 sys.exit(counts["failures"] > 0)

@@ -1,4 +1,4 @@
-// Serves each contract of ../shared/contracts for contracts.py, which says before each call what the answer is to hold.
+// Serves the shop's WSDL and each contract of ../shared/contracts for contracts.py, which says before each call what the answer is to hold.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import express, { Router } from 'express';
@@ -16,7 +16,8 @@ import {
 import { generate } from '../../src/generator/generate';
 import { load } from '../generator/load';
 
-export const CONTRACTS = join(__dirname, '..', '..', '..', 'shared', 'contracts');
+const SHOP = join(__dirname, '..', 'generator', 'shop', 'shop.wsdl');
+const CONTRACTS = join(__dirname, '..', '..', '..', 'shared', 'contracts');
 
 interface Script {
   response?: string;
@@ -68,9 +69,10 @@ function routerOf(contract: SoapContract): Router {
 /** It lists the contracts at its root, with the error for one that `generate` refuses. */
 export function createContracts(): Router {
   const router = Router();
+  if (!existsSync(CONTRACTS)) console.log('Skipped: the shared contracts, since ../shared/contracts is absent');
   const names = existsSync(CONTRACTS) ? readdirSync(CONTRACTS) : [];
   const paths = names.map((name) => join(CONTRACTS, name.endsWith('.wsdl') ? name : join(name, `${name}.wsdl`)));
-  const list = paths.filter(existsSync).map((path) => {
+  const list = [SHOP, ...paths].filter(existsSync).map((path) => {
     const name = basename(path, '.wsdl');
     try {
       const { files, omissions } = generate(path, new Map(), '');

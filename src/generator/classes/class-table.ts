@@ -1,26 +1,21 @@
 import { XML_NAMESPACE, XSI } from '../../formats/xml/element';
-import type {
-  AttributeUse,
-  ComplexDefinition,
-  ElementDeclaration,
-  Particle,
-  SimpleDefinition,
-} from '../read/schema-model';
+import type { ComplexDefinition, ElementDeclaration, Particle } from '../read/schema-model';
 import type { SchemaReader } from '../read/schema-reader';
-import { documentationOf, keyOf, type Omissions, type QName } from '../read/source-node';
+import { documentationOf, fail, keyOf, type Omissions, type QName } from '../read/source-node';
 import { reference, type Expression, type Fields } from '../write/expression';
-import { anyOf, ContentModel, headOf, type Slot } from './content-model';
+import { anyOf, ContentModel, headOf, particleOf, type Slot } from './content-model';
+import { attributesOf, Hierarchy, lineOf } from './hierarchy';
 import {
   anyAttributeMember,
   attributeMember,
+  ClassBody,
   objectMember,
   ONCE,
   scalarMember,
   stringMember,
   wildcardOptions,
-  type Member,
 } from './members';
-import { identifierOf, Names, typeNameOf } from './names';
+import { constantNameOf, identifierOf, Names, typeNameOf } from './names';
 import type { ClassPlan } from './plans';
 import { SimpleValues } from './simple-values';
 
@@ -29,39 +24,8 @@ type Form = Pick<ComplexDefinition, 'namespace' | 'isQualified'>;
 
 const NO_NAMESPACE: Form = { namespace: '', isQualified: false };
 
-const basesOf = ({ base }: ComplexDefinition): ComplexDefinition[] => (base ? [base, ...basesOf(base)] : []);
-
-/** A restriction has the attributes of its bases too, unless it declares or prohibits them. */
-function attributesOf(type: ComplexDefinition): AttributeUse[] {
-  const all = [type, ...basesOf(type)].reverse().flatMap(({ attributes }) => attributes);
-  return [...new Map(all.map((use) => [keyOf(use), use])).values()];
-}
-
-/** Adds properties to one class, under keys that neither it nor its bases have. */
-class ClassBody {
-  /** The names of its elements. One that needs no change keeps its name, even if it comes later. */
-  readonly elements = new Set<string>();
-  private readonly keys = Names.ofMembers();
-
-  constructor(readonly plan: ClassPlan) {
-    for (let base = plan.base; base; base = base.base) for (const { key } of base.members) this.keys.claim(key);
-  }
-
-  add(wanted: string, member: Member, documentation = ''): string {
-    const key = this.keys.claim(wanted);
-    this.plan.members.push({ ...member, key, documentation });
-    return key;
-  }
-
-  addNamed(name: string, place: Fields, member: Member, documentation: string): string {
-    const usual = identifierOf(name, 'member');
-    const wanted = usual !== name && this.elements.has(usual) ? `${usual}2` : usual;
-    const key = this.keys.claim(wanted, ...(member.xml.as === 'attribute' ? [`${wanted}Attribute`] : []));
-    const xml = { as: member.xml.as, name: key === name ? undefined : name, ...place, ...member.xml };
-    this.plan.members.push({ ...member, xml, key, documentation });
-    return key;
-  }
-}
+/** Each type may hold a large group. */
+const MAX_MEMBERS = 500_000;
 
 /** The classes for all the types and global elements of a contract. */
 export class ClassTable {
@@ -72,22 +36,16 @@ export class ClassTable {
   readonly namespaces = new Map<string, string>();
   private readonly known = new Map<object, ClassPlan>();
   private readonly filled = new Set<ComplexDefinition>();
-  private readonly declared = new Set<object>();
-  private readonly nillable = new Set<object>();
-  private readonly extended = new Set<ComplexDefinition>();
-  private readonly subtyped = new Set<ComplexDefinition>();
+  private readonly hierarchy: Hierarchy;
+  private size = 0;
 
   constructor(
-    { complexTypes, simpleTypes, elements, declarations }: SchemaReader,
+    schemas: SchemaReader,
     private readonly omissions: Omissions,
   ) {
+    const { complexTypes, simpleTypes, elements } = schemas;
     this.values = new SimpleValues(this.names, omissions);
-    for (const { type, isNillable } of declarations) (isNillable ? this.nillable : this.declared).add(type);
-    for (const type of this.nillable) this.declared.add(type);
-    for (const type of complexTypes) {
-      for (let at = this.parentOf(type); at; at = this.parentOf(at))
-        (type.name ? this.subtyped : this.extended).add(at);
-    }
+    this.hierarchy = new Hierarchy(schemas);
     // What the contract has named gets its name before what is named here.
     for (const type of complexTypes) if (type.name) this.typeClass(type);
     for (const type of simpleTypes) this.values.enumOf(type);
@@ -103,7 +61,7 @@ export class ClassTable {
       const isItsOwn =
         type.kind === 'complex' &&
         (type.name ? keyOf(type.name) === keyOf(element) : node.children.includes(type.node));
-      if (isItsOwn && !this.subtyped.has(type) && !type.isAbstract) {
+      if (isItsOwn && !this.hierarchy.subtyped.has(type) && !type.isAbstract) {
         const plan = this.typeClass(type);
         const { schema, namespace, ...others } = plan.xml;
         return Object.assign(plan, {
@@ -123,7 +81,7 @@ export class ClassTable {
           'value',
           scalarMember(this.values, { ...element, type }, { ...ONCE, isNillable }, 'text'),
         );
-      else if (!this.subtyped.has(type)) plan.base = this.typeClass(type);
+      else if (!this.hierarchy.subtyped.has(type)) plan.base = this.typeClass(type);
       else new ClassBody(plan).add('value', objectMember(this.typeClass(type), ONCE, { as: 'group' }));
       return plan;
     });
@@ -133,13 +91,7 @@ export class ClassTable {
   partsClass(wanted: readonly string[], wrapper: QName | undefined, parts: readonly ElementDeclaration[]): ClassPlan {
     const form = { ...NO_NAMESPACE, ...wrapper };
     const body = new ClassBody(this.create(wanted, form, { name: wrapper?.name }));
-    const particles = parts.map((element): Particle => ({
-      kind: 'element',
-      element,
-      node: element.node,
-      min: 1,
-      max: 1,
-    }));
+    const particles = parts.map(particleOf);
     this.addContent(body, form, parts[0] && { kind: 'sequence', particles, node: parts[0].node, min: 1, max: 1 });
     return body.plan;
   }
@@ -163,25 +115,8 @@ export class ClassTable {
 
   private constantOf(namespace: string): Expression {
     if (namespace === '') return '';
-    if (!this.namespaces.has(namespace)) {
-      const words = namespace.replace(/\.(?:xsd|wsdl|com|org|net)\b|\bv\d+/gi, '').match(/[a-z]{2,40}/gi) ?? ['target'];
-      this.namespaces.set(
-        namespace,
-        this.names.claim(
-          `${words
-            .at(-1)!
-            .replace(/(?<=[a-z])(?=[A-Z])/g, '_')
-            .toUpperCase()}_NS`,
-        ),
-      );
-    }
+    if (!this.namespaces.has(namespace)) this.namespaces.set(namespace, this.names.claim(constantNameOf(namespace)));
     return reference(this.namespaces.get(namespace)!);
-  }
-
-  /** A restriction declares its content anew, so it extends its base only where `xsi:type` can put it in that base's place. */
-  private parentOf(type: ComplexDefinition): ComplexDefinition | undefined {
-    const mayStandIn = (): boolean => !!type.name && basesOf(type).some((base) => this.declared.has(base));
-    return !type.restricts || mayStandIn() ? type.base : undefined;
   }
 
   private typeClass(type: ComplexDefinition): ClassPlan {
@@ -207,7 +142,7 @@ export class ClassTable {
   }
 
   private fill(type: ComplexDefinition): ClassPlan {
-    const [plan, parent] = [this.typeClass(type), this.parentOf(type)];
+    const [plan, parent] = [this.typeClass(type), this.hierarchy.parentOf(type)];
     if (this.filled.has(type)) return plan;
     this.filled.add(type);
     plan.base = parent && this.fill(parent);
@@ -219,9 +154,9 @@ export class ClassTable {
       return plan;
     }
     const body = new ClassBody(plan);
-    const attributes = (parent ? type.attributes : attributesOf(type)).filter(({ use }) => use !== 'prohibited');
+    const attributes = attributesOf(parent ? { ...type, base: undefined } : type);
     if (type.text) {
-      const isNillable = this.nillable.has(type) && attributes.length > 0;
+      const isNillable = this.hierarchy.withNilText.has(type);
       body.add(
         'value',
         scalarMember(this.values, { type: type.text, node: type.node }, { ...ONCE, isNillable }, 'text'),
@@ -233,9 +168,11 @@ export class ClassTable {
       const place = use.namespace ? { namespace: this.constantOf(use.namespace), prefix } : {};
       body.addNamed(use.name, place, attributeMember(this.values, use), use.documentation);
     }
-    const inherited = parent && [parent, ...basesOf(parent)].find(({ anyAttribute }) => anyAttribute)?.anyAttribute;
+    const inherited = lineOf(parent).find(({ anyAttribute }) => anyAttribute)?.anyAttribute;
     if (type.anyAttribute && type.anyAttribute.namespace !== inherited?.namespace)
       body.add('anyAttributes', anyAttributeMember(type.anyAttribute));
+    if ((this.size += plan.members.length) > MAX_MEMBERS)
+      fail(type.node, `The classes would have more than ${MAX_MEMBERS} properties.`);
     return plan;
   }
 
@@ -244,7 +181,7 @@ export class ClassTable {
     const { node, content, base } = type;
     const particles = anyOf(content);
     if (particles.length === 0 && base?.isMixed && body.plan.base) return;
-    if (particles.length === 0 && !this.subtyped.has(type) && !this.extended.has(type))
+    if (particles.length === 0 && !this.hierarchy.extended.has(type))
       return void body.add('value', stringMember({ as: 'text' }));
     const { slots } = new ContentModel(content);
     if (slots.length > 1 || slots.some(({ min, max }) => min > 0 || max < Infinity)) {
@@ -287,27 +224,33 @@ export class ClassTable {
     const member =
       type.kind === 'simple' && !(type.item && slot.max > 1)
         ? scalarMember(this.values, { ...element, type }, presence)
-        : objectMember(
-            type.kind === 'any'
-              ? this.anyTypeClass()
-              : type.kind === 'simple'
-                ? this.listClass(element, type)
-                : this.typeClass(type),
-            presence,
-          );
-    if (type.kind !== 'simple' && (element.fixed ?? element.default) !== undefined) {
-      this.omissions.add(
-        element.node,
-        `The default or fixed value of ${name} is not applied, since its type is not simple.`,
-      );
-    }
+        : objectMember(this.heldClass(element), presence);
+    this.noteLosses(element);
     const place =
       namespace === (form.isQualified ? form.namespace : '') ? {} : { namespace: this.constantOf(namespace) };
-    return body.addNamed(name, place, member, documentationOf(element.node));
+    const typeNode = type.kind === 'simple' && type.node;
+    return body.addNamed(
+      name,
+      place,
+      member,
+      documentationOf(element.node) || (typeNode ? documentationOf(typeNode) : ''),
+    );
   }
 
-  /** A list of lists has a class for the inner one. */
-  private listClass(element: ElementDeclaration, type: SimpleDefinition): ClassPlan {
+  private noteLosses({ name, type, node, isNillable, fixed, default: usual }: ElementDeclaration): void {
+    if (type.kind !== 'simple' && (fixed ?? usual) !== undefined) {
+      this.omissions.add(node, `The default or fixed value of ${name} is not applied, since its type is not simple.`);
+    }
+    const holdsElements = type.kind === 'complex' && !lineOf(type).some(({ text }) => text);
+    if (isNillable && holdsElements && attributesOf(type).some(({ use }) => use === 'required')) {
+      this.omissions.add(node, `A nil ${name} is null, which has no place for the attributes that it needs.`);
+    }
+  }
+
+  private heldClass(element: ElementDeclaration): ClassPlan {
+    const { type } = element;
+    if (type.kind !== 'simple') return type.kind === 'any' ? this.anyTypeClass() : this.typeClass(type);
+    // A list of lists has a class for the inner one.
     return this.once(type, () => {
       const body = new ClassBody(this.create([`${typeNameOf(type.name?.name ?? element.name)}Value`], NO_NAMESPACE));
       body.add('value', scalarMember(this.values, { type, node: element.node }, ONCE, 'text'));

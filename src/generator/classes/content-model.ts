@@ -1,9 +1,9 @@
 // Lays a type's particles out as a flat list of properties, and says which of those go together.
 import type { ElementDeclaration, Particle, Wildcard } from '../read/schema-model';
-import { fail, keyOf, type SourceNode } from '../read/source-node';
+import { fail, keyOf } from '../read/source-node';
 
 /** Groups that refer to groups can multiply without end. */
-export const MAX_PARTICLES = 10_000;
+const MAX_PARTICLES = 10_000;
 
 type Group = Extract<Particle, { particles: unknown }>;
 
@@ -22,19 +22,27 @@ const heads = new WeakMap<readonly Particle[], ElementDeclaration>();
 /** The head of the substitution group that a choice stands for. */
 export const headOf = ({ particles }: Group): ElementDeclaration | undefined => heads.get(particles);
 
+export const isHead = ({ isAbstract, substitutes }: ElementDeclaration): boolean =>
+  isAbstract || substitutes.length > 0;
+
 /** The elements that can stand where this one is named. */
-function substitutesOf(head: ElementDeclaration, node: SourceNode): readonly Particle[] {
+export function substitutesOf(head: ElementDeclaration): ElementDeclaration[] {
+  const all = new Set([head]);
+  for (const element of all) for (const substitute of element.substitutes) all.add(substitute);
+  return [...all].filter(({ isAbstract }) => !isAbstract).map((element) => ({ ...element, substitutes: [] }));
+}
+
+export const particleOf = (element: ElementDeclaration): Particle => ({
+  kind: 'element',
+  element,
+  node: element.node,
+  min: 1,
+  max: 1,
+});
+
+function choiceFor(head: ElementDeclaration): readonly Particle[] {
   if (!choices.has(head)) {
-    const all = new Set([head]);
-    for (const element of all) for (const substitute of element.substitutes) all.add(substitute);
-    const usable = [...all].filter(({ isAbstract }) => !isAbstract);
-    const particles = usable.map((one): Particle => ({
-      kind: 'element',
-      element: { ...one, substitutes: [] },
-      node,
-      min: 1,
-      max: 1,
-    }));
+    const particles = substitutesOf(head).map(particleOf);
     choices.set(head, particles);
     heads.set(particles, head);
   }
@@ -117,8 +125,8 @@ export class ContentModel {
     const { node, min, max } = particle;
     if (++this.count > MAX_PARTICLES) fail(node, `A type has more than ${MAX_PARTICLES} elements and groups.`);
     if (max === 0) return undefined;
-    if (particle.kind === 'element' && (particle.element.isAbstract || particle.element.substitutes.length > 0)) {
-      return this.termOf({ kind: 'choice', particles: substitutesOf(particle.element, node), node, min, max });
+    if (particle.kind === 'element' && isHead(particle.element)) {
+      return this.termOf({ kind: 'choice', particles: choiceFor(particle.element), node, min, max });
     }
     if (!('particles' in particle)) return { slot: { ...particle }, isOptional: min === 0 };
     const [only, other] = particle.particles;

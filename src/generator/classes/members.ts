@@ -2,13 +2,14 @@
 import type { AttributeUse, SimpleDefinition, ValueConstraint, Wildcard } from '../read/schema-model';
 import type { SourceNode } from '../read/source-node';
 import { code, decorator, type Decorator, type Fields } from '../write/expression';
+import { identifierOf, Names } from './names';
 import type { ClassPlan, MemberPlan } from './plans';
 import { sizeValidators, typeDecorator, type SimpleValues } from './simple-values';
 
-export type Member = Omit<MemberPlan, 'key' | 'documentation'>;
+type Member = Omit<MemberPlan, 'key' | 'documentation'>;
 
 /** How often a property's element stands in its parent. */
-export interface Presence {
+interface Presence {
   readonly min: number;
   readonly max: number;
   /** Whether it must, whatever else does. */
@@ -57,7 +58,7 @@ export function scalarMember(
 }
 
 export const ONCE: Presence = { min: 1, max: 1, isRequired: true };
-export const AT_MOST_ONCE: Presence = { min: 0, max: 1 };
+const AT_MOST_ONCE: Presence = { min: 0, max: 1 };
 
 export const attributeMember = (values: SimpleValues, use: AttributeUse): Member =>
   scalarMember(values, use, use.use === 'required' ? ONCE : AT_MOST_ONCE, 'attribute');
@@ -75,4 +76,30 @@ export const wildcardOptions = (as: string, wildcard?: Wildcard): Fields => ({
 export function anyAttributeMember(wildcard?: Wildcard): Member {
   const [xml, validators] = [wildcardOptions('anyAttribute', wildcard), [decorator('IsObject')]];
   return present({ xml, holds: code('Record<string, string>'), validators }, AT_MOST_ONCE);
+}
+
+/** Adds properties to one class, under keys that neither it nor its bases have. */
+export class ClassBody {
+  /** The names of its elements. One that needs no change keeps its name, even if it comes later. */
+  readonly elements = new Set<string>();
+  private readonly keys = Names.ofMembers();
+
+  constructor(readonly plan: ClassPlan) {
+    for (let base = plan.base; base; base = base.base) for (const { key } of base.members) this.keys.claim(key);
+  }
+
+  add(wanted: string, member: Member, documentation = ''): string {
+    const key = this.keys.claim(wanted);
+    this.plan.members.push({ ...member, key, documentation });
+    return key;
+  }
+
+  addNamed(name: string, place: Fields, member: Member, documentation: string): string {
+    const usual = identifierOf(name, 'member');
+    const wanted = usual !== name && this.elements.has(usual) ? `${usual}2` : usual;
+    const key = this.keys.claim(wanted, ...(member.xml.as === 'attribute' ? [`${wanted}Attribute`] : []));
+    const xml = { as: member.xml.as, name: key === name ? undefined : name, ...place, ...member.xml };
+    this.plan.members.push({ ...member, xml, key, documentation });
+    return key;
+  }
 }

@@ -66,3 +66,10 @@ export class Names {
     return name;
   }
 }
+
+/** The name for a namespace's constant, from its last word. */
+export function constantNameOf(namespace: string): string {
+  const words = namespace.replace(/\.(?:xsd|wsdl|com|org|net)\b|\bv\d+/gi, '').match(/[a-z]{2,40}/gi);
+  const word = words?.at(-1) ?? 'target';
+  return `${word.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toUpperCase()}_NS`;
+}

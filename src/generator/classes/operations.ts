@@ -3,6 +3,7 @@ import { keyOf } from '../read/source-node';
 import type { BoundMessage, BoundOperation } from '../read/wsdl-reader';
 import { Code, reference, type Fields } from '../write/expression';
 import type { ClassTable } from './class-table';
+import { isHead, substitutesOf } from './content-model';
 import { typeNameOf } from './names';
 import type { ClassPlan } from './plans';
 
@@ -17,14 +18,14 @@ const recordOf = <T>(entries: readonly (readonly [string, T])[]): Record<string,
   entries.length > 0 ? Object.fromEntries(entries) : undefined;
 
 /** An rpc operation whose binding names no namespace is known by its name alone, since clients differ in what they send. */
-function firstElementOf({ wrapper, parts: [first] }: BoundMessage): string {
-  if (wrapper) return wrapper.isImplied ? wrapper.name : keyOf(wrapper);
-  return first ? keyOf(first) : '';
+function firstElementsOf({ wrapper, parts: [first] }: BoundMessage): string[] {
+  if (wrapper) return [wrapper.isImplied ? wrapper.name : keyOf(wrapper)];
+  return first ? substitutesOf(first).map(keyOf) : [''];
 }
 
 export function planOperations(operations: readonly BoundOperation[], table: ClassTable): OperationPlan[] {
   const classOf = ({ wrapper, parts }: BoundMessage, ...wanted: string[]): ClassPlan =>
-    !wrapper && parts.length === 1 && !parts[0]!.isAbstract
+    !wrapper && parts.length === 1 && !isHead(parts[0]!)
       ? table.elementClass(parts[0]!)
       : table.partsClass(wanted, wrapper, parts);
   const planned = operations.map((operation) => {
@@ -74,7 +75,7 @@ export function planOperations(operations: readonly BoundOperation[], table: Cla
       faults: recordOf(faults.map((fault) => [fault.name, codeOf(fault.element)])),
       binding: {
         ports,
-        element: firstElementOf(input),
+        elements: firstElementsOf(input),
         actions: [...new Set([...soapActions, ...(input.action ? [input.action] : [])])],
         responseAction: output?.action,
         faultActions: recordOf(faults.flatMap((fault) => (fault.action ? [[fault.name, fault.action] as const] : []))),

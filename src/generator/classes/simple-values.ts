@@ -4,16 +4,7 @@ import { parsePattern } from '../../formats/xml/facets/xsd-pattern';
 import type { Enumeration, SimpleDefinition } from '../read/schema-model';
 import { HOLDINGS, type Holding } from '../read/simple-types';
 import { fail, wordsIn, type Omissions, type SourceNode } from '../read/source-node';
-import {
-  code,
-  decorator,
-  quoted,
-  reference,
-  type Code,
-  type Decorator,
-  type Expression,
-  type Fields,
-} from '../write/expression';
+import { code, decorator, quoted, reference, type Code, type Decorator, type Expression } from '../write/expression';
 import { builtInOf, fieldsOf, planFacets, valueText, type FacetPlan } from './facet-plans';
 import { identifierOf, Names, typeNameOf } from './names';
 import type { EnumPlan } from './plans';

@@ -27,8 +27,8 @@ export function handlerOf({ request }: SoapContractOperation, operations: readon
 export function byElement({ operations }: SoapContract): Map<string, NamedContractOperation[]> {
   const found = new Map<string, NamedContractOperation[]>();
   for (const [name, operation] of Object.entries(operations)) {
-    const { element } = operation.binding;
-    found.set(element, [...(found.get(element) ?? []), { ...operation, name }]);
+    const named = { ...operation, name };
+    for (const element of operation.binding.elements) found.set(element, [...(found.get(element) ?? []), named]);
   }
   return found;
 }
@@ -105,7 +105,8 @@ export class ContractService extends SoapService {
       read(context) {
         headerClasses.forEach(headerOf);
         const content: XmlElement = isElement ? children[0]! : { ...envelope.body, attributes: {} };
-        return readElement(content, context);
+        // A nil element holds nothing, as an empty one does.
+        return readElement(content, context) ?? {};
       },
       write: (value, context) => ({
         body: response && bodyFor(response, value, context),
@@ -142,9 +143,11 @@ export class ContractService extends SoapService {
       );
     }
     const meant = [...this.handlers.keys()].find(
-      (one) => (sent.length > 0 && isNamed(one)) || one.binding.element.endsWith(`}${first?.name}`),
+      (one) => (sent.length > 0 && isNamed(one)) || one.binding.elements.some((key) => key.endsWith(`}${first?.name}`)),
     );
-    const advice = meant ? `${meant.name} takes ${meant.binding.element || 'an empty Body'}.` : 'The WSDL lists them.';
+    const advice = meant
+      ? `${meant.name} takes ${meant.binding.elements.join(' or ') || 'an empty Body'}.`
+      : 'The WSDL lists them.';
     const what = first ? `The Body's element {${clip(namespaceOf(first))}}${clip(first.name)}` : 'An empty Body';
     throw refusal('NotFound', `${what} names no operation. ${advice}`);
   }

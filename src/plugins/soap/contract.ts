@@ -16,8 +16,8 @@ export interface SoapContractOperation {
   readonly binding: {
     /** The ports that have it. */
     readonly ports: readonly string[];
-    /** The Body's first element as `{namespace}name`, or as `name` in any namespace. `''` is an empty Body. */
-    readonly element: string;
+    /** What the Body's first element may be, as `{namespace}name`, or as `name` in any namespace. `''` is an empty Body. */
+    readonly elements: readonly string[];
     /** Its SOAPAction and its WS-Addressing action. */
     readonly actions: readonly string[];
     /** The WS-Addressing action of its response. */

@@ -162,6 +162,7 @@ test.each([
   [order(), session() + session(), 'more than once'],
   [order(), session().replaceAll('Session', 'Quota'), 'not understood'],
   [order() + order(), '', 'must hold one element'],
+  ['<Order xmlns="urn:example:shop" xsi:nil="true"/>', '', 'item must'],
   ['', '', 'An empty Body names no operation. The WSDL lists them.'],
   ['<Order/>', '', '{}Order names no operation. Place takes {urn:example:shop}Order.'],
 ])('a bad request is a Fault, and reaches no handler: %#', async (body, header, reason) => {
@@ -196,6 +197,7 @@ describe('a contract that is not wrapped', () => {
       One: echo(part('a'), 'urn:1'),
       Two: echo(part('a'), 'urn:2'),
       None: echo(''),
+      Head: echo(part('h')),
       Both: echo(part('b') + part('a')),
       Rpc: { ...echo(part('a')), style: 'rpc' },
     }) +
@@ -205,7 +207,11 @@ describe('a contract that is not wrapped', () => {
       '',
     );
   const { contract } = generated(
-    wsdl(ports, ['a', 'b', 'c'].map((name) => `<element name="${name}" type="int"/>`).join('')),
+    wsdl(
+      ports,
+      ['a', 'b', 'c', 'h'].map((name) => `<element name="${name}" type="int"/>`).join('') +
+        '<element name="d" substitutionGroup="t:h"/>',
+    ),
   ).load();
   const [a, b, c] = ['a', 'b', 'c'].map((name) => `<${name} xmlns="urn:t">1</${name}>`) as [string, string, string];
 
@@ -231,6 +237,7 @@ describe('a contract that is not wrapped', () => {
     );
     expect(await send(a)).toMatch(/SOAPAction must choose one: "urn:1" for One, "urn:2" for Two$/);
     expect(await send(b + a, { SOAPAction: 'urn:1' })).toEqual(['Both', { b: '1', a: '1' }]);
+    expect(await send('<d xmlns="urn:t">1</d>')).toEqual(['Head', { d: '1' }]);
     expect(await send(c)).toEqual(['Listed', { c: '1' }]);
     expect(await send(`<Rpc>${a}</Rpc>`)).toEqual(['Rpc', { RpcResponse: { a: '1' } }]);
     expect(await send('<x/>', { SOAPAction: 'urn:1' })).toMatch(/One takes {urn:t}a\.$/);
