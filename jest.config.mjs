@@ -12,6 +12,7 @@ const SLOW = [
   'express/no-code-generation',
   'formats/expansion',
   'fuzz/readers',
+  'generator/output',
   'plugins/open-api/(tools|generated-client|truth)',
 ].map((name) => `<rootDir>/test/${name}.test.ts`);
 
