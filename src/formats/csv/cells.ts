@@ -40,11 +40,18 @@ const BOOLEANS = new Map([
   ...FALSE.split(' ').map((word) => [word, 'false'] as const),
 ]);
 
+/** A literal is quicker for the binder to look up than a piece of the file that equals it. */
+const readBoolean = (text: string): string =>
+  text === 'true' ? 'true' : text === 'false' ? 'false' : (BOOLEANS.get(text.trim().toLowerCase()) ?? text);
+
 const SERIAL = /^\d{5}(?:[.,]\d+)?$/;
 const NO_SERIAL =
   "must be a real date, and not a spreadsheet's serial number. Format the column as dates before saving the file";
 
 const isPlainDate = (type: ValueType): boolean => type.kind === 'date' && !type.spelling;
+
+/** Whether the cells of a type tell, and follow, how a file spells its values. */
+export const hasStyle = (type: ValueType): boolean => type.kind === 'number' || isPlainDate(type);
 
 export const mayBeAnyWord = ({ kind }: ValueType): boolean => !['number', 'bigint', 'boolean', 'date'].includes(kind);
 
@@ -90,8 +97,9 @@ export class CellReader {
   }
 
   observe(cell: string, { type }: CellType): void {
-    if (type.kind === 'number' && !this.isNull(cell)) this.numbers.observe(restore(cell));
-    else if (isPlainDate(type) && !this.isNull(cell)) this.dates.observe(cell);
+    if (this.isNull(cell)) return;
+    if (type.kind === 'number') this.numbers.observe(restore(cell));
+    else if (isPlainDate(type)) this.dates.observe(cell);
   }
 
   /** A number that changes whenever {@link isOpen} may answer differently. */
@@ -115,8 +123,7 @@ export class CellReader {
     const text = this.isGuarded ? restore(cell) : cell;
     if (this.isNull(cell) || (column.isOptional && saysNothing(text, type))) return undefined;
     if (type.kind === 'number') return this.readNumber(text, column, type.integer, beside);
-    if (type.kind === 'boolean')
-      return text === 'true' || text === 'false' ? text : (BOOLEANS.get(text.trim().toLowerCase()) ?? text);
+    if (type.kind === 'boolean') return readBoolean(text);
     if (isPlainDate(type))
       return SERIAL.test(text) && !column.transform ? new Unreadable(NO_SERIAL, text) : this.dates.respell(text);
     return isStructured(type) ? parseField(text, type, this.context, 2, 'trimmed') : text;

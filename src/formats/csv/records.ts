@@ -6,7 +6,7 @@ import { synchronous } from '../../runtime/promises';
 import type { ReadContext } from '../format';
 import type { RowTarget } from '../text/rows';
 import { isCurrency } from './amounts';
-import { CellReader } from './cells';
+import { CellReader, hasStyle } from './cells';
 import { columnsOf, type Column } from './columns';
 import { Nest } from './nesting';
 import { quoteAdvice } from './quotes';
@@ -42,6 +42,8 @@ export class RecordReader {
   private readonly keepsFree: boolean;
   /** The column at each place in a row. */
   private readonly columnAt: (Column | undefined)[];
+  /** The places of its numbers and dates, in order. */
+  private readonly figures: readonly number[];
   /** The objects of nested columns cost a stream no bytes of their own, so its cells must pay for them. */
   private readonly nested: ObjectBudget;
   /** The row that is being read, and its currency once that has been looked for. */
@@ -62,6 +64,7 @@ export class RecordReader {
     this.keepsFree = propertiesOf(item).length === 0 || shapesOf(item).some(({ keepsUnknown }) => keepsUnknown);
     this.columnAt = this.header.cells.map(() => undefined);
     for (const column of this.columns) for (const index of column.indexes) this.columnAt[index] = column;
+    this.figures = this.columnAt.flatMap((column, index) => (column && hasStyle(column.type) ? index : []));
     this.nested = new ObjectBudget(context.limits.objects);
   }
 
@@ -70,10 +73,12 @@ export class RecordReader {
     const { number, cells } = row;
     const skip = this.target.csv?.skip;
     if ((skip && synchronous(skip(cells, number), "@Csv's skip")) || this.repeats.has(row)) return false;
-    for (let index = 0; index < cells.length; index++) {
-      if (index >= this.columnAt.length && !isBlank(cells[index]!)) throw this.tooWide(row, index);
-      const column = this.columnAt[index];
-      if (column) this.cells.observe(cells[index]!, column);
+    for (let index = this.columnAt.length; index < cells.length; index++) {
+      if (!isBlank(cells[index]!)) throw this.tooWide(row, index);
+    }
+    for (const index of this.figures) {
+      if (index >= cells.length) break;
+      this.cells.observe(cells[index]!, this.columnAt[index]!);
     }
     return true;
   }
@@ -85,9 +90,9 @@ export class RecordReader {
 
   /** Whether later rows could still tell how to read this one. */
   isOpen({ cells }: CsvRow): boolean {
-    for (let index = 0; index < cells.length; index++) {
-      const column = this.columnAt[index];
-      if (column && this.cells.isOpen(cells[index]!, column)) return true;
+    for (const index of this.figures) {
+      if (index >= cells.length) break;
+      if (this.cells.isOpen(cells[index]!, this.columnAt[index]!)) return true;
     }
     return false;
   }

@@ -13,6 +13,7 @@ const lineOf = (cells: readonly string[]): string => cells.map(keyOf).join('\n')
 export class RepeatedHeaders {
   /** What such a row may have in its first column. Nearly every row is told from one by this alone. */
   private readonly starts: ReadonlySet<string>;
+  private readonly lengths: ReadonlySet<number>;
   private readonly first: number;
   private readonly looseTitles: readonly string[];
   private readonly linesAbove: ReadonlySet<string>;
@@ -36,16 +37,17 @@ export class RepeatedHeaders {
     );
     const names = [...columns.map(({ title }) => title), ...propertiesOf(item).map(({ name }) => name)];
     const spaced = names.flatMap((name) => [' ', '_'].map((gap) => name.replace(/(?<=[a-z])(?=[A-Z])/g, gap)));
-    this.starts = new Set(
-      [...names, ...spaced, ...above.map(({ cells }) => cells[this.first] ?? ''), 'sep='].map(keyOf),
-    );
+    const starts = [...names, ...spaced, ...above.map(({ cells }) => cells[this.first] ?? ''), 'sep='];
+    this.starts = new Set(starts.map(keyOf));
+    this.lengths = new Set(starts.map((start) => start.trim().length));
   }
 
   /** It throws for the header of another table. */
   has({ number, cells }: CsvRow): boolean {
     const { columns, header, mayStart } = this;
     this.mayStart = false;
-    if (!mayStart && !this.starts.has(keyOf(cells[this.first] ?? ''))) return false;
+    const start = cells[this.first]?.trim() ?? '';
+    if (!mayStart && !(this.lengths.has(start.length) && this.starts.has(keyOf(start)))) return false;
     const repeats = columns.every(({ indexes }, at) => loosely(cells[indexes[0]!] ?? '') === this.looseTitles[at]);
     if (columns.length === 1 && !mayStart) {
       // In a file's only column, a word may be a value though it is the title too.
