@@ -192,6 +192,23 @@ export const STRUCTURES: Case[] = [
     },
   ],
   [
+    'a wildcard that a base has too, and a known namespace with no location',
+    complex('A', '<anyAttribute/>') +
+      root(
+        derived(
+          'extension',
+          't:A',
+          '<attribute xmlns:m="http://www.w3.org/2005/05/xmlmime" ref="m:contentType"/><anyAttribute/>',
+        ),
+      ),
+    {
+      ' k="v" xmlns:m="http://www.w3.org/2005/05/xmlmime" m:contentType="a/b">': {
+        contentType: 'a/b',
+        anyAttributes: { k: 'v' },
+      },
+    },
+  ],
+  [
     'a DataSet',
     root(sequence('<element ref="schema"/><any/>')),
     { '<xs:schema/><d/>': { any: expect.stringContaining('schema'), any2: expect.stringContaining('<d') } },

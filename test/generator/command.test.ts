@@ -164,6 +164,7 @@ const HEADER = '<soap:header message="t:POpinput" part="h"';
 
 test.each([
   ['<unique> in <element>', xsd('<element name="e"><unique name="u"/></element>')],
+  ['"block" is not checked', xsd(type('', 'block="#all"'))],
   ['<assert> in <complexType>', xsd(type('<assert test="true()"/>'))],
   ['<assertion> is not checked', xsd(simple('int', '<assertion test="true()"/>'))],
   ['is declared at main:1 too', xsd(type('') + type('') + type('<sequence/>'))],

@@ -168,9 +168,8 @@ export class ClassTable {
       const place = use.namespace ? { namespace: this.constantOf(use.namespace), prefix } : {};
       body.addNamed(use.name, place, attributeMember(this.values, use), use.documentation);
     }
-    const inherited = lineOf(parent).find(({ anyAttribute }) => anyAttribute)?.anyAttribute;
-    if (type.anyAttribute && type.anyAttribute.namespace !== inherited?.namespace)
-      body.add('anyAttributes', anyAttributeMember(type.anyAttribute));
+    const wildcard = type.anyAttribute && anyAttributeMember(type.anyAttribute);
+    if (wildcard && !body.inherits(wildcard)) body.add('anyAttributes', wildcard);
     if ((this.size += plan.members.length) > MAX_MEMBERS)
       fail(type.node, `The classes would have more than ${MAX_MEMBERS} properties.`);
     return plan;

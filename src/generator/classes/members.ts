@@ -83,9 +83,16 @@ export class ClassBody {
   /** The names of its elements. One that needs no change keeps its name, even if it comes later. */
   readonly elements = new Set<string>();
   private readonly keys = Names.ofMembers();
+  private readonly inherited: MemberPlan[] = [];
 
   constructor(readonly plan: ClassPlan) {
-    for (let base = plan.base; base; base = base.base) for (const { key } of base.members) this.keys.claim(key);
+    for (let base = plan.base; base; base = base.base) this.inherited.push(...base.members);
+    for (const { key } of this.inherited) this.keys.claim(key);
+  }
+
+  /** Whether a base has this wildcard already. */
+  inherits({ xml: { as, namespace } }: Member): boolean {
+    return this.inherited.some(({ xml }) => xml.as === as && xml.namespace === namespace);
   }
 
   add(wanted: string, member: Member, documentation = ''): string {

@@ -123,12 +123,19 @@ export class SchemaIndex {
     if (seen.has(scope.namespace)) return;
     this.seen.set(schema, seen.add(scope.namespace));
     this.namespaces.add(scope.namespace);
+    this.noteBlocks(schema);
     for (const node of schema.children) {
       if (node.name === 'include' || node.name === 'redefine') this.include(node, scope);
       else if (node.namespace === XSD && KINDS.has(node.name)) this.declare(node, scope);
       else if (node.name !== 'import' && node.name !== 'annotation')
         this.omissions.add(node, `<${node.name}> is not supported, and is left out.`);
     }
+  }
+
+  private noteBlocks(node: SourceNode): void {
+    const name = ['block', 'blockDefault'].find((one) => attributeOf(node, one));
+    if (name) this.omissions.add(node, `"${name}" is not checked, so subtypes and substitutes are taken.`);
+    for (const child of node.children) if (child.namespace === XSD) this.noteBlocks(child);
   }
 
   private include(link: SourceNode, scope: SchemaScope): void {
