@@ -71,7 +71,7 @@ export const weightOf = (unset: number, defaults: number): number => Math.max(1,
 
 /** What a record counts as. One with a number for a key needs a table of its own, and such keys are listed first. */
 export function weightOfRecord(record: object): number {
-  for (const key in record) return /^\d+$/.test(key.slice(0, 11)) ? 3 : 1;
+  for (const key in record) return key.charCodeAt(0) <= 57 && /^\d+$/.test(key.slice(0, 11)) ? 3 : 1;
   return 1;
 }
 

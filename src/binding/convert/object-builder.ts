@@ -4,7 +4,7 @@ import type { Property, Shape } from '../../model/shape';
 import type { Reviver } from '../../model/value-classes';
 import { debug } from '../../runtime/diagnostics';
 import { canGenerate, Generator } from '../../runtime/generate';
-import { clip, getKey, setKey, type PlainObject } from '../../runtime/plain-data';
+import { clip, getKey, recordOf, setKey, type PlainObject } from '../../runtime/plain-data';
 import { synchronous } from '../../runtime/promises';
 import { isMisfit } from '../issues';
 import type { BinderOptions } from '../options';
@@ -197,13 +197,15 @@ export class ObjectBuilder {
 
   /** A transform's `obj`: the input as it came, with each value also under the name that class-transformer expects. */
   objectForTransforms(input: PlainObject, valueOf: (property: Property) => unknown, run: Run): PlainObject {
-    run.budget.spend(weightOfRecord(input) - 1);
-    const object: PlainObject = {};
-    for (const key of Object.keys(input)) setKey(object, key, input[key]);
+    const weight = weightOfRecord(input);
+    run.budget.spend(weight - 1);
+    // A spread is safe unless there are numbers among the keys.
+    const object = weight > 1 ? recordOf(Object.entries(input)) : { ...input };
     for (const property of this.shape.properties) {
       const value = valueOf(property);
-      if (value === undefined) delete object[property.exposedName];
-      else object[property.exposedName] = value;
+      const { exposedName } = property;
+      if (value !== undefined) object[exposedName] = value;
+      else if (exposedName in object) delete object[exposedName];
     }
     for (const { exposedName, name } of this.shape.supplied) for (const key of [exposedName, name]) delete object[key];
     return object;

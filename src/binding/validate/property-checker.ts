@@ -272,9 +272,17 @@ export class PropertyChecker {
 
   private visitFrom(start: number, members: Contents, item: ValueType, parent: Path, run: Run): void {
     const { values, keys } = members;
+    // Nearly all items are of the declared class, whose check is looked up once.
+    const usual: unknown =
+      item.kind === 'object' && !(Symbol.iterator in item.shape.type.prototype) && item.shape.type.prototype;
+    let check: Check | undefined;
     for (let index = start; index < values.length && !run.full; index++) {
       if (mustWait(run)) return run.postpone(this.visitFrom.bind(this, index, members, item, parent, run));
-      this.visit(values[index], item, { parent, key: keys ? keys[index]! : index }, run);
+      const value = values[index];
+      const path = { parent, key: keys ? keys[index]! : index };
+      if (isObject(value) && Object.getPrototypeOf(value) === usual)
+        (check ??= this.findCheck(value, item))?.(value, path, run);
+      else this.visit(value, item, path, run);
     }
   }
 
