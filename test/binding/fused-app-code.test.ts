@@ -1,6 +1,16 @@
 import { inspect } from 'node:util';
 import { Transform, Type } from 'class-transformer';
-import { Allow, IsArray, IsInt, IsOptional, IsString, Min, ValidateBy, ValidateIf } from 'class-validator';
+import {
+  Allow,
+  IsArray,
+  IsInt,
+  IsOptional,
+  IsString,
+  Min,
+  ValidateBy,
+  ValidateIf,
+  ValidateNested,
+} from 'class-validator';
 import express from 'express';
 import fc from 'fast-check';
 import request from 'supertest';
@@ -241,4 +251,26 @@ fastPathTest("explain tells each class's path, and why", () => {
   expect(pathsOf(Named)).toEqual(['Named: general: Named.name has a @Transform that may read obj']);
   expect(pathsOf(listOf(Line, true))).toEqual(['Rows: general: Rows.stream is a stream', 'Line: one-pass']);
   expect(pathsOf(Line, { engine: 'reference' })).toEqual(["Line: reference: The engine option is 'reference'"]);
+});
+
+class Box {
+  constructor(readonly held?: unknown) {}
+}
+const converters = [{ type: Box, parse: (text) => new Box(text), format: String }];
+const wrappers = [{ type: Box, wrap: (held) => new Box(held), unwrap: ({ held }) => held, empty: () => new Box() }];
+
+fastPathTest.each<[string, PropertyDecorator[], object?]>([
+  ['general: Dto.one has a converter', [Type(() => Box)], { converters }],
+  ['general: Dto.one is in a wrapper', [Type(() => Box)], { wrappers }],
+  ['general: Dto.one has a @Type that looks at the data', [Type((help) => help!.object.type)]],
+  ['general: Dto.one has a @Transform of instances', [Type(() => Line), Trim()]],
+  ['general: Dto.one holds a class with @FromRequest', [Type(() => Order)]],
+  ['general: Dto has a reviver', [IsInt()], { revivers: [{ type: Object, revive: () => undefined }] }],
+  ['two-pass: Dto.one has a validator of your own', [Check(Boolean)]],
+  ['two-pass: Dto.one may hold objects of any class', [ValidateNested(), Trim()]],
+])('explain says %s', (...[said, decorators, options]) => {
+  class Dto {}
+  for (const decorate of decorators) decorate(Dto.prototype, 'one');
+  const [{ path, reason }] = explain(Dto, options, 'classes') as any;
+  expect(`${path}: ${reason}`).toBe(said);
 });

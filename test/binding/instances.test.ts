@@ -23,14 +23,19 @@ describe.each(['one pass', 'the general path'])('an instance with a field that w
   }
 
   test('is of its class, and has the other fields in their order', () => {
-    const Dto = classOf('');
+    const Dto = classOf('static { this.kind = 1; } get both() { return this.second + this.third; }');
     const dto = bind(Dto);
+    expect(dto.both).toBe('bc');
     expect([Object.getPrototypeOf(dto) === Dto.prototype, Object.entries(dto)]).toEqual([true, ENTRIES]);
   });
 
   test.each([
     ['a private field', '#secret = 1; static isWhole(dto) { return #secret in dto; }'],
     ['a function that is bound to it', 'self = () => this; static isWhole(dto) { return dto.self() === dto; }'],
+    [
+      'what a method has noted of it',
+      'x = this.note(); note() { Dto.last = this; } static isWhole(dto) { return Dto.last === dto; }',
+    ],
     ['a field under a symbol', '[Symbol.for("s")] = 1; static isWhole(dto) { return Symbol.for("s") in dto; }'],
     ['a field over a setter', 'x = 1; set x(_) {} static isWhole(dto) { return dto.x === 1; }'],
     [

@@ -12,7 +12,7 @@ export const exactTest = (v: string): string =>
   `typeof ${v} === 'number' && ${v} <= ${Number.MAX_SAFE_INTEGER} && ${v} >= ${Number.MIN_SAFE_INTEGER}`;
 
 /** Code that is true if the variable `v` is blank text that counts as not sent. */
-export function absentTest(property: Property, v: string, { readField }: BinderOptions, code: Generator): string {
+export function absentTest(property: Property, v: string, { readField }: BinderOptions): string {
   if (!countsAsAbsent(property, '', false)) return 'false';
   return `typeof ${v} === 'string' && ${readField ? 'true' : '!typed'} && ${v}.trim() === ''`;
 }

@@ -5,11 +5,21 @@ import { lineageOf } from '../../model/metadata/origins';
 import type { Class, Shape } from '../../model/shape';
 import type { Generator } from '../../runtime/generate';
 
-const COMMENTS = /^\s*(?:\/\/.*|\/\*[^]*?\*\/)/gm;
+/** Comments, and the static blocks that compilers add. */
+const ASIDES = /^\s*(?:\/\/.*|\/\*[^]*?\*\/)|\bstatic\s*\{[^{}]*\}/gm;
+
+const sourceOf = (member: unknown): string =>
+  typeof member === 'function' ? Function.prototype.toString.call(member) : '';
 
 /** Whether a class's source shows that a new instance has no private state, and is known to nothing else. */
 function hasOnlyFields(type: Class): boolean {
-  const source = Function.prototype.toString.call(type).replace(COMMENTS, '');
+  // A method does not run while an instance is made, unless the rest of the source calls it.
+  const methods = Object.entries<{ value?: unknown; get?: unknown; set?: unknown }>(
+    Object.getOwnPropertyDescriptors(type.prototype),
+  )
+    .flatMap(([key, { value, get, set }]) => (key === 'constructor' ? [] : [value, get, set]))
+    .map(sourceOf);
+  const source = methods.reduce((rest, method) => rest.replace(method, ''), sourceOf(type)).replace(ASIDES, '');
   return /^class\b/.test(source) && !/#|\\u|\b(?:this|super|constructor|accessor|eval)\b/.test(source);
 }
 

@@ -50,7 +50,7 @@ function generateBuild(builder: Builder, general: Build): Build {
     // A setter may throw, which its slot reports.
     const isPlain = hasScalarCode(type) && !transformed && !wrapper && !typeFor && !(key in shape.type.prototype);
     const converted = isPlain
-      ? `${absentTest(slot.property, value, options, code)} ? undefined : ${scalarCode(type, value, options, code)}`
+      ? `${absentTest(slot.property, value, options)} ? undefined : ${scalarCode(type, value, options, code)}`
       : 'undefined';
     return {
       resolve: `const ${ready} = ${converted};

@@ -43,8 +43,8 @@ class ValueWriter {
   ) {}
 
   write({ fillsAbsent }: Slot, v: string): string {
-    const { code, property, options } = this;
-    const blank = `if (${absentTest(property, v, options, code)}) ${v} = undefined;`;
+    const { property, options } = this;
+    const blank = `if (${absentTest(property, v, options)}) ${v} = undefined;`;
     if (property.transformed) return `${blank} if (${fillsAbsent} || ${v} !== undefined) { ${this.transform(v)} }`;
     return `${blank} if (${v} !== undefined && ${v} !== null) { ${this.convert(property.type, v, 1)} }`;
   }
