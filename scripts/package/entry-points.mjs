@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { run } from './command.mjs';
+import { ROOT, run } from './command.mjs';
 import { ENTRY_POINTS, MANIFEST, TSX } from './project.mjs';
 import { check } from './report.mjs';
 
@@ -20,6 +20,15 @@ export async function checkEntryPoints(label, project) {
     );
   });
   await check(`${label}: the plugins work`, () => project.assertWorks('built/plugins.js', '--explorer'));
+}
+
+export async function checkCommand(label, { folder }) {
+  await check(`${label}: generate writes classes that load`, async () => {
+    const wsdl = join(ROOT, 'test', 'generator', 'shop', 'shop.wsdl');
+    await run(folder, 'npx', '--no', MANIFEST.name, 'generate', wsdl, '--out', 'generated');
+    const script = "console.log(Object.keys(require('./generated/index.ts').contract.operations).join())";
+    assert.match(await run(folder, process.execPath, ...TSX, '--eval', script), /\bOrder\b/i);
+  });
 }
 
 export async function checkWithoutOptionalPeers(label, project) {

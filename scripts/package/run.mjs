@@ -4,7 +4,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { checkPagesAsTyped, packAsTyped } from './as-typed.mjs';
 import { run, temporaryFolder, tool } from './command.mjs';
-import { checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
+import { checkCommand, checkEntryPoints, checkWithoutOptionalPeers } from './entry-points.mjs';
 import { checkForgottenSetting, checkMetadata, checkSecondCopy } from './metadata.mjs';
 import { MANIFEST, Project } from './project.mjs';
 import { check, finish } from './report.mjs';
@@ -56,6 +56,7 @@ async function checkBare(label, folder, source) {
   const project = await install(label, folder, [source, 'express', 'class-transformer', 'class-validator'], {});
   if (!project) return;
   await checkWithoutOptionalPeers(label, project);
+  await checkCommand(label, project);
   await checkTsxAndEsbuild(label, project);
 }
 
