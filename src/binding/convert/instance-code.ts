@@ -41,7 +41,7 @@ export function newInstanceCode(shape: Shape, code: Generator): string {
     const index = properties.findIndex((property) => property.key === key);
     return `(${index < 0 || `v${index} === undefined`} && whole[${code.constant(key)}] === undefined)`;
   }
-  // Unlike `Object.create`, a function learns how much room its objects need.
+  // `Object.create` would leave room for only four fields.
   const blank = Object.assign(function () {}, { prototype: type.prototype as object });
   const copy = (key: string): string =>
     `if (!${lacks(key)}) object[${code.constant(key)}] = whole[${code.constant(key)}];`;

@@ -81,7 +81,7 @@ const USUAL_EMAIL = /^(?=.{0,64}$)[\w+-]+(?:\.[\w+-]+)*@(?:[a-z\d]+(?:-[a-z\d]+)
 
 /** The same for a rule where only the most usual good values have such code. */
 export function usualTest({ builtIn, name, each, constraints }: Rule, v: string, code: Generator): string | undefined {
-  if (!builtIn || name !== 'isEmail' || constraints[0] !== undefined) return undefined;
+  if (!builtIn || name !== 'isEmail' || Object.keys(constraints[0] ?? {}).length > 0) return undefined;
   const one = each ? 'item' : v;
   return forAll(each, v, `typeof ${one} === 'string' && ${code.constant(USUAL_EMAIL)}.test(${one})`);
 }
