@@ -251,14 +251,15 @@ export class ClassWriter {
     const code = new Generator();
     const [self, absent] = [code.constant(this), code.constant(ABSENT)];
     const { properties } = this.shape;
-    const steps = properties.map((property, index) => {
-      const value = `v${index}`;
+    const readyTests = properties.map((property, index) => {
       const plain = !property.transformed && !property.typeFor && property.name !== '__proto__';
-      const ready = plain
-        ? typesAsTheyAre(property)
-            .map((kind) => `typeof ${value} === '${kind}'`)
-            .join(' || ')
-        : 'false';
+      const tests = typesAsTheyAre(property).map((kind) => `typeof v${index} === '${kind}'`);
+      return plain ? `(${tests.join(' || ')})` : 'false';
+    });
+    // A literal is made at its full size, where `{}` is copied again at every third key.
+    const literal = `{ ${properties.map(({ name }, index) => `[${code.constant(name)}]: v${index}`).join(', ')} }`;
+    const steps = properties.map((property, index) => {
+      const [value, ready] = [`v${index}`, readyTests[index]!];
       const key = code.constant(property.key);
       const read =
         property.key in this.shape.type.prototype ? `${self}.read(source, ${key}, projection)` : `source[${key}]`;
@@ -271,6 +272,7 @@ export class ClassWriter {
       'source, open, projection, depth',
       `let others = false; ${properties.map((_, index) => `let v${index} = ${absent};`).join(' ')}
       ${code.switchOnKeys('source', cases, 'others = true;')}
+      if (${['!others', ...readyTests].join(' && ')}) return ${literal};
       const out = {};
       ${steps.join('\n')}
       if (open && others) ${self}.extras(out, source, projection, depth);
