@@ -97,7 +97,7 @@ export function errorOf(response: Response, content: string, dto: object, contra
     text(details, 'message') || text(details, 'detail') || `The server answered ${status} ${statusText}`.trim();
 
   const isProblem = mediaTypeOf(response) === 'application/problem+json';
-  const key = details === data ? isProblem && 'title' : contract.model.rename('responseStatus');
+  const key = details === data ? isProblem && text(data, 'title') && 'title' : contract.model.rename('responseStatus');
   // The library's own layouts are of no declared class, unless that class has their member.
   const types = declaredTypes(dto, status, contract).filter(
     (type) => !key || (type.kind === 'object' && type.shape.find(key)),

@@ -150,16 +150,22 @@ export function checkDto(root: Shape): Fault[] {
 export const responseFaultsOf = (dto: Class, model: Model, exact = false): Fault[] =>
   allReturnsOf(dto).flatMap((returns) => faultsOfReturns({ ...returns, exact: returns.exact ?? exact }, model));
 
-function faultsOfReturns(returns: ReturnsAnnotation, model: Model): Fault[] {
+/** The same for the class of `errorBody` or `envelope` under `exact`. An envelope's `property` needs no decorator. */
+export const layoutFaultsOf = (layout: { type: Class; property?: string }, model: Model): Fault[] =>
+  faultsOfReturns({ type: layout.type, exact: true }, model, layout.property);
+
+function faultsOfReturns(returns: ReturnsAnnotation, model: Model, filled?: string): Fault[] {
   const faults: Fault[] = [];
   for (const { type, name, properties } of shapesIn(model.responseType(returns.type))) {
     const result = returns.exact ? 'exact leaves it out of responses' : 'a response shows all of its value';
-    for (const { key } of properties.filter(({ lacksClass }) => lacksClass)) {
+    for (const { key } of properties.filter(({ key, lacksClass }) => lacksClass && key !== filled)) {
       const message = `${name}.${key} has @ValidateNested, but its class is not known, so ${result}. Add @Type(() => TheClass).`;
       faults.push({ type, message });
     }
     const isEmptied = returns.exact && model.exact.shapeOf(type, 'out').properties.length === 0;
-    const keys = isEmptied ? properties.filter(({ lacksClass }) => !lacksClass).map(({ key }) => key) : [];
+    const keys = isEmptied
+      ? properties.flatMap(({ key, lacksClass }) => (lacksClass || key === filled ? [] : key))
+      : [];
     if (keys.length > 0) {
       faults.push({
         type,

@@ -4,7 +4,7 @@ import { annotationsOf, type ReturnsAnnotation, type ThrowsAnnotation } from './
 import { ancestryOf, lineageOf } from './metadata/origins';
 import { checksOf, passes } from './presence';
 import { isContainer } from './scalars/scalar-text';
-import { isStructured, type Class, type Property, type Shape, type ValueType } from './shape';
+import { isStructured, leafOf, type Class, type Property, type Shape, type ValueType } from './shape';
 
 interface WithStatus {
   readonly status?: number | undefined;
@@ -110,5 +110,8 @@ export function memberFor<T extends { readonly type: ValueType }>(
 ): T | undefined {
   if (union.length < 2) return union[0];
   const fits = union.map(({ type }) => fitOf(value, type, spelling));
-  return union[fits.indexOf(Math.max(...fits))];
+  const best = Math.max(...fits);
+  // A value that is none of them must still be cut down, which only a class does.
+  const cutting = best === -Infinity ? union.find(({ type }) => leafOf(type).kind === 'object') : undefined;
+  return cutting ?? union[fits.indexOf(best)];
 }

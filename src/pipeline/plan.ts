@@ -1,6 +1,6 @@
 import { OPEN_SOURCES, type OpenSource } from '../binding/convert/sources';
 import { flatPropertiesOf } from '../formats/form/fit';
-import { checkDto, faultsOf, responseFaultsOf } from '../model/check-dto';
+import { checkDto, faultsOf, layoutFaultsOf, responseFaultsOf } from '../model/check-dto';
 import { bodyTypeOf, type DtoClass, type Property, type Shape, type ValueType } from '../model/shape';
 import { layerOf, NO_OPTIONS, type Layer } from '../options/layer';
 import type { Filter, RequestBinder, ServedOperation } from '../options/options';
@@ -97,6 +97,8 @@ export class Plan {
     const { model, options } = this.settings;
     // At start-up, a route does not know its app's `exact`.
     const ofResponses = options.exact ? responseFaultsOf(this.shape.type, model, true) : [];
+    for (const layout of options.exact ? [options.errorBody, options.envelope] : [])
+      if (layout) ofResponses.push(...layoutFaultsOf(layout, model));
     for (const { type, message } of [...checkDto(this.shape), ...ofResponses]) warn(type, message);
     this.checked = true;
     return this;

@@ -126,7 +126,7 @@ function columnsOf(rows: readonly unknown[], item: ValueType, context: WriteCont
 }
 
 export function writeCsv(value: unknown, context: WriteContext, isGuarded = true): string {
-  const { rows, item } = rowsOf(value, context.type);
+  const { rows, item } = rowsOf(value, context);
   return writeTable(rows, item, context, isGuarded);
 }
 

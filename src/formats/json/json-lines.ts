@@ -74,7 +74,7 @@ export const jsonLinesFormat: Format = {
     }
   },
   write: (value, context) =>
-    rowsOf(value, context.type)
+    rowsOf(value, context)
       .rows.map((row) => `${writeJson(row, context, true)}\n`)
       .join(''),
   async *writeItems(items, context) {

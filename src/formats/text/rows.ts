@@ -2,7 +2,7 @@ import type { CsvOptions } from '../../model/csv-options';
 import { isContainer } from '../../model/scalars/scalar-text';
 import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
 import { isPlainObject, type PlainObject } from '../../runtime/plain-data';
-import type { ReadItem } from '../format';
+import type { ReadItem, WriteContext } from '../format';
 
 /** Where the rows of a table go in a body. */
 export interface RowTarget {
@@ -65,10 +65,12 @@ export const isRecord = (row: unknown): row is PlainObject => isContainer(row) &
 
 /**
  * The rows of a result: a list's items, an object's only list, or else the value as one row. A list of scalars beside
- * other properties, such as a record's tags, is a cell and not the table.
+ * other properties, such as a record's tags, is a cell and not the table. So is any list in an error's own class.
  */
-export function rowsOf(value: unknown, type: ValueType): { rows: unknown[]; item: ValueType } {
+export function rowsOf(value: unknown, context: WriteContext): { rows: unknown[]; item: ValueType } {
+  const { type, returns, response } = context;
   if (Array.isArray(value)) return { rows: value, item: type.kind === 'list' ? type.item : type };
+  if (response.statusCode >= 400 && type.kind === 'object' && type !== returns) return { rows: [value], item: type };
   const values = isPlainObject(value) ? Object.values(value) : [];
   const lists = values.filter((item) => Array.isArray(item));
   const rows: unknown[] | undefined = lists.length === 1 ? lists[0] : undefined;
