@@ -18,5 +18,5 @@ export function importCost() {
   const [own, express] = ['library', 'express'].map((name) => runs.map((run) => run[name].ms));
   const { value, text } = ratioOf(own, express);
   const cost = `${median(own).toFixed(0)} ms and ${runs[0].library.modules} modules`;
-  console.log(`\nImporting the package: ${cost}. To Express: ${text}  at most a third: ${verdict(value <= 1 / 3)}`);
+  console.log(`\nImporting the package: ${cost}. To Express: ${text}  at most a quarter: ${verdict(value <= 1 / 4)}`);
 }
