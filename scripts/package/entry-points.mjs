@@ -27,7 +27,7 @@ export async function checkCommand(label, { folder }) {
     const wsdl = join(ROOT, 'test', 'generator', 'shop', 'shop.wsdl');
     await run(folder, 'npx', '--no', MANIFEST.name, 'generate', wsdl, '--out', 'generated');
     const script = "console.log(Object.keys(require('./generated/index.ts').contract.operations).join())";
-    assert.match(await run(folder, process.execPath, ...TSX, '--eval', script), /\bOrder\b/i);
+    assert.match(await run(folder, process.execPath, ...TSX, '--eval', script), /\bPlace\b/);
   });
 }
 
