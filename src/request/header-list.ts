@@ -27,9 +27,11 @@ function isOneValue(text: string, type: TypeOfKind<'list'>, options: FieldOption
   const isBracketed = text.startsWith('[');
   if (isBracketed ? isIPv6(text.slice(1, -1)) : !text.includes('"')) return false;
   const parsed = parseField(text, type, options, 1, 'jsv');
-  if (!isBracketed)
-    return typeof parsed === 'string' || Array.isArray(parsed) ? stringifyJsv([parsed].flat()) === `[${text}]` : false;
-  return Array.isArray(parsed) && (type.item.kind === 'any' || !parsed.some(isObject));
+  if (isBracketed) return Array.isArray(parsed) && (type.item.kind === 'any' || !parsed.some(isObject));
+  if (typeof parsed !== 'string' && !Array.isArray(parsed)) return false;
+  // The client keeps the brackets round an item that starts or ends with a space.
+  const items = [parsed].flat().map((item: unknown) => (typeof item === 'string' ? item.trim() : item));
+  return stringifyJsv(items) === `[${text}]`;
 }
 
 /** A header's items, or its text where that is to be read as a query's value is. */

@@ -24,6 +24,8 @@ export interface CellType {
   readonly isOptional: boolean;
   /** What the property's `@Transform` gets: a value of its `@Type`, or text. */
   readonly transform: 'typed' | 'text' | undefined;
+  /** What they spell, where a number or a date is taken as text. */
+  readonly spells?: 'number' | 'date';
 }
 
 /** What R, databases, pandas and Excel write for a missing value. */
@@ -56,18 +58,16 @@ export const hasStyle = (type: ValueType): boolean => type.kind === 'number' || 
 export const mayBeAnyWord = ({ kind }: ValueType): boolean => !['number', 'bigint', 'boolean', 'date'].includes(kind);
 
 /** Whether a cell is a usual word for no value, and could be no value of its type. */
-export function saysNothing(cell: string, type: ValueType): boolean {
-  switch (type.kind) {
+export function saysNothing(cell: string, { type, spells }: CellType): boolean {
+  switch (spells ?? type.kind) {
     case 'number':
     case 'bigint':
     case 'boolean':
       return NO_VALUE.test(cell);
     case 'date':
       return NO_VALUE.test(cell) || DASHES.test(cell);
-    case 'enum':
-      return NO_VALUE.test(cell) && parseEnum(cell, type.members) === undefined;
     default:
-      return false;
+      return type.kind === 'enum' && NO_VALUE.test(cell) && parseEnum(cell, type.members) === undefined;
   }
 }
 
@@ -121,7 +121,7 @@ export class CellReader {
   read(cell: string, column: CellType, beside?: () => string | undefined): unknown {
     const { type } = column;
     const text = this.isGuarded ? restore(cell) : cell;
-    if (this.isNull(cell) || (column.isOptional && saysNothing(text, type))) return undefined;
+    if (this.isNull(cell) || (column.isOptional && saysNothing(text, column))) return undefined;
     if (type.kind === 'number') return this.readNumber(text, column, type.integer, beside);
     if (type.kind === 'boolean') return readBoolean(text);
     if (isPlainDate(type))
@@ -130,7 +130,7 @@ export class CellReader {
   }
 
   private readNumber(text: string, column: CellType, isInteger: boolean, beside?: () => string | undefined): unknown {
-    if (column.transform === 'text') return this.numbers.respellForTransform(text);
+    if (column.transform === 'text') return this.numbers.respellForTransform(text, isInteger);
     const number = this.numbers.respell(text, isInteger && !column.transform, column, beside);
     const problem = number === undefined && !column.transform ? problemWithNumber(text) : undefined;
     return problem ? new Unreadable(problem, text) : (number ?? text);

@@ -30,6 +30,8 @@ const LOOKALIKE =
 const SEPARATORS = new RegExp(String.raw`[${PUNCTUATION}]|(?<![\x80-\xFF])[@[-\x60{-~]`);
 /** GBK, Big5, Shift JIS and the EUC charsets write a character as two bytes, of which the first is not ASCII. */
 const PAIRED = /^(?:[@-~]|[\x81-\xFE][@-\xFE])+$/;
+/** A soft hyphen stands inside a word. In Big5 it starts a character. */
+const BIG5 = /^\xAD[\x80-\xFF]/;
 /** Cyrillic, Greek and their like have no ASCII in their words. */
 const OTHER_SCRIPT = /[\xA1-\xFF]{5,}|[\xC0-\xFF]{4,}/g;
 
@@ -44,7 +46,8 @@ function weightOf(word: string): number {
   if (ORNAMENT.test(word)) return 1;
   const isPaired = PAIRED.test(word);
   const isOdd = (part: string): boolean => !ORNAMENT.test(part) && (!WESTERN.test(part) || MISSPELT.test(part));
-  if (isPaired && ((JAPANESE.test(word) && !LOOKALIKE.test(word)) || word.split(SEPARATORS).some(isOdd))) return -size;
+  const isAsian = BIG5.test(word) || (JAPANESE.test(word) && !LOOKALIKE.test(word));
+  if (isPaired && (isAsian || word.split(SEPARATORS).some(isOdd))) return -size;
   const foreign = word.match(OTHER_SCRIPT)?.join('').length ?? 0;
   // A word that is no text in an Asian charset tells more than one that may be either.
   return foreign > 0 ? size - 2 * foreign : isPaired ? size / 2 : size;

@@ -1,6 +1,6 @@
 import { expectsValue } from '../../model/presence';
 import { scalarOf } from '../../model/scalars/scalar-table';
-import { ANY, leafOf, type ValueType } from '../../model/shape';
+import { ANY, leafOf, type Property, type ValueType } from '../../model/shape';
 import type { ReadContext } from '../format';
 import { restore, type CellType } from './cells';
 import type { CsvRow } from './splitter';
@@ -22,18 +22,32 @@ export interface Column extends CellType {
   readonly isFree: boolean;
 }
 
+const SPELT_BY_RULE = new Map<string, CellType['spells']>([
+  ['isDateString', 'date'],
+  ['isIso8601', 'date'],
+  ['isRFC3339', 'date'],
+  ['isNumberString', 'number'],
+  ['isDecimal', 'number'],
+]);
+
+function speltBy({ kind }: ValueType, property: Property | undefined): CellType['spells'] {
+  if (kind !== 'string') return kind === 'date' ? kind : undefined;
+  return property?.rules.map(({ name, builtIn }) => (builtIn ? SPELT_BY_RULE.get(name) : undefined)).find(Boolean);
+}
+
 /** A transform gets what its `@Type` names, and else reads the text itself. */
 function cellTypeOf({ root, property, type }: Destination, isList: boolean): CellType {
   const one = isList && type.kind === 'list' ? type.item : type;
   const isOptional = isList || !property || !expectsValue(property);
+  const spells = speltBy(one, property);
   if (property?.transformed) {
     const { explicitType } = property;
     if (explicitType && explicitType.kind === one.kind && scalarOf(one))
-      return { type: one, isOptional, transform: 'typed' };
-    return { type: one.kind === 'number' && !explicitType ? one : ANY, isOptional, transform: 'text' };
+      return { type: one, isOptional, transform: 'typed', spells };
+    return { type: one.kind === 'number' && !explicitType ? one : ANY, isOptional, transform: 'text', spells };
   }
   const isRaw = root.transformed && root.explicitType?.kind !== leafOf(root.type).kind;
-  return { type: isRaw ? ANY : one, isOptional, transform: undefined };
+  return { type: isRaw ? ANY : one, isOptional, transform: undefined, spells };
 }
 
 export function columnsOf(header: CsvRow, item: ValueType, { blank }: ReadContext): Column[] {
@@ -49,7 +63,7 @@ export function columnsOf(header: CsvRow, item: ValueType, { blank }: ReadContex
     const title = titles[indexes[0]!]!;
     const { root, steps = [], property, type: declared = item.kind === 'map' ? item.item : ANY } = destination ?? {};
     const isList = indexes.length > 1 && declared.kind === 'list' && !property?.transformed;
-    const { type, isOptional, transform } = destination
+    const { type, isOptional, transform, spells }: CellType = destination
       ? cellTypeOf(destination, isList)
       : { type: isList ? declared.item : declared, isOptional: true, transform: undefined };
     const mustBeThere = item.kind === 'object' && property && property === root && expectsValue(property);
@@ -57,6 +71,7 @@ export function columnsOf(header: CsvRow, item: ValueType, { blank }: ReadContex
       ? (!!mustBeThere && !!scalarOf(declared)?.takesBlank) || (blank === 'keep' && declared.kind === 'string')
       : !hasClass && ['any', 'string'].includes(declared.kind);
     const name = root?.name ?? title;
-    return { title, name, steps, indexes, type, isOptional, transform, isList, keepsBlank, isFree: !destination };
+    const isFree = !destination;
+    return { title, name, steps, indexes, type, isOptional, transform, spells, isList, keepsBlank, isFree };
   });
 }

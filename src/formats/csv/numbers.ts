@@ -107,15 +107,27 @@ export class NumberStyle {
   }
 
   /**
-   * For a transform that reads the text. Only bare digits are respelt, and a decimal comma becomes an exponent, as in
-   * `125e-1`: `Number` reads that, and so does code that strips the dots from such a file's numbers.
+   * For a transform that reads the text. In bare digits a decimal comma becomes an exponent, as in `125e-1`: `Number`
+   * reads that, and so does code that strips the dots from such a file's numbers. An integer's transform keeps the
+   * comma, since `parseInt` and code that counts cents by their digits would misread an exponent.
    */
-  respellForTransform(cell: string): string | Unreadable {
-    const isBare = /^\s*[+-]?[\d.,][\d., '\u00A0\u202F]*$/.test(cell) && /[.,]/.test(cell);
-    const number = (isBare && this.respell(cell, false, undefined)) || cell;
+  respellForTransform(cell: string, isInteger: boolean): string | Unreadable {
+    if (!/[.,]/.test(cell)) return cell;
+    if (!/^\s*[+-]?[\d.,][\d., '\u00A0\u202F]*$/.test(cell)) return this.withoutThousands(cell);
+    const number = this.respell(cell, false, undefined) ?? cell;
     if (typeof number !== 'string' || number === cell || !/,\d+\s*$/.test(cell)) return number;
-    const [whole, fraction] = number.split('.');
-    return fraction ? `${whole}${fraction}e-${fraction.length}` : number;
+    if (isInteger) return number.replace('.', ',');
+    const [whole, fraction] = number.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1').split('.');
+    return fraction ? `${whole}${fraction}e-${fraction.length}` : whole!;
+  }
+
+  /** `1.250 €` as `1250 €`, if the file shows that. The rest of an amount is for its transform to read. */
+  private withoutThousands(cell: string): string {
+    const amount = amountOf(cell);
+    const mark = AMBIGUOUS.test(amount.number)
+      ? (this.declared ?? markOf(amount) ?? this.assume(amount, false))
+      : markOf(amount);
+    return mark ? cell.replace(mark === ',' ? /(?<=\d)\.(?=\d)/g : /(?<=\d),(?=\d)/g, '') : cell;
   }
 
   private problemWithCurrency(

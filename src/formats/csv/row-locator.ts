@@ -61,7 +61,7 @@ export function locatorInRow(row: CsvRow, header: CsvRow, columns: readonly Colu
         column?.isOptional && column.type.kind !== 'string' && /^\D*[^\s\d%–—-]\D*$/.test(cell?.slice(0, 40) ?? '');
       const advice = [
         isAside(row, header, columns) ? SKIP_IT : column && cell === undefined && 'The row ends before that column',
-        cell && !column.isOptional && saysNothing(cell, column.type) && 'A cell may have no value under @IsOptional()',
+        cell && !column.isOptional && saysNothing(cell, column) && 'A cell may have no value under @IsOptional()',
         mayBeNull && 'Cells that mean "no value" are declared with @Csv({ nulls })',
       ];
       return advice.filter(Boolean).join('. ') || undefined;

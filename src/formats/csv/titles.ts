@@ -44,7 +44,8 @@ function spellingsOf(name: string): [string, string, string] {
 }
 
 const PATH = /^[^.[\]]+(?:\.[^.[\]]+|\[[^[\]]*\])+$/;
-const UNIT = /\([^()]*\)\W*$|\[[^[\]]*\]\W*$/;
+/** Anything in brackets, or a usual unit without them, as in `Weight, kg` and `Price in EUR`. */
+const UNIT = /\([^()]*\)\W*$|\[[^[\]]*\]\W*$|[,\s_]+(?:in[ _])?(?:[km]?g|lbs?|oz|[kcm]m|ml|eur|usd|gbp|chf|\p{Sc})$/iu;
 
 export const propertiesOf = (item: ValueType): readonly Property[] =>
   shapesOf(item).flatMap(({ properties }) => properties);

@@ -40,6 +40,8 @@ const namesList = ({ name }: XmlElement, shapes: readonly Shape[]): boolean =>
 const mayBeEmptyList = ({ type, optional, defaultValue }: Property): boolean =>
   type.kind === 'list' && (!optional || defaultValue !== undefined);
 
+const hasContent = (element: XmlElement): boolean => element.children.length > 0 || dataAttributes(element).length > 0;
+
 /** A class with no name of its own takes any root, unless it would then pass for one whose list is empty. */
 function isForeign(root: XmlElement, type: ValueType): boolean {
   const shapes = type.kind === 'map' ? [] : shapesOf(itemTypeOf(type));
@@ -47,20 +49,24 @@ function isForeign(root: XmlElement, type: ValueType): boolean {
   const { children } = root;
   if (type.kind === 'list') {
     if (type.orRecord || namesList(root, shapes)) return false;
+    // Only its name can show that an empty element is an item.
     const isItem = (child: XmlElement): boolean =>
-      isNil(child) || isOurs(child, shapes) || isPluralOf(root.name, child.name);
+      isNil(child) || isOurs(child, shapes) || (!hasContent(child) && isPluralOf(root.name, child.name));
     return children.length > 0 && !children.some(isItem);
   }
   if (type.kind !== 'object' || type.shape.xml.schema) return false;
   const { xml, properties } = type.shape;
-  const hasContent = children.length > 0 || dataAttributes(root).length > 0;
-  return xml.name === undefined ? children.length > 0 && properties.some(mayBeEmptyList) : hasContent;
+  return xml.name === undefined ? children.length > 0 && properties.some(mayBeEmptyList) : hasContent(root);
 }
 
 function foreignProblem({ name }: XmlElement, type: ValueType): string {
   const own = shapesOf(itemTypeOf(type)).map(classElementName).join('> or <');
   const wanted = type.kind === 'list' ? `list of <${own}>` : `<${own}>`;
-  return `The document is no ${wanted}: nothing in its <${clip(name)}> is known here. @Xml({ name }) gives an element another name`;
+  const advice =
+    type.kind === 'object' && indexOf(type.shape).find(name)
+      ? 'A property that is the whole document needs @MessageBody()'
+      : '@Xml({ name }) gives an element another name';
+  return `The document is no ${wanted}: nothing in its <${clip(name)}> is known here. ${advice}`;
 }
 
 /** Fits an element that is a whole request, whose class is settled already. */

@@ -1,7 +1,19 @@
 // Each file gives the same whole, uploaded, and streamed in chunks of any size.
 import { Readable } from 'node:stream';
 import { Expose, Transform, Type } from 'class-transformer';
-import { IsArray, IsBoolean, IsDate, IsIn, IsInt, IsNumber, IsObject, IsOptional, IsString } from 'class-validator';
+import {
+  IsArray,
+  IsBoolean,
+  IsDate,
+  IsDateString,
+  IsDecimal,
+  IsIn,
+  IsInt,
+  IsNumber,
+  IsObject,
+  IsOptional,
+  IsString,
+} from 'class-validator';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { Csv, MessageBody, MessageItems, parse, parseSync, type CsvOptions } from 'express-dto-binder';
@@ -33,6 +45,11 @@ class Row {
   @IsOptional() @IsNumber() @Transform(german) own?: number;
   @IsOptional() @IsInt() @Type(() => Number) @Transform(({ value }) => value * 100) cents?: number;
   @IsOptional() @IsDate() @Type(() => Date) @Transform(({ value }) => value) since?: Date;
+  @IsOptional() @IsNumber() @Transform(({ value }) => parseInt(value, 10)) count?: number;
+  @IsOptional() @IsInt() @Transform(({ value }) => Number(value.replace(/\D/g, ''))) digits?: number;
+  @IsOptional() @IsDate() @Transform(({ value }) => new Date(value)) made?: Date;
+  @IsOptional() @IsDateString() iso?: string;
+  @IsOptional() @IsDecimal() exact?: string;
 }
 
 class Line {
@@ -116,6 +133,10 @@ check('a transform gets the number that the file means', [
   ],
   ['parsed\n"1,250"\n2.5\n12 kg\nNA', all('parsed', 1250, 2.5, 12, undefined)],
   ['cents;since\n1.250;01.02.2025\n0,5 €;', [{ cents: 125000, since: day }, { cents: 50 }]],
+  ['fee;parsed\n0,5;1.250 €', [{ fee: 0.5, parsed: 1250 }]],
+  ['parsed\n45.000 ₫\n"1,250.5 USD"\n1.5 kg', all('parsed', 45000, 1250.5, 1.5)],
+  ['parsed\n1.250 €', all('parsed', 1250), { csv: { decimal: ',' } }],
+  ['count;digits;parsed\n12,00;1.012,50;100,50', [{ count: 12, digits: 101250, parsed: 100.5 }]],
   ['name;parsed\na;1.250', /@Csv\(\{ decimal \}\)/],
 ]);
 
@@ -148,10 +169,10 @@ check('amounts', [
 
 check('cells with no value', [
   ...['NA', 'n/a', 'NULL', '\\N', '#N/A'].map((cell): Case => [
-    `name,price,day,gift\n${cell},${cell},${cell},${cell}`,
+    `name,price,day,gift,made,iso,exact\n${Array(7).fill(cell).join()}`,
     [{ name: cell }],
   ]),
-  ['region,day\nNA,-', [{ region: 'NA' }]],
+  ['region,day,made,iso\nNA,-,-,-', [{ region: 'NA' }]],
   ['name,price\na,-', /@Csv\(\{ nulls/],
   ['name,price\na,1\nb,2\nc,3\nd,missing', /@Csv\(\{ nulls/],
   ['name,price,note,fee\na,-, ? ,NA', [{ name: 'a' }], { csv: { nulls: ['-', '?'] } }],
@@ -222,6 +243,7 @@ check('quotes', [
 check('titles', [
   ['Quantité,Größe (cm),Price [EUR]\n1,2,3', [{ quantite: 1, groesse: 2, price: 3 }]],
   ['Quantite\u0301,Ｎａｍｅ\n1,a', [{ quantite: 1, name: 'a' }]],
+  ['Größe, cm;Price in EUR;fee_usd;Name first\n1;2;3;a', [{ groesse: 1, price: 2, fee: 3 }]],
   ['Price (net),Price\n1,2', [{ price: 2 }]],
   ['Price (net),Price (gross)\n1,2', /twice.*@Expose/],
   ['Address.City;address[floor] (m)\nOslo;1,5\n;2', all('address', { city: 'Oslo', floor: 1.5 }, { floor: 2 })],
@@ -270,7 +292,7 @@ describe('a file that is not labelled', () => {
   test.each([
     ...['北京', '上海', '张三', '茶'].map((name) => ['gbk', name]),
     ...['東京', '田中', '日本', 'テスト', 'りんご'].map((name) => ['shift_jis', name]),
-    ...['台北', '高雄', '王小明'].map((name) => ['big5', name]),
+    ...['台北', '高雄', '王小明', '香港'].map((name) => ['big5', name]),
     ['euc-kr', '서울'],
   ])('in %s, as %s, needs the charset option', async (charset, name) => {
     expect(await read(file(charset, 'a', name))).toMatch(/charset option/);
