@@ -63,6 +63,23 @@ function readJson(text: string, { type, level }: Target, options: JsonOptions): 
   }
 }
 
+/** A part as a field, unless the DTO has no use for it. */
+function pairOf(entry: FormEntry, type: ValueType, options: FieldOptions): Pair | undefined {
+  const { name } = entry;
+  const { limits } = options;
+  if (name === CHARSET_FIELD && !targetOf(name, type, limits.depth).property) return undefined;
+  if ('value' in entry) return [name, entry.value];
+  const target = targetOf(name, type, limits.depth);
+  if ('file' in entry) {
+    assertFileSize(name, entry.file.size, maxSizeOf(target), limits);
+    return target.property && [name, entry.file];
+  }
+  const value = 'document' in entry ? entry.document : readJson(entry.json, target, options);
+  // A list can come as a part for each item, also when it has only one.
+  const isItem = target.type.kind === 'list' && !target.type.orRecord && isPlainObject(value);
+  return [isItem ? `${name}[]` : name, value];
+}
+
 /** Makes a tree of a form's parts, with the structure that `type` asks for. */
 export function fitEntries(
   entries: readonly FormEntry[],
@@ -70,20 +87,6 @@ export function fitEntries(
   options: FieldOptions,
   budget?: ObjectBudget,
 ): unknown {
-  const { limits } = options;
-  const pairs = entries.flatMap((entry): Pair[] => {
-    const { name } = entry;
-    if (name === CHARSET_FIELD && !targetOf(name, type, limits.depth).property) return [];
-    if ('value' in entry) return [[name, entry.value]];
-    const target = targetOf(name, type, limits.depth);
-    if ('file' in entry) {
-      assertFileSize(name, entry.file.size, maxSizeOf(target), limits);
-      return target.property ? [[name, entry.file]] : [];
-    }
-    const value = 'document' in entry ? entry.document : readJson(entry.json, target, options);
-    // A list can come as a part for each item, also when it has only one.
-    const isItem = target.type.kind === 'list' && !target.type.orRecord && isPlainObject(value);
-    return [[isItem ? `${name}[]` : name, value]];
-  });
+  const pairs = entries.map((entry) => pairOf(entry, type, options)).filter((pair) => pair !== undefined);
   return fitFields(pairs, type, options, budget);
 }

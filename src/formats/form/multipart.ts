@@ -143,6 +143,8 @@ class FormReader {
         name: filename ?? '',
         type: label.type || 'application/octet-stream',
         charset: charset ?? parameters.charset,
+        maxSize: maxSizeOf(target),
+        isOfBody: true,
       };
       return this.readFile(file, target);
     }
@@ -160,8 +162,7 @@ class FormReader {
   }
 
   private async readFile(file: { field: string; name: string; type: string }, target: Target): Promise<void> {
-    const { reader } = this;
-    const first = await reader.nextChunk();
+    const first = await this.reader.nextChunk();
     // This is what a file input sends when no file was chosen.
     if (!first && file.name === '') {
       // In a list, it holds its row's place.
@@ -170,20 +171,17 @@ class FormReader {
       return this.countField();
     }
     await this.checkFields();
-    const start = this.fileBytes;
-    const { body } = this.context.limits;
-    const limit = takesDocument(target) ? body : Infinity;
-    const count = (chunk: Buffer): void => {
-      if ((this.fileBytes += chunk.length) - start > limit) throw documentTooLarge(file.field, body);
-    };
-    async function* counted(): AsyncGenerator<Buffer> {
-      for (let chunk = first; chunk; chunk = await reader.nextChunk()) {
-        count(chunk);
-        yield chunk;
-      }
-    }
-    const saved = await this.context.saveFile({ ...file, maxSize: maxSizeOf(target), isOfBody: true }, counted());
+    const saved = await this.context.saveFile(file, this.contentOf(file.field, first, target));
     this.received.push({ name: file.field, file: saved });
+  }
+
+  private async *contentOf(field: string, first: Buffer | undefined, target: Target): AsyncGenerator<Buffer> {
+    const { body } = this.context.limits;
+    const most = takesDocument(target) ? this.fileBytes + body : Infinity;
+    for (let chunk = first; chunk; chunk = await this.reader.nextChunk()) {
+      if ((this.fileBytes += chunk.length) > most) throw documentTooLarge(field, body);
+      yield chunk;
+    }
   }
 
   /** A check takes all the fields so far, so a large form is checked again only once it has doubled. */

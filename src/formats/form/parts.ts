@@ -12,10 +12,13 @@ export interface FormPart {
 /** A part's headers, or a chunk of its content. */
 type Taken = PartHeaders | Buffer | undefined;
 
+type LineEnd = '\r\n' | '\n';
+
 const [CR, LF, DASH] = [13, 10, 45];
 const MAX_HEADER_BYTES = 80 * 1024;
 /** RFC 2046 allows spaces after a boundary. */
 const MAX_PADDING = 1024;
+const BLANK_LINES = { '\r\n': Buffer.from('\r\n\r\n'), '\n': Buffer.from('\n\n') };
 const NOTHING = Buffer.alloc(0);
 
 const noHeaders = (): SyntaxError =>
@@ -24,13 +27,16 @@ const mixedLineEnds = (): SyntaxError => new SyntaxError('Its lines end in both 
 
 /** `text` starts right after a boundary. The first header of a name counts. */
 function headersOf(text: string, lineEnd: string): PartHeaders {
-  if ((lineEnd === '\n' ? /\r/ : /(?<!\r)\n/).test(text)) throw mixedLineEnds();
-  const lines = text.replace(/\r?\n(?=[ \t])/g, '').split(lineEnd);
-  if (lines[0]!.trim() !== '' || lines.length === 1) throw noHeaders();
+  const lines = (/\n[ \t]/.test(text) ? text.replace(/\r?\n(?=[ \t])/g, '') : text).split('\n');
   const headers = new Map<string, string>();
-  for (let index = lines.length - 1; index > 0; index--) {
-    const match = /^([^:]+):[ \t]?([^\r\n]*)$/.exec(lines[index]!);
-    if (match) headers.set(match[1]!.toLowerCase(), match[2]!);
+  for (let index = lines.length - 1; index >= 0; index--) {
+    const line = lines[index]!;
+    const hasCr = line.endsWith('\r');
+    if (hasCr !== (lineEnd === '\r\n' && index < lines.length - 1)) throw mixedLineEnds();
+    if (index === 0 && (line.trim() !== '' || lines.length === 1)) throw noHeaders();
+    const colon = line.indexOf(':');
+    if (colon > 0)
+      headers.set(line.slice(0, colon).toLowerCase(), line.slice(colon + 1, hasCr ? -1 : undefined).trimStart());
   }
   return headers;
 }
@@ -41,7 +47,7 @@ function headersOf(text: string, lineEnd: string): PartHeaders {
  */
 class Splitter {
   private phase: 'start' | 'preamble' | 'headers' | 'content' | 'closed' | 'epilogue' = 'start';
-  private lineEnd: '\r\n' | '\n' | undefined;
+  private lineEnd: LineEnd | undefined;
   private delimiter: Buffer;
   private rest: Buffer = NOTHING;
   /** Where the content starts in `rest`. The line end before it may be the start of a delimiter instead. */
@@ -109,7 +115,7 @@ class Splitter {
     }
     const lineEnd = this.lineEnd ?? this.findLineEnd();
     if (!lineEnd) return undefined;
-    const found = rest.indexOf(lineEnd + lineEnd, 0, 'latin1');
+    const found = rest.indexOf(BLANK_LINES[lineEnd]);
     const end = found < 0 ? Math.max(rest.length - 3, 0) : found;
     if (searched.length + end > MAX_HEADER_BYTES) throw new SyntaxError("A part's headers are over 80 KB");
     const text = searched + rest.toString('latin1', 0, end);
@@ -124,7 +130,7 @@ class Splitter {
     return headers;
   }
 
-  private findLineEnd(): string | undefined {
+  private findLineEnd(): LineEnd | undefined {
     const at = this.rest.indexOf(LF);
     if (at < 0 && this.rest.length > MAX_PADDING) throw noHeaders();
     if (at < 0) return undefined;
