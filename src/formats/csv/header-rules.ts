@@ -17,9 +17,18 @@ function byNames(item: ValueType): HeaderRule {
     seen.get(row) ?? seen.set(row, namedBy(row.cells, item)).get(row)!;
   const score = (row: CsvRow): number => namesIn(row).names.size;
   const least = Math.min(2, properties.length);
+  /** Whether a table of the same width, which could be bound, stands above a row. Its rows must not pass for titles. */
+  const followsTable = (row: CsvRow, head: readonly CsvRow[]): boolean =>
+    head.some((above, at) => {
+      const next = head[at + 1];
+      if (!next || next.number >= row.number || score(above) < least || score(next) > 0) return false;
+      const { names } = namesIn(above);
+      const isAlike = [above, next].every(({ cells }) => cells.length === row.cells.length);
+      return isAlike && properties.every((property) => names.has(property.name) || !isRequired(property));
+    });
   return {
     delimiters: DELIMITERS,
-    score,
+    score: (row, head) => (score(row) > least && followsTable(row, head) ? 0 : score(row)),
     settles(head) {
       const last = head.at(-1)!;
       const best = head.reduce((one, row) => (score(row) > score(one) ? row : one));

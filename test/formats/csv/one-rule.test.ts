@@ -270,6 +270,7 @@ check('the header', [
   ['sep=;\nMarch\nname;price\na;1\nsep=;\nMarch\nname;price\nb;2', twoLines],
   ['a,1\nname,price\nb,2', twoLines, { csv: { columns: ['name', 'price'] } }],
   ['name,price\na,1\nprice,name\n2,b', /Row 3 is a header with other columns than row 1/],
+  ['name,price,x\na,1,2\nname,price,fee\nb,2,3', /Row 3 is a header with other columns than row 1/],
   ['name,price\nname,1', [{ name: 'name', price: 1 }]],
   ['price\n1\nprice\n2', all('price', 1, 2)],
   ['name\na\nname\n\uFEFFname', all('name', 'a', 'name')],
