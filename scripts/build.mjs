@@ -23,7 +23,9 @@ function chunkOf(id, { getModuleInfo }) {
 
 rmSync('dist', { recursive: true, force: true });
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--emitDeclarationOnly'], { stdio: 'inherit' });
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json', '--emitDeclarationOnly', '--noCheck'], {
+  stdio: 'inherit',
+});
 const bundle = await compile([...names, COMMAND]);
 await bundle.write({
   dir: 'dist',

@@ -107,18 +107,17 @@ async function* bounded(
 }
 
 /** Giving up on the body must not destroy the request: its socket still has to carry the answer. */
-export function chunksOf(req: IncomingMessage): AsyncGenerator<Buffer> {
-  // When the response ends, Node throws away the body of a request that nobody has begun to read.
-  const head = req.read() as Buffer | null;
-  return (async function* () {
-    if (head) yield head;
-    try {
-      yield* req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
-    } catch (cause) {
-      throw requestAborted(cause);
-    }
-  })();
+async function* chunksAfter(head: Buffer | null, req: IncomingMessage): AsyncGenerator<Buffer> {
+  if (head) yield head;
+  try {
+    yield* req.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>;
+  } catch (cause) {
+    throw requestAborted(cause);
+  }
 }
+
+/** It reads at once: when the response ends, Node throws away the body of a request that nobody has begun to read. */
+export const chunksOf = (req: IncomingMessage): AsyncGenerator<Buffer> => chunksAfter(req.read() as Buffer | null, req);
 
 /** The body, inflated, and bounded before and after that. Nothing is read until the stream is. */
 export function bodyStream(

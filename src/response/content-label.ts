@@ -17,7 +17,7 @@ export const mediaTypeIn = (contentType: string): string => contentType.split(';
  * stay, but text is always sent as UTF-8 and says so.
  */
 export function label(res: ServerResponse, mediaType: string | undefined, isText: boolean): void {
-  const given = res.getHeader('Content-Type')?.toString();
+  const given = res.getHeader('content-type')?.toString();
   if (given === undefined && isText && mediaType === 'application/json')
     return void res.setHeader('Content-Type', JSON_TYPE);
   const parameters = given !== undefined && mediaTypeIn(given) === mediaType ? given.replace(/^[^;]*/, '') : '';

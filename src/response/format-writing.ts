@@ -88,6 +88,10 @@ export function subjectFor(stack: FormatStack, subject: Subject): Subject {
   return writersOf(stack, wrapped).length > 0 ? wrapped : subject;
 }
 
+async function* mapped(items: AsyncIterable<unknown>, map: (item: unknown) => unknown): AsyncGenerator<unknown> {
+  for await (const item of items) yield map(item);
+}
+
 /** One writing of one value in the format that was chosen. */
 export class Writing implements WriteContext {
   readonly type: ValueType;
@@ -184,10 +188,7 @@ export class Writing implements WriteContext {
   writeItems(items: AsyncIterable<unknown>): Written {
     const format = this.begin(WeakMap);
     const project = (item: unknown): unknown => this.project(item, itemViewOf(this.subject.view, item));
-    async function* projected(): AsyncGenerator<unknown> {
-      for await (const item of items) yield project(item);
-    }
-    return synchronous(format.writeItems!(projected(), this), 'writeItems');
+    return synchronous(format.writeItems!(mapped(items, project), this), 'writeItems');
   }
 
   private project(value: unknown, view: View): unknown {
@@ -230,7 +231,7 @@ export function firstWriting(answer: Answer, subject: Subject, choices: readonly
 
 export function varyOnAccept({ res, preference }: Answer): void {
   if (preference.bodyType && isGetOrHead(res.req)) res.vary('Content-Type');
-  const given = res.getHeader('Vary');
+  const given = res.getHeader('vary');
   if (given === undefined) res.setHeader('Vary', 'Accept');
   else if (given !== 'Accept') res.vary('Accept');
 }

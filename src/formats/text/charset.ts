@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { refusal, type HttpError } from '../../errors/http-error';
+import { memoised } from '../../runtime/memo';
 import { clip } from '../../runtime/plain-data';
 import { synchronous } from '../../runtime/promises';
 import type { Format } from '../format';
@@ -26,7 +27,7 @@ const invalid = (charset: string): HttpError =>
 /** Nearly every document starts with an ASCII character, whose zero byte shows the byte order. */
 const orderOf = (bytes: Buffer): 'be' | 'le' => (bytes[0] === 0 ? 'be' : 'le');
 
-const bareName = (charset: string): string => charset.toLowerCase().replace(/[^a-z0-9]/g, '');
+const bareName = memoised((charset) => charset.toLowerCase().replace(/[^a-z0-9]/g, ''));
 
 export const isCharset = (label: string): boolean =>
   !NOT_CHARSETS.test(bareName(label)) && (bareName(label) === 'unicode' || iconv.encodingExists(bareName(label)));
@@ -53,8 +54,10 @@ export function utf8Or(legacy: string, bytes: Buffer): string {
 export function decodeAs(bytes: Buffer, charset: string): string {
   let name = bareName(charset);
   if (name === 'utf8') {
-    if (!isUtf8(bytes)) throw invalid('UTF-8');
-    return bytes.toString();
+    const text = bytes.toString();
+    // Only a replacement character can stand for invalid bytes.
+    if (text.includes('\uFFFD') && !isUtf8(bytes)) throw invalid('UTF-8');
+    return text;
   }
   if (/^(utf16|utf32|ucs2|unicode)$/.test(name)) name = (name === 'utf32' ? name : 'utf16') + orderOf(bytes);
   // As in browsers: what is labelled Latin-1 and has bytes from 0x80 to 0x9F was written on Windows.
