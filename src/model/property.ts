@@ -150,6 +150,12 @@ function spelled(
   return isDate && zoned ? withLeaf(type, () => ({ ...leaf, ...zoned })) : type;
 }
 
+/** XML Schema's floats include INF and NaN, unless a validator narrows the type. */
+function widened(type: ValueType | undefined, { annotations: { xml } }: PropertyFacts): ValueType | undefined {
+  const isFloat = type?.kind === 'number' && (xml?.type === 'float' || xml?.type === 'double');
+  return isFloat ? { ...type, takesNonFinite: true } : type;
+}
+
 function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: ValueType, named?: unknown): ValueType {
   const { annotations, direction, design } = facts;
   const { csv } = annotations;
@@ -162,7 +168,7 @@ function declaredType(facts: PropertyFacts, context: ShapeContext, explicit?: Va
   const wrapper = context.wrapperFor(sample?.constructor);
   const types = (facts.allRules.length > 0 ? facts.allRules : [[]]).map((rules) =>
     inferType({
-      explicit: annotations.upload ? { kind: 'file' } : explicit,
+      explicit: annotations.upload ? { kind: 'file' } : widened(explicit, facts),
       explicitClass: annotations.upload?.multiple ? Array : named,
       rules,
       design,

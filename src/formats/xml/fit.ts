@@ -211,7 +211,7 @@ function inlineWords(element: XmlElement, shape: Shape): string | undefined {
   return hasWords ? wordsOf(element, isInline) : undefined;
 }
 
-function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
+export function fitObject(element: XmlElement, shape: Shape, spell: Speller): unknown {
   if (shape.xml.schema) return fitBySchema(element, shape, PLAIN);
   const index = indexOf(shape);
   const { children } = element;

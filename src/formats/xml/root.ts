@@ -4,10 +4,11 @@ import { Unreadable } from '../../input/read-marks';
 import { itemTypeOf, OfSubclass, shapesOf, type Property, type Shape, type ValueType } from '../../model/shape';
 import { clip } from '../../runtime/plain-data';
 import { dataAttributes, hasText, isNil, namespaceOf, type XmlElement } from './element';
-import { fitElement } from './fit';
+import { fitElement, fitObject } from './fit';
 import { isNamedLike, isPluralOf, namesProperty, wrapsItems } from './lists';
 import { classElementName } from './names';
 import { indexOf } from './property-index';
+import { schemaLayoutOf } from './schema/layout';
 import type { Speller } from './spelling';
 
 /** Under a schema both the name and the namespace must fit. Otherwise either may differ. */
@@ -69,9 +70,14 @@ function foreignProblem({ name }: XmlElement, type: ValueType): string {
   return `The document is no ${wanted}: nothing in its <${clip(name)}> is known here. ${advice}`;
 }
 
+/** A root cannot be null, but its text can. */
+const hasNilText = (shape: Shape): boolean =>
+  Boolean(shape.xml.schema && schemaLayoutOf(shape).text?.property.xml.nillable);
+
 /** Fits an element that is a whole request, whose class is settled already. */
 export function fitRoot(root: XmlElement, type: ValueType, spell: Speller): unknown {
-  const value = fitElement(root, type, spell);
+  const keepsNil = type.kind === 'object' && isNil(root) && hasNilText(type.shape);
+  const value = keepsNil ? fitObject(root, type.shape, spell) : fitElement(root, type, spell);
   if (!(value instanceof OfSubclass) || shapesOf(type)[0]!.xml.name === undefined) return value;
   return new Unreadable(
     "must not name a subclass by xsi:type. A class whose one property is @Xml({ as: 'group' }) takes one",

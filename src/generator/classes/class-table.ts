@@ -241,8 +241,8 @@ export class ClassTable {
       this.omissions.add(node, `The default or fixed value of ${name} is not applied, since its type is not simple.`);
     }
     const holdsElements = type.kind === 'complex' && !lineOf(type).some(({ text }) => text);
-    if (isNillable && holdsElements && attributesOf(type).some(({ use }) => use === 'required')) {
-      this.omissions.add(node, `A nil ${name} is null, which has no place for the attributes that it needs.`);
+    if (isNillable && holdsElements && attributesOf(type).length > 0) {
+      this.omissions.add(node, `A nil ${name} is null, so one that has attributes is refused.`);
     }
   }
 

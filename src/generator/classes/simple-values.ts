@@ -128,7 +128,7 @@ export class SimpleValues {
     const [kind, named] = [KINDS[holding], this.enumOf(type)];
     const facets = planFacets(type, node, this.omissions, fixed);
     // For @IsEnum, blank text is no value.
-    const isEnum = named !== undefined && !named.members.has('');
+    const isEnum = named !== undefined && [...named.members.keys()].every((value) => value.trim() !== '');
     const validators: Decorator[] = [];
     const add = (name: string, ...args: Expression[]): void =>
       void validators.push(decorator(name, ...args, ...(isItem ? [EACH] : [])));
@@ -136,11 +136,6 @@ export class SimpleValues {
     const take = <K extends keyof FacetPlan>(name: K, check: (facet: NonNullable<FacetPlan[K]>) => unknown): void => {
       if (!mayBeNilItem && facets[name] !== undefined && check(facets[name]) !== false) delete facets[name];
     };
-
-    if (mayBeNilItem || !kind.check)
-      validators.push(...(isItem ? [] : [decorator('IsDefined')]), typeDecorator(kind.class));
-    else if (isEnum) add('IsEnum', reference(named.name));
-    else add(kind.check, ...(holding === 'float' ? [{ allowInfinity: true, allowNaN: true }] : []));
 
     take('enumeration', (values) => {
       if (!['text', 'int', 'boolean'].includes(holding)) return false;
@@ -160,6 +155,12 @@ export class SimpleValues {
     });
     const rest = fieldsOf(facets);
     if (Object.keys(rest).length > 1) add('Facets', rest);
+
+    // The last decorator is reported first, and a value that is missing must not be called too long.
+    if (mayBeNilItem || !kind.check)
+      validators.push(...(isItem ? [] : [decorator('IsDefined')]), typeDecorator(kind.class));
+    else if (isEnum) add('IsEnum', reference(named.name));
+    else add(kind.check, ...(holding === 'float' ? [{ allowInfinity: true, allowNaN: true }] : []));
 
     const members = type.members && [...new Set(type.members.map(builtInOf))];
     return {

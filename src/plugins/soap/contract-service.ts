@@ -1,6 +1,6 @@
 import { refusal } from '../../errors/http-error';
 import { readElement, writeElement } from '../../formats/xml/document';
-import { namespaceOf, type XmlElement } from '../../formats/xml/element';
+import { isNil, namespaceOf, type XmlElement } from '../../formats/xml/element';
 import { outerXml } from '../../formats/xml/markup';
 import { annotationsOf } from '../../model/annotations';
 import { HttpError, parseSync, type DtoClass, type Operation, type WriteContext } from '../../public';
@@ -48,6 +48,8 @@ function bindHeader(type: DtoClass, { req, envelope }: Arrival, operation: Opera
     return parseSync(type, outerXml(header), { format: 'xml', limits, timeZone: options.timeZone });
   } catch (error) {
     if (!(error instanceof HttpError)) throw error;
+    // WCF sends nil for a header that has not been set. Only a class with simple content can hold that.
+    if (isNil(header)) return undefined;
     const errors = error.errors.map((one) => ({ ...one, fieldName: `${header.name}.${one.fieldName}` }));
     throw new HttpError(error.status, error.code, `In the header ${header.name}: ${error.message}`, { errors });
   }

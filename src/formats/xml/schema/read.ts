@@ -83,7 +83,7 @@ function addText(object: PlainObject, element: XmlElement, layout: SchemaLayout)
   const { name, optional, xml } = text.property;
   if (isNil(element)) setKey(object, name, xml.nillable ? null : notNillable());
   else if (hasChildren && parts.length === 0) setKey(object, name, holdsElements(text));
-  else if (element.text !== '' || !optional || xml.default)
+  else if (element.text !== '' || !optional || xml.nillable || xml.default)
     setKey(object, name, readSimple(element.text, text, element));
   return parts.length === 0;
 }
