@@ -50,7 +50,7 @@ export interface XmlOptions {
   schema?: 'qualified' | 'unqualified';
   /** On a class: its name in `xsi:type`. On a property: its built-in type, such as `'decimal'`, or those of a union. */
   type?: string | readonly string[];
-  /** On a class: `xsi:type` must name one of its subclasses. */
+  /** On a class: `xsi:type` must name one of its subclasses. A subclass with no `type` is so too, unless it says `false`. */
   abstract?: boolean;
   /** On a class: which of its own elements go together, by their properties' names, as in `'id, (iban | (bank, no?))'`. */
   content?: string;

@@ -123,7 +123,12 @@ export class ClassTable {
     return this.once(type, () => {
       const name = typeNameOf(type.label);
       const other = type.outer ? typeNameOf(type.outer.label) + name : `${name}Type`;
-      const plan = this.create([name, other], type, { type: type.name?.name, abstract: type.isAbstract || undefined });
+      // With no name of its own, it would be abstract if its base is.
+      const mustSay = type.isAbstract || (!type.name && this.hierarchy.parentOf(type)?.isAbstract);
+      const plan = this.create([name, other], type, {
+        type: type.name?.name,
+        abstract: mustSay ? type.isAbstract : undefined,
+      });
       return Object.assign(plan, { documentation: documentationOf(type.node) });
     });
   }

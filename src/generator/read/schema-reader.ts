@@ -46,6 +46,14 @@ function wildcardOf(node: SourceNode, { namespace }: SchemaScope): Wildcard {
   };
 }
 
+/** What an extension of `anyType` inherits. */
+function addAnyContent(type: ComplexDefinition): void {
+  const wildcard = { node: type.node, namespace: '##any' };
+  type.content = { kind: 'any', wildcard, node: type.node, min: 0, max: Infinity };
+  type.anyAttribute = wildcard;
+  type.isMixed = true;
+}
+
 function localNameOf(node: SourceNode, { schema, namespace }: SchemaScope): QName {
   const form = attributeOf(node, 'form') ?? attributeOf(schema, `${node.name}FormDefault`);
   return { name: nameOf(node), namespace: form === 'qualified' ? namespace : '' };
@@ -200,6 +208,7 @@ export class SchemaReader {
       const [group] = childrenOf(holder, ...GROUPS);
       type.content = group && this.particle(group, scope, type);
       Object.assign(type, this.attributesIn(holder, scope));
+      if (content && !group && !type.restricts && !type.base && !type.text) addAnyContent(type);
       if (content?.name !== 'simpleContent' || !type.restricts) this.noteOthers(holder, IN_TYPE);
     });
     this.unread.delete(type);

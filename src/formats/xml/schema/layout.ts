@@ -147,6 +147,12 @@ function declarationsOf(shape: Shape): [Class, Property[]][] {
 const namedTypeOf = (type: Class): Class | undefined =>
   lineageOf(type).findLast((one) => annotationsOf(one).xml?.type !== undefined);
 
+/** A class with no `type` of its own is as its base is, unless it says otherwise. */
+const isAbstract = (type: Class): boolean =>
+  lineageOf(type)
+    .map((one) => annotationsOf(one).xml)
+    .findLast((xml) => (xml?.abstract ?? xml?.type) !== undefined)?.abstract === true;
+
 /** What `xsi:type` calls a class. */
 export interface SchemaName {
   readonly name: string;
@@ -203,7 +209,7 @@ export class SchemaLayout {
     this.bareLists = members.filter(({ isRepeated, property }) => isRepeated && expectsValue(property)).length;
     this.namedType = namedTypeOf(shape.type);
     this.typeName = this.namedType && schemaNameOf(this.namedType);
-    this.isAbstract = this.namedType !== undefined && annotationsOf(this.namedType).xml!.abstract === true;
+    this.isAbstract = this.namedType !== undefined && isAbstract(shape.type);
     for (const place of positionsIn(root)) this.addPlace(place);
   }
 

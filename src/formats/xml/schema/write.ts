@@ -46,14 +46,16 @@ export class SchemaWriter {
     const text = layout.textOf(value as object);
     const held = ({ property }: LaidMember): unknown => getKey(value as object, property.name);
     if (whole) return this.at(whole, () => this.fill(element, held(whole), whole.type));
-    if (layout.isAbstract)
+    const base = declared.kind === 'object' && declared.shape.xml.schema ? schemaLayoutOf(declared.shape) : layout;
+    // A subclass with no type of its own passes for its base.
+    const named = layout.isSameTypeAs(base) ? base : layout;
+    if (named.isAbstract)
       this.fail(
-        `must be an instance of one of: ${layout
+        `must be an instance of one of: ${named
           .concreteTypes()
           .map(({ name }) => name)
           .join(', ')}`,
       );
-    const base = declared.kind === 'object' && declared.shape.xml.schema ? schemaLayoutOf(declared.shape) : layout;
     if (typeName && !layout.isSameTypeAs(base))
       element.addAttribute(element.qualify('type', XSI), element.qualify(typeName.name, typeName.namespace));
     if (layout.shape.xml.schema === 'unqualified' && layout.parts.length > 0) element.leaveDefault();
