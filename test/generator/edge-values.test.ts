@@ -1,4 +1,4 @@
-// Valid documents whose values lie at the edge of nil, blank and missing.
+// Valid documents at the edge of what classes can say: nil, blank and missing values, and types with no name.
 import express from 'express';
 import request from 'supertest';
 import { getSoapHeader, parseSync, serialize, services, soap } from 'express-dto-binder';
@@ -9,6 +9,10 @@ const SPACES = `xmlns="urn:t" xmlns:xsi="${XS}-instance"`;
 const NIL = 'xsi:nil="true"';
 const NOTE = complex('Note', derived('extension', 'string', '<attribute name="by"/>', 'simple'));
 const SESSION = complex('Session', sequence(el('token', 'string')) + '<attribute name="why"/>');
+const BASE = complex('Base', sequence(el('x', 'int', OPTIONAL)), 'abstract="true"');
+
+const onBase = (content: string) => derived('extension', 't:Base', sequence(content));
+const INNER = `<element name="a"><complexType>${onBase(el('y'))}</complexType></element>`;
 
 const read = (type, xml: string) => parseSync(type, xml.replace('<R', `<R ${SPACES}`), { format: 'xml' });
 
@@ -35,11 +39,29 @@ test.each([
     '<R><a> </a></R>',
     { a: ' ' },
   ],
+  [
+    'an anonymous extension of an abstract type',
+    BASE + root(onBase(INNER)),
+    '<R><x>1</x><a><x>2</x><y>3</y></a></R>',
+    { x: 1, a: { x: 2, y: 3 } },
+  ],
+  [
+    'an extension of anyType',
+    root(derived('extension', 'anyType', '<attribute name="k"/>')),
+    '<R k="1" l="2">a<b/></R>',
+    { k: '1', anyAttributes: { l: '2' }, items: [{ text: 'a' }, { any: '<b xmlns="urn:t"/>' }] },
+  ],
 ])('%s is read and written back', (_, schema, xml, values) => {
   const { R } = generated(xsd(schema)).load();
   const dto = read(R, xml);
   expect(dto).toEqual(values);
   expect(parseSync(R, serialize(dto, { format: 'xml' }), { format: 'xml' })).toEqual(values);
+});
+
+test('an anonymous type cannot stand for its abstract base', () => {
+  const { R, A } = generated(xsd(BASE + INNER + root(sequence(el('b', 't:Base'))))).load();
+  const b = Object.assign(new A(), { y: 1 });
+  expect(() => serialize({ b }, { format: 'xml', type: R })).toThrow('R/b must be an instance of one of');
 });
 
 test('a missing element is not first called too long', () => {
