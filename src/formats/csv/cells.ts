@@ -22,8 +22,8 @@ export interface CellType {
   readonly type: ValueType;
   /** Whether a cell may say that it has no value. */
   readonly isOptional: boolean;
-  /** What the property's `@Transform` gets: a value of its `@Type`, or text. */
-  readonly transform: 'typed' | 'text' | undefined;
+  /** What the property's `@Transform` gets: a value of its `@Type`, or text. In `digits`, a decimal comma stays. */
+  readonly transform: 'typed' | 'text' | 'digits' | undefined;
   /** What they spell, where a number or a date is taken as text. */
   readonly spells?: 'number' | 'date';
 }
@@ -130,7 +130,8 @@ export class CellReader {
   }
 
   private readNumber(text: string, column: CellType, isInteger: boolean, beside?: () => string | undefined): unknown {
-    if (column.transform === 'text') return this.numbers.respellForTransform(text, isInteger);
+    if (column.transform && column.transform !== 'typed')
+      return this.numbers.respellForTransform(text, column.transform === 'digits');
     const number = this.numbers.respell(text, isInteger && !column.transform, column, beside);
     const problem = number === undefined && !column.transform ? problemWithNumber(text) : undefined;
     return problem ? new Unreadable(problem, text) : (number ?? text);

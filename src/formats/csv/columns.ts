@@ -35,6 +35,15 @@ function speltBy({ kind }: ValueType, property: Property | undefined): CellType[
   return property?.rules.map(({ name, builtIn }) => (builtIn ? SPELT_BY_RULE.get(name) : undefined)).find(Boolean);
 }
 
+/** Whether a transform may pick a number's digits itself, as `parseInt` does. No spelling suits both that and `Number`. */
+function picksDigits({ transforms }: Property, isInteger: boolean): boolean {
+  const source = transforms.join();
+  return (
+    /\b(?:replace|replaceAll|match|split|parseInt)\(/.test(source) ||
+    (isInteger && !/\b(?:Number|parseFloat)\(/.test(source))
+  );
+}
+
 /** A transform gets what its `@Type` names, and else reads the text itself. */
 function cellTypeOf({ root, property, type }: Destination, isList: boolean): CellType {
   const one = isList && type.kind === 'list' ? type.item : type;
@@ -44,7 +53,8 @@ function cellTypeOf({ root, property, type }: Destination, isList: boolean): Cel
     const { explicitType } = property;
     if (explicitType && explicitType.kind === one.kind && scalarOf(one))
       return { type: one, isOptional, transform: 'typed', spells };
-    return { type: one.kind === 'number' && !explicitType ? one : ANY, isOptional, transform: 'text', spells };
+    if (one.kind !== 'number' || explicitType) return { type: ANY, isOptional, transform: 'text', spells };
+    return { type: one, isOptional, transform: picksDigits(property, one.integer) ? 'digits' : 'text', spells };
   }
   const isRaw = root.transformed && root.explicitType?.kind !== leafOf(root.type).kind;
   return { type: isRaw ? ANY : one, isOptional, transform: undefined, spells };

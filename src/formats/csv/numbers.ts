@@ -108,15 +108,15 @@ export class NumberStyle {
 
   /**
    * For a transform that reads the text. In bare digits a decimal comma becomes an exponent, as in `125e-1`: `Number`
-   * reads that, and so does code that strips the dots from such a file's numbers. An integer's transform keeps the
-   * comma, since `parseInt` and code that counts cents by their digits would misread an exponent.
+   * reads that, and so does code that strips the dots from such a file's numbers. `keepsComma` is for code that
+   * would misread an exponent.
    */
-  respellForTransform(cell: string, isInteger: boolean): string | Unreadable {
+  respellForTransform(cell: string, keepsComma: boolean): string | Unreadable {
     if (!/[.,]/.test(cell)) return cell;
     if (!/^\s*[+-]?[\d.,][\d., '\u00A0\u202F]*$/.test(cell)) return this.withoutThousands(cell);
     const number = this.respell(cell, false, undefined) ?? cell;
     if (typeof number !== 'string' || number === cell || !/,\d+\s*$/.test(cell)) return number;
-    if (isInteger) return number.replace('.', ',');
+    if (keepsComma) return number.replace('.', ',');
     const [whole, fraction] = number.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1').split('.');
     return fraction ? `${whole}${fraction}e-${fraction.length}` : whole!;
   }

@@ -47,6 +47,8 @@ class Row {
   @IsOptional() @IsDate() @Type(() => Date) @Transform(({ value }) => value) since?: Date;
   @IsOptional() @IsNumber() @Transform(({ value }) => parseInt(value, 10)) count?: number;
   @IsOptional() @IsInt() @Transform(({ value }) => Number(value.replace(/\D/g, ''))) digits?: number;
+  @IsOptional() @IsNumber() @Transform(({ value }) => +value.replace(/[^\d,]/g, '').replace(',', '.')) picked?: number;
+  @IsOptional() @IsInt() @Transform(({ value }) => Math.round(parseFloat(value) * 100)) hundredths?: number;
   @IsOptional() @IsDate() @Transform(({ value }) => new Date(value)) made?: Date;
   @IsOptional() @IsDateString() iso?: string;
   @IsOptional() @IsDecimal() exact?: string;
@@ -137,6 +139,7 @@ check('a transform gets the number that the file means', [
   ['parsed\n45.000 ₫\n"1,250.5 USD"\n1.5 kg', all('parsed', 45000, 1250.5, 1.5)],
   ['parsed\n1.250 €', all('parsed', 1250), { csv: { decimal: ',' } }],
   ['count;digits;parsed\n12,00;1.012,50;100,50', [{ count: 12, digits: 101250, parsed: 100.5 }]],
+  ['count;picked;hundredths\n12,5;1.012,5;12,5', [{ count: 12, picked: 1012.5, hundredths: 1250 }]],
   ['name;parsed\na;1.250', /@Csv\(\{ decimal \}\)/],
 ]);
 
