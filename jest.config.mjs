@@ -56,6 +56,10 @@ export default {
     : [
         project('tsc', true, ['<rootDir>/(test|sample-server)/**/*.test.ts'], SLOW),
         // esbuild, tsx and swc may emit no design:type, and a DTO must bind the same.
-        project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts'], UNDECORATED),
+        {
+          ...project('no type metadata', false, ['<rootDir>/test/(binding|model)/**/*.test.ts'], UNDECORATED),
+          // Each project would instrument the source anew, which takes longer than its tests.
+          coveragePathIgnorePatterns: ['<rootDir>/src/'],
+        },
       ],
 };

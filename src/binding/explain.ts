@@ -26,6 +26,7 @@ export interface ClassPath {
 
 const shapesUnder = (shape: Shape): Shape[] => [...shapesIn({ kind: 'object', shape })];
 
+/** @internal */
 export function propertyPathsOf(root: Shape, binder: Binder): PropertyPath[] {
   return shapesUnder(root).flatMap((shape) =>
     binder.partsOf(shape).checkers.map((checker): PropertyPath => {
@@ -45,6 +46,7 @@ function pathOf(shape: Shape, root: Shape, binder: Binder): Omit<ClassPath, 'cla
   return reason ? { path: unbuilt ? 'general' : 'two-pass', reason } : { path: 'one-pass' };
 }
 
+/** @internal */
 export function classPathsOf(root: Shape, binder: Binder): ClassPath[] {
   // Each row of a stream is bound by itself.
   const [row] = root.body && streamsItems(root.body.type) ? shapesOf(leafOf(root.body.type)) : [];

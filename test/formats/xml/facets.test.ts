@@ -22,9 +22,24 @@ test.each([
   expect([...good, ...bad].filter(matches(pattern))).toEqual(good);
 });
 
-test.each(['(', 'a)', '[a', '*', 'a+?', 'a{2,1}', 'a{x}', '[z-a]', '[a-\\d]', '\\b', '\\p{Nope}', '(a{999}){999}', '('.repeat(200), '[a-'.repeat(200), 'a'.repeat(20_001)])(
-  'the pattern %#, which is broken, is refused where it is declared',
-  (pattern) => expect(() => Facets({ pattern })).toThrow(/^The pattern /),
+test.each([
+  '(',
+  'a)',
+  '[a',
+  '*',
+  'a+?',
+  'a{2,1}',
+  'a{x}',
+  '[z-a]',
+  '[a-\\d]',
+  '\\b',
+  '\\p{Nope}',
+  '(a{999}){999}',
+  '('.repeat(200),
+  '[a-'.repeat(200),
+  'a'.repeat(20_001),
+])('the pattern %#, which is broken, is refused where it is declared', (pattern) =>
+  expect(() => Facets({ pattern })).toThrow(/^The pattern /),
 );
 
 test('the matcher that never goes back agrees with RegExp', () => {
@@ -33,13 +48,19 @@ test('the matcher that never goes back agrees with RegExp', () => {
       { maxDepth: 3 },
       fc.constantFrom('a', 'b', '[ab]', ''),
       fc.tuple(tie('pattern'), fc.constantFrom('', '|'), tie('pattern')).map((parts) => `(${parts.join('')})`),
-      fc.tuple(tie('pattern'), fc.constantFrom('*', '+', '?', '{2}', '{1,3}')).map(([part, count]) => `(${part})${count}`),
+      fc
+        .tuple(tie('pattern'), fc.constantFrom('*', '+', '?', '{2}', '{1,3}'))
+        .map(([part, count]) => `(${part})${count}`),
     ),
   }));
-  const property = fc.property(pattern, fc.string({ unit: fc.constantFrom('a', 'b'), maxLength: 6 }), (source, text) => {
-    expect(regExpOf(parsePattern(`${source}(cd)*`))).toBeUndefined();
-    for (const tail of ['', '(cd)*']) expect(matches(source + tail)(text)).toBe(new RegExp(`^${source}$`).test(text));
-  });
+  const property = fc.property(
+    pattern,
+    fc.string({ unit: fc.constantFrom('a', 'b'), maxLength: 6 }),
+    (source, text) => {
+      expect(regExpOf(parsePattern(`${source}(cd)*`))).toBeUndefined();
+      for (const tail of ['', '(cd)*']) expect(matches(source + tail)(text)).toBe(new RegExp(`^${source}$`).test(text));
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: runs(200) });
 });
 
@@ -60,6 +81,13 @@ test('each facet is a field error of its own name, in any format', () => {
     }
   };
   const both = ['fractionDigits', 'minExclusive'];
-  expect(['0.01', null, '-0', '0.001', 'x', {}].map(errorsOf)).toEqual([[], [], ['minExclusive'], ['fractionDigits'], both, both]);
+  expect(['0.01', null, '-0', '0.001', 'x', {}].map(errorsOf)).toEqual([
+    [],
+    [],
+    ['minExclusive'],
+    ['fractionDigits'],
+    both,
+    both,
+  ]);
   expect(() => Facets({ type: 'money' })).toThrow('"money" is not a built-in type');
 });

@@ -76,7 +76,10 @@ const DURATION = /^(-?)P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)
 /** A year and a month count as the average ones. */
 function secondsOf(value: Scalar): number {
   const [, sign, ...counts] = DURATION.exec(String(value)) ?? [];
-  const seconds = [31_556_952, 2_629_746, 86_400, 3600, 60, 1].reduce((sum, unit, at) => sum + unit * Number(counts[at] ?? 0), 0);
+  const seconds = [31_556_952, 2_629_746, 86_400, 3600, 60, 1].reduce(
+    (sum, unit, at) => sum + unit * Number(counts[at] ?? 0),
+    0,
+  );
   return sign === undefined ? NaN : sign ? -seconds : seconds;
 }
 
