@@ -30,6 +30,7 @@ export interface ParseOptions extends Options {
 let idle: BodyRequest | undefined;
 const endpoints = new WeakMap<object, Endpoint>();
 
+/** @internal */
 export function planOf(type: DtoClass, options: Options, caller: string): Plan {
   const settings = settingsFor(options, caller);
   let endpoint = endpoints.get(type);
