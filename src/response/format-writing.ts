@@ -14,7 +14,7 @@ import { UNDECLARED, type ResponseProjector } from '../projection/response-proje
 import { itemViewOf, projectView, viewOf, type FormatNeeds, type ValueOrigin, type View } from '../projection/view';
 import { isGetOrHead } from '../request/body-stream';
 import { debug } from '../runtime/diagnostics';
-import { synchronous } from '../runtime/promises';
+import { mapped, synchronous } from '../runtime/promises';
 
 /** The options that writing needs. */
 export interface WriteOptions {
@@ -86,10 +86,6 @@ export function subjectFor(stack: FormatStack, subject: Subject): Subject {
   const { wrapped } = subject;
   if (!wrapped || stack.names.some((name) => ROW_FORMATS.includes(name))) return subject;
   return writersOf(stack, wrapped).length > 0 ? wrapped : subject;
-}
-
-async function* mapped(items: AsyncIterable<unknown>, map: (item: unknown) => unknown): AsyncGenerator<unknown> {
-  for await (const item of items) yield map(item);
 }
 
 /** One writing of one value in the format that was chosen. */

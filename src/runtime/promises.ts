@@ -26,3 +26,8 @@ export function andThen<T, R>(value: T | Promise<T>, next: (value: T) => R | Pro
 export function whenSettled<R>(result: unknown, next: (value: unknown) => R | Promise<R>): R | Promise<R> {
   return isThenable(result) ? Promise.resolve(result).then(next) : next(result);
 }
+
+/** Maps the items of a stream as they come. */
+export async function* mapped(items: AsyncIterable<unknown>, map: (item: unknown) => unknown): AsyncGenerator<unknown> {
+  for await (const item of items) yield map(item);
+}

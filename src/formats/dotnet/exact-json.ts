@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { isContainer, scalarText } from '../../model/scalars/scalar-text';
 import { isObject, replaceValues } from '../../runtime/plain-data';
+import { mapped } from '../../runtime/promises';
 import type { Format, WriteContext } from '../format';
 
 // `JSON.stringify` cannot write a number with more digits than a double has. So a bigint goes through it as a string
@@ -31,10 +32,8 @@ export function withExactIntegers(format: Format): Format {
     },
     async *writeItems(items, context) {
       const mark = randomUUID();
-      async function* plain(): AsyncGenerator<unknown> {
-        for await (const item of items) yield plainOf(item, mark, context.dates);
-      }
-      for await (const chunk of format.writeItems!(plain(), context)) yield unmarked(chunk as string, mark);
+      const plain = mapped(items, (item) => plainOf(item, mark, context.dates));
+      for await (const chunk of format.writeItems!(plain, context)) yield unmarked(chunk as string, mark);
     },
   };
 }
