@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import ts from 'typescript';
+import { refusedLines } from '../refused-lines';
 
 const PRELUDE = `
 import type { Readable } from 'node:stream';
@@ -101,17 +100,6 @@ const FAILS = [
 ];
 
 test.each([{}, { lib: ['es2023', 'dom'], strict: false }])("the compiler checks a call's values, with %j", (own) => {
-  const file = join(__dirname, 'virtual.ts');
-  const text = [PRELUDE, ...COMPILES, ...FAILS].join('\n');
-  const { compilerOptions } = ts.readConfigFile(join(__dirname, '../../tsconfig.json'), ts.sys.readFile).config;
-  const { options } = ts.convertCompilerOptionsFromJson({ ...compilerOptions, ...own }, join(__dirname, '../..'));
-  const host = ts.createCompilerHost(options);
-  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
-  host.readFile = (name) => (join(name) === file ? text : ts.sys.readFile(name));
-  const program = ts.createProgram([file], options, host);
-  const source = program.getSourceFile(file)!;
-  const refused = program
-    .getSemanticDiagnostics(source)
-    .map(({ start }) => text.split('\n')[source.getLineAndCharacterOfPosition(start!).line]);
-  expect([...new Set(refused)]).toEqual(FAILS.filter((line) => options.strict || !line.includes('undefined')));
+  const refused = refusedLines([PRELUDE, ...COMPILES, ...FAILS].join('\n'), __dirname, own);
+  expect(refused).toEqual(FAILS.filter((line) => own.strict !== false || !line.includes('undefined')));
 });

@@ -1,5 +1,4 @@
-import { join } from 'node:path';
-import ts from 'typescript';
+import { refusedLines } from '../refused-lines';
 
 const PRELUDE = `
 import { Readable } from 'node:stream';
@@ -109,17 +108,6 @@ const FAILS = [
 ];
 
 test('the compiler infers the DTO, and refuses a result that is not of its declared response type', () => {
-  const file = join(__dirname, 'virtual.ts');
-  const text = [PRELUDE, ...COMPILES, ...FAILS].join('\n');
-  const { config } = ts.readConfigFile(join(__dirname, '../../tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.convertCompilerOptionsFromJson(config.compilerOptions, join(__dirname, '../..'));
-  const host = ts.createCompilerHost(options);
-  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
-  host.readFile = (name) => (join(name) === file ? text : ts.sys.readFile(name));
-  const program = ts.createProgram([file], options, host);
-  const source = program.getSourceFile(file)!;
-  const refused = program
-    .getSemanticDiagnostics(source)
-    .map(({ start }) => text.split('\n')[source.getLineAndCharacterOfPosition(start!).line]);
-  expect([...new Set(refused)]).toEqual(FAILS);
+  const refused = refusedLines([PRELUDE, ...COMPILES, ...FAILS].join('\n'), __dirname);
+  expect(refused).toEqual(FAILS);
 }, 120_000);
